@@ -1,0 +1,34 @@
+"""LC-OSD as Liang and Ma describe it, in plain Python and NumPy, in float64.
+
+It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
+`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`.
+"""
+
+from .basis import Partition, partition
+from .fpt import fpt
+from .lcosd import Candidate, Decision, candidates, lc_osd
+from .ml import brute_force_ml, is_ml_error
+from .osd import osd
+from .plva import plva
+from .slva import slva
+from .stopping import dai_threshold, ideal_threshold, sai_threshold
+from .tfpt import tfpt
+
+__all__ = [
+    "Candidate",
+    "Decision",
+    "Partition",
+    "brute_force_ml",
+    "candidates",
+    "dai_threshold",
+    "fpt",
+    "ideal_threshold",
+    "is_ml_error",
+    "lc_osd",
+    "osd",
+    "partition",
+    "plva",
+    "sai_threshold",
+    "slva",
+    "tfpt",
+]
