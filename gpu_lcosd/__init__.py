@@ -1,0 +1,66 @@
+"""Batch LC-OSD decoding and error-rate simulation for short binary linear codes.
+
+>>> from gpu_lcosd import Decoder, load_code
+>>> decoder = Decoder(load_code("hamming-7-4"), backend="cpu")
+>>> decoder.decode([-4.0, 3.0, 2.5, 5.0, -3.0, 0.5, -2.0]).codewords
+array([1, 0, 0, 0, 1, 0, 1], dtype=uint8)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis.reliability import sai_threshold
+    from .channel import transmit
+    from .codes import Code, load_code, save_code
+    from .decoder import Decoder, DecodeResult
+    from .errors import BackendError, InputError, Notice
+    from .recordings import decode_file
+    from .simulation import Point, measure_ranks, read_results, simulate
+    from .simulation.plots import plot
+
+# Imported on first use, so that `lcosd --help` loads no NumPy.
+_HOMES = {
+    "analysis.reliability": ["sai_threshold"],
+    "channel": ["transmit"],
+    "codes": ["Code", "load_code", "save_code"],
+    "decoder": ["Decoder", "DecodeResult"],
+    "errors": ["BackendError", "InputError", "Notice"],
+    "recordings": ["decode_file"],
+    "simulation": ["Point", "measure_ranks", "read_results", "simulate"],
+    "simulation.plots": ["plot"],
+}
+
+__all__ = [
+    "BackendError",
+    "Code",
+    "DecodeResult",
+    "Decoder",
+    "InputError",
+    "Notice",
+    "Point",
+    "decode_file",
+    "load_code",
+    "measure_ranks",
+    "plot",
+    "read_results",
+    "sai_threshold",
+    "save_code",
+    "simulate",
+    "transmit",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("gpu-lcosd")
+    if name == "analysis":
+        return import_module(".analysis", __name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "analysis"]

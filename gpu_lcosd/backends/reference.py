@@ -1,0 +1,85 @@
+"""`cpu_reference` as a back end: slow, in float64, and independent of the kernels."""
+
+from itertools import islice, takewhile
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import cpu_reference
+from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
+
+from ..channel import Channel
+from ..codes import gf2
+from .arrays import to_host
+from .cpu import CpuBackend, processor_name
+from .protocol import Counter, Counters, Decisions, NanFound, Problem, Rule, Settings, counters_shape
+
+LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
+
+
+class ReferenceBackend:
+    name = "reference"
+
+    def __init__(self, problem: Problem, list_algorithm: str = "slva") -> None:
+        self.problem, self.list_algorithm = problem, list_algorithm
+        self._generator = LIST_ALGORITHMS[list_algorithm]
+        self._checks = problem.code.systematic[0]
+
+    @property
+    def hardware(self) -> str:
+        return f"{processor_name()}, Python, {self.list_algorithm}"
+
+    def decode(self, llr: Any, settings: Settings) -> Decisions:
+        llr, code = to_host(llr), self.problem.code
+        if (has_nan := np.isnan(llr).any(axis=1)).any():
+            raise NanFound(int(has_nan.argmax()))
+        stop = {Rule.DAI: "dai", Rule.IDEAL: "ideal", Rule.NONE: "none"}.get(
+            settings.rule, settings.threshold
+        )
+        out = Decisions.empty(code, len(llr))._replace(soft_weights=np.empty(len(llr)))
+        for index, frame in enumerate(llr):
+            decision = cpu_reference.lc_osd(
+                self._checks,
+                frame,
+                self.problem.delta,
+                self.problem.max_list,
+                stop,
+                self._generator,
+                np.zeros(code.n, np.uint8),
+            )
+            out.codewords[index], out.soft_weights[index] = decision.codeword, decision.soft_weight
+            out.searches[index], out.proven_ml[index] = decision.searches, decision.proven_ml
+        out.messages[:] = gf2.multiply(out.codewords, code.extractor)
+        return out
+
+    def simulate(
+        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
+    ) -> Counters:
+        # The noise is the kernels', so that the counts can be compared frame by frame.
+        llr, tilt_sums = CpuBackend(self.problem, threads=1).noise(channel, first, frames)
+        each = np.zeros(counters_shape(frames, 0), np.int64)
+        each[:, Counter.TILT_SUM] = tilt_sums
+        if settings.rule == Rule.RANK:
+            each[:, Counter.SEARCHES] = [self._rank_of_zero(frame) for frame in llr]
+        else:
+            out, sent = self.decode(llr, settings), np.zeros(self.problem.code.n, np.uint8)
+            each[:, Counter.FRAME_ERRORS] = out.codewords.any(axis=1)
+            each[:, Counter.BIT_ERRORS] = out.messages.sum(axis=1)
+            each[:, Counter.ML_ERRORS] = [
+                cpu_reference.is_ml_error(word, sent, frame)
+                for word, frame in zip(out.codewords, llr, strict=True)
+            ]
+            each[:, Counter.SEARCHES] = out.searches
+        return np.add.reduceat(each, np.arange(0, frames, 1 << group_bits))
+
+    def candidates(self, llr: NDArray[Any]) -> gf2.Bits:
+        parts = cpu_reference.partition(self._checks, llr, self.problem.delta)
+        listed = islice(cpu_reference.candidates(parts, llr, self._generator), self.problem.max_list)
+        return np.array([candidate.codeword for candidate in listed])
+
+    def _rank_of_zero(self, llr: NDArray[Any]) -> int:
+        parts = cpu_reference.partition(self._checks, llr, self.problem.delta)
+        sent = soft_weight(hard_decisions(llr)[parts.right], reliabilities(llr)[parts.right])
+        listed = islice(cpu_reference.candidates(parts, llr, self._generator), self.problem.max_list)
+        return sum(1 for _ in takewhile(lambda c: c.codeword.any() and c.partial_weight < sent, listed))

@@ -1,0 +1,2 @@
+KINDS = ("parity_check", "generator")
+read_code = save_code = None

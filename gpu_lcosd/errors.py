@@ -1,0 +1,50 @@
+"""What the package raises and warns, and the checks that most arguments share."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+
+class InputError(ValueError):
+    """A code, file, array or setting that cannot be used. The message names the cause."""
+
+
+class BackendError(RuntimeError):
+    """A back end that is missing, or that failed."""
+
+
+class Notice(UserWarning):
+    """Something was assumed or worked around, and the user should know."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+def check_integer(name: str, value: Any, low: int, high: int, limits: str = "") -> int:
+    """`value` as an int. A float such as 1e6 passes if it is whole."""
+    whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and value % 1 == 0)
+    if isinstance(value, bool) or not whole:
+        raise InputError(f"{name} must be a whole number, got {value!r}")
+    if not low <= value <= high:
+        raise InputError(f"{name} must be {limits or f'between {low} and {high}'}, got {value}")
+    return int(value)
+
+
+def check_real(name: str, value: Any, low: float, high: float = math.inf, *, above: bool = False) -> float:
+    """`value` as a finite float from `low` to `high`; with `above`, `low` itself is refused."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, got {value!r}")
+    number = float(value)
+    if not (math.isfinite(number) and low <= number <= high) or (above and number == low):
+        upper = f" and at most {high:g}" if high < math.inf else " and finite"
+        raise InputError(f"{name} must be {'above' if above else 'at least'} {low:g}{upper}, got {value}")
+    return number
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, got {value!r}")
+    return value.lower()

@@ -1,0 +1,170 @@
+// gpu_lcosd._native: the CPU kernels for Python. backends/cpu.py checks values; this checks sizes.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <stdexcept>
+
+#include "cpu/team.hpp"
+#include "cuda/plan.hpp"
+
+namespace nb = nanobind;
+using namespace lcosd;
+
+namespace {
+
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+using SettingsTuple = std::tuple<int, float, int>;
+using ChannelTuple = std::tuple<unsigned, unsigned, float, float, float, int>;
+
+// The widest first.
+std::vector<std::pair<std::string, const Target*>> usable_targets() {
+  std::vector<std::pair<std::string, const Target*>> targets;
+#ifdef LCOSD_X86
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+                    __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
+    targets.emplace_back("avx512", &avx512_target);
+  if (avx2) targets.emplace_back("avx2", &avx2_target);
+#endif
+  targets.emplace_back("portable", &portable_target);
+  return targets;
+}
+
+const Target& target_named(const std::string& name) {
+  for (const auto& [known, target] : usable_targets())
+    if (known == name) return *target;
+  throw std::invalid_argument("this processor cannot run " + name);
+}
+
+void require(bool holds, const char* what) {
+  if (!holds) throw std::invalid_argument(what);
+}
+
+template <class T>
+T* sized(Array<T>& array, long long size) {
+  require(static_cast<long long>(array.size()) == size, "an array has the wrong size");
+  return array.data();
+}
+
+Problem checked_problem(int n, int k, int delta, int max_list, int capacity) {
+  require(1 <= k && k <= n && n <= 1024 && n - k <= 512, "the code is outside the limits");
+  require(0 <= delta && delta <= std::min(16, n - k), "delta is outside the limits");
+  require(1 <= max_list && max_list <= 1 << 20, "max_list is outside the limits");
+  require(0 <= capacity && capacity <= 1 << 21, "the capacity is outside the limits");
+  return {n, k, delta, max_list, capacity, nullptr};
+}
+
+template <class Struct, class Tuple>
+Struct from_tuple(const Tuple& fields) {
+  return std::apply([](auto... field) { return Struct{field...}; }, fields);
+}
+
+class Engine {
+ public:
+  Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int threads,
+         int capacity)
+      : target_(target_named(target)),
+        problem_(checked_problem(n, k, delta, max_list, capacity)),
+        code_(code.data(), code.data() + code.size()),
+        team_(std::max(threads, 1), target_.memory_words(problem_)),
+        // A piece should take well under the polling period even on the largest trellis.
+        piece_(std::clamp((1 << 22) / (k << delta), 1, 64)) {
+    sized(code, target_.code_words(problem_));
+    problem_.code = code_.data();
+  }
+
+  long long memory_bytes() const { return 4 * target_.memory_words(problem_); }
+
+  long long decode(const SettingsTuple& rule, Array<const float> llr, Array<uint8_t> codewords,
+                   Array<uint8_t> messages, Array<float> soft_weights, Array<int> searches,
+                   Array<bool> proven_ml) {
+    const auto frames = static_cast<long long>(searches.size());
+    const auto settings = from_tuple<Settings>(rule);
+    const float* const input = sized(llr, frames * problem_.n);
+    const Decisions out = {sized(codewords, frames * problem_.n), sized(messages, frames * problem_.k),
+                           sized(soft_weights, frames), searches.data(),
+                           reinterpret_cast<unsigned char*>(sized(proven_ml, frames))};
+    // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
+    std::atomic<long long> first_nan{frames};
+    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
+      const long long nan = target_.decode(problem_, worker, settings, input, out, begin, end);
+      for (long long seen = first_nan; nan >= 0 && nan < seen;) first_nan.compare_exchange_weak(seen, nan);
+      return nan < 0;
+    });
+    return first_nan < frames ? first_nan.load() : -1;
+  }
+
+  void simulate(const SettingsTuple& rule, const ChannelTuple& source, unsigned long long first,
+                long long frames, int group_bits, Array<int64_t> counters) {
+    require(frames > 0 && 0 <= group_bits && group_bits < 62, "no frames, or too large a group");
+    auto* const sums =
+        reinterpret_cast<long long*>(sized(counters, (((frames - 1) >> group_bits) + 1) * kCounters));
+    const auto settings = from_tuple<Settings>(rule);
+    const auto channel = from_tuple<Channel>(source);
+    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
+      target_.simulate(problem_, worker, settings, channel, first, group_bits, sums, begin, end);
+      return true;
+    });
+  }
+
+  void noise(const ChannelTuple& source, unsigned long long first, Array<float> llr,
+             Array<int64_t> tilt_sums) {
+    const auto frames = static_cast<long long>(tilt_sums.size());
+    float* const out = sized(llr, frames * problem_.n);
+    const auto channel = from_tuple<Channel>(source);
+    team_.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
+      target_.noise(problem_, worker, channel, first, out, reinterpret_cast<long long*>(tilt_sums.data()),
+                    begin, end);
+      return true;
+    });
+  }
+
+  bool candidates(Array<const float> llr, Array<uint8_t> codewords, Array<bool> left) {
+    const long long size = std::min(problem_.max_list, 1 << std::min(problem_.k, 30));
+    const float* const input = sized(llr, problem_.n);
+    uint8_t* const out = sized(codewords, size * problem_.n);
+    auto* const marks = reinterpret_cast<unsigned char*>(sized(left, problem_.n));
+    bool valid = true;
+    team_.run(1, 1, [&](const Worker& worker, long long, long long) {
+      return valid = target_.candidates(problem_, worker, input, out, marks);
+    });
+    return valid;
+  }
+
+ private:
+  const Target& target_;
+  Problem problem_;
+  std::vector<int> code_;
+  Team team_;
+  int piece_;
+};
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+  module.def("instruction_sets", [] {
+    std::vector<std::string> names;
+    for (const auto& target : usable_targets()) names.push_back(target.first);
+    return names;
+  });
+  module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
+  module.def("cuda_plan", [](int n, int k, int delta, int max_list, bool is_long) {
+    checked_problem(n, k, delta, max_list, 0);
+    const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long);
+    return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
+  });
+  nb::class_<Engine>(module, "Engine")
+      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int>())
+      .def("memory_bytes", &Engine::memory_bytes)
+      // An output must not be converted, or the results would go to a copy.
+      .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),
+           nb::arg().noconvert(), nb::arg().noconvert(), nb::arg().noconvert())
+      .def("simulate", &Engine::simulate, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+           nb::arg().noconvert())
+      .def("noise", &Engine::noise, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert())
+      .def("candidates", &Engine::candidates, nb::arg(), nb::arg().noconvert(), nb::arg().noconvert());
+}

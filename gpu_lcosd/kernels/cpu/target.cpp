@@ -1,0 +1,98 @@
+// The kernels for one instruction set. The build compiles this once for each, with LCOSD_TARGET set.
+#include "cpu/target.hpp"
+
+#include "frame.hpp"
+
+namespace LCOSD_TARGET {
+namespace {
+
+constexpr int kRowDetail = 2;
+
+Shape shape_of(const Problem& p) {
+  const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list);
+  // The extra cache line keeps the planes of the pool off the same cache sets.
+  return make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, true);
+}
+
+long long memory_words(const Problem& problem) {
+  const Shape s = shape_of(problem);
+  return frame_layout(s).size + setup_layout(s).size + trellis_size(s) + pool_size(s);
+}
+
+int code_words(const Problem& problem) { return code_tables_size(shape_of(problem)); }
+
+Workspace workspace_of(const Problem& problem, const Worker& worker) {
+  const Shape s = shape_of(problem);
+  int* const setup = worker.memory + frame_layout(s).size;
+  int* const trellis = setup + setup_layout(s).size;
+  Workspace ws = make_workspace(s, problem.code, worker.memory, setup, trellis, trellis + trellis_size(s));
+  ws.poll = worker.poll, ws.poll_context = worker.poll_context;
+  return ws;
+}
+
+long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const float* llr,
+                 const Decisions& out, long long begin, long long end) {
+  const Workspace ws = workspace_of(problem, worker);
+  for (long long frame = begin; frame < end; ++frame) {
+    const Status status = decode_recorded(ws, settings, llr, out, frame);
+    if (status != kDone) return status == kHasNan ? frame : -1;
+  }
+  return -1;
+}
+
+void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Channel& channel,
+              unsigned long long first, int group_bits, long long* counters, long long begin, long long end) {
+  const Workspace ws = workspace_of(problem, worker);
+  // Threads may share a group, so each counts on its own and adds up at the group's end.
+  long long own[kCounters] = {};
+  for (long long i = begin; i < end; ++i) {
+    if (simulate_frame(ws, settings, channel, first + (unsigned long long)i, own) != kDone) return;
+    if (i + 1 < end && (i + 1) >> group_bits == i >> group_bits) continue;
+    for (int c = 0; c < kCounters; ++c) {
+      if (own[c] != 0)
+        __atomic_fetch_add(counters + (i >> group_bits) * kCounters + c, own[c], __ATOMIC_RELAXED);
+      own[c] = 0;
+    }
+  }
+}
+
+void noise(const Problem& problem, const Worker& worker, const Channel& channel, unsigned long long first,
+           float* llr, long long* tilt_sums, long long begin, long long end) {
+  const Workspace ws = workspace_of(problem, worker);
+  for (long long i = begin; i < end; ++i) {
+    tilt_sums[i] = draw_frame(ws, channel, first + (unsigned long long)i);
+    __builtin_memcpy(llr + i * problem.n, ws.llr, 4 * unsigned(problem.n));
+  }
+}
+
+bool candidates(const Problem& problem, const Worker& worker, const float* llr, unsigned char* codewords,
+                unsigned char* left) {
+  const Workspace ws = workspace_of(problem, worker);
+  const Shape& s = ws.shape;
+  if (!read_frame(ws, llr)) return false;
+  decide_hard(ws);
+  sort_positions(ws);
+  const Weights weights = weigh_basis(ws, {kNoRule, 0, kAllStages}, eliminate(ws), true);
+  for (int row = 0; row < s.rows; ++row)
+    left[ws.holder[row] & kIndexMask] = ws.holder[row] < weights.first_local;
+  const Beam beam = beam_search(ws, list_information_bits(ws, weights), kInfinity - 1);
+
+  // The word and the syndrome lie side by side.
+  int hard[1024 / 32 + 16];
+  const unsigned bytes = 4 * unsigned(ws.syndrome + s.words - ws.word);
+  __builtin_memcpy(hard, ws.word, bytes);
+  for (int path = 0; path < beam.list.count && !(path % 256 == 0 && interrupted(ws)); ++path) {
+    __builtin_memcpy(ws.word, hard, bytes);
+    flip_path(ws, beam, path);
+    flip_basis_bits(ws);
+    write_codeword(ws, codewords + (long long)path * s.n);
+  }
+  return true;
+}
+
+}  // namespace
+}  // namespace LCOSD_TARGET
+
+const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {LCOSD_TARGET::memory_words, LCOSD_TARGET::code_words,
+                                                 LCOSD_TARGET::decode,       LCOSD_TARGET::simulate,
+                                                 LCOSD_TARGET::noise,        LCOSD_TARGET::candidates};

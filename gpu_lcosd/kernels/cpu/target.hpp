@@ -1,0 +1,40 @@
+// What each instruction set's build of the kernels offers to the extension module.
+#pragma once
+#include "job.hpp"
+
+namespace lcosd {
+
+struct Problem {
+  int n, k, delta, max_list;
+  int capacity;  // of the pool in nodes, or 0 for the usual one
+  const int* code;
+};
+
+// One thread's memory, and its way of asking whether to give up.
+struct Worker {
+  int* memory;
+  bool (*poll)(void*);
+  void* poll_context;
+};
+
+// Each function handles frames `begin` to `end`, and returns early once `poll` says so.
+struct Target {
+  long long (*memory_words)(const Problem&);
+  int (*code_words)(const Problem&);
+  // Returns the first frame that holds a NaN, or -1.
+  long long (*decode)(const Problem&, const Worker&, const Settings&, const float* llr, const Decisions&,
+                      long long begin, long long end);
+  // Frame `first + i` adds to row `i >> group_bits` of the counters.
+  void (*simulate)(const Problem&, const Worker&, const Settings&, const Channel&, unsigned long long first,
+                   int group_bits, long long* counters, long long begin, long long end);
+  void (*noise)(const Problem&, const Worker&, const Channel&, unsigned long long first, float* llr,
+                long long* tilt_sums, long long begin, long long end);
+  // Writes one frame's first max_list codewords, in lexicographic order of their flips, and marks
+  // the left part. Returns false for a NaN.
+  bool (*candidates)(const Problem&, const Worker&, const float* llr, unsigned char* codewords,
+                     unsigned char* left);
+};
+
+extern const Target portable_target, avx2_target, avx512_target;
+
+}  // namespace lcosd

@@ -1,0 +1,92 @@
+// The CUDA kernels: each warp draws frames from a counter and decodes them one at a time.
+//
+// The host defines LCOSD_N, LCOSD_K, LCOSD_DELTA and LCOSD_MAX_LIST. A warp draws no new frame after
+// `cycles` clock cycles, so that a launch ends before a display's watchdog does it; the host launches
+// again while `progress` shows work left.
+#include "cuda/plan.hpp"
+#include "frame.hpp"
+
+#ifndef LCOSD_SHARED_MEMORY
+extern __shared__ int shared_memory[];
+#define LCOSD_SHARED_MEMORY shared_memory
+#endif
+
+namespace LCOSD_TARGET {
+
+struct Launch {
+  const int* code;
+  int* scratch;
+  int* progress;
+  int* deferred;
+  int frames, cycles;
+};
+
+LCOSD_INLINE int draw(int* counter) {
+  const int ticket = lane_index() == 0 ? atomicAdd(counter, 1) : 0;
+  return __shfl_sync(kWholeWarp, ticket, 0);
+}
+
+template <bool IsLong, class Work>
+LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
+  const Plan plan = make_plan(LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, IsLong);
+  const int warp = int(threadIdx.x / 32);
+  int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
+  int* const global =
+      launch.scratch + (long long)(blockIdx.x * (blockDim.x / 32) + unsigned(warp)) * plan.global_words;
+  const auto at = [&](Place place) { return (place.shared ? shared : global) + place.offset; };
+  const Workspace ws = make_workspace(plan.shape, launch.code, at(plan.frame), at(plan.setup),
+                                      at(plan.trellis), at(plan.pool));
+
+  const int waiting = IsLong ? get(launch.progress + kDeferred) : launch.frames;
+  const long long deadline = clock64() + launch.cycles;
+  do {
+    const int ticket = draw(launch.progress + (IsLong ? kNextDeferred : kNextFrame));
+    if (ticket >= waiting) return;
+    const int frame = IsLong ? get(launch.deferred + ticket) : ticket;
+    const Status status = work(ws, frame);
+    if (status == kHasNan && lane_index() == 0)
+      atomicMax(launch.progress + kNanFromEnd, launch.frames - frame);
+    if (!IsLong && status == kUnfinished) put(launch.deferred + draw(launch.progress + kDeferred), frame);
+  } while (!any(clock64() > deadline));
+}
+
+}  // namespace LCOSD_TARGET
+
+// Three blocks of the short launch must fit on a multiprocessor, whose 65,536 registers allow 168 each.
+#define LCOSD_KERNEL extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, 3)
+
+#define LCOSD_DECODE(name, is_long)                                                                          \
+  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles,     \
+                    int rule, float threshold, int last_stage, const float* llr, unsigned char* codewords,   \
+                    unsigned char* messages, float* soft_weights, int* searches, unsigned char* proven_ml) { \
+    using namespace LCOSD_TARGET;                                                                            \
+    run_frames<is_long>(                                                                                     \
+        {code, scratch, progress, deferred, frames, cycles}, [&](const Workspace& ws, int frame) {           \
+          return decode_recorded(ws, {rule, threshold, last_stage}, llr,                                     \
+                                 {codewords, messages, soft_weights, searches, proven_ml}, frame);           \
+        });                                                                                                  \
+  }
+
+#define LCOSD_SIMULATE(name, is_long)                                                                    \
+  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles, \
+                    int rule, float threshold, int last_stage, unsigned key_low, unsigned key_high,      \
+                    float mean, float deviation, float rho, int shifted_share, unsigned long long first, \
+                    int group_bits, long long* counters) {                                               \
+    using namespace LCOSD_TARGET;                                                                        \
+    run_frames<is_long>(                                                                                 \
+        {code, scratch, progress, deferred, frames, cycles}, [&](const Workspace& ws, int frame) {       \
+          return simulate_frame(ws, {rule, threshold, last_stage},                                       \
+                                {key_low, key_high, mean, deviation, rho, shifted_share},                \
+                                first + unsigned(frame), counters + (frame >> group_bits) * kCounters);  \
+        });                                                                                              \
+  }
+
+// A program that only simulates need not wait for the decoding kernels to compile.
+#ifdef LCOSD_WITH_DECODE
+LCOSD_DECODE(decode_short, false)
+LCOSD_DECODE(decode_long, true)
+#endif
+#ifdef LCOSD_WITH_SIMULATE
+LCOSD_SIMULATE(simulate_short, false)
+LCOSD_SIMULATE(simulate_long, true)
+#endif

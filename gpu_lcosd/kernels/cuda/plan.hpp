@@ -1,0 +1,57 @@
+// Where a warp keeps each part of its workspace, in the two launches.
+//
+// The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
+// that outgrows it waits for the long launch, whose warps have the full pool in global memory.
+#pragma once
+#include "layout.hpp"
+
+namespace LCOSD_TARGET {
+
+// What a block may have on every device without asking for more.
+constexpr int kSharedWords = 48 * 1024 / 4;
+constexpr int kWarpsPerBlock = 4;
+constexpr int kShortCapacity = 128;
+
+// Progress through one batch. The host reads it between launches.
+enum Progress { kNextFrame, kDeferred, kNextDeferred, kNanFromEnd, kProgressWords };
+
+struct Place {
+  bool shared;
+  int offset;
+};
+
+struct Plan {
+  Shape shape;
+  Place frame, setup, trellis, pool;
+  int shared_words, global_words;  // for each warp
+  int warps;                       // in a block
+};
+
+LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long) {
+  Plan plan;
+  const Shape s = plan.shape = is_long
+                                   ? make_shape(n, k, delta, max_list, 3, 1, full_capacity(max_list), 0, true)
+                                   : make_shape(n, k, delta, max_list, 3, 0, kShortCapacity, 0, false);
+  plan.shared_words = plan.global_words = 0;
+  const auto reserve = [&](int words, bool wanted) {
+    const bool shared = wanted && plan.shared_words + words <= kSharedWords;
+    const Place place = {shared, shared ? plan.shared_words : plan.global_words};
+    plan.shared_words += shared ? words : 0;
+    plan.global_words += shared ? 0 : words;
+    return place;
+  };
+  const int setup = setup_layout(s).size, trellis = trellis_size(s);
+  plan.frame = reserve(frame_layout(s).size, true);
+  // A large trellis would leave too few warps on a multiprocessor to hide any latency.
+  if (trellis <= kSharedWords / 3) {
+    plan.setup = plan.trellis = reserve(most(setup, trellis), true);
+  } else {
+    plan.setup = reserve(setup, true);
+    plan.trellis = reserve(trellis, false);
+  }
+  plan.pool = reserve(pool_size(s), !is_long);
+  plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
+  return plan;
+}
+
+}  // namespace LCOSD_TARGET

@@ -1,0 +1,114 @@
+// Eight lanes in an AVX2 register. lanes.hpp describes the operations.
+#pragma once
+#include <immintrin.h>
+
+#define LCOSD_WIDTH 8
+#include "lanes/vector_types.hpp"
+
+namespace LCOSD_TARGET {
+
+constexpr int kTableBits = 3;
+
+LCOSD_INLINE __m256i native(Ints a) { return __m256i(a.raw); }
+LCOSD_INLINE Ints ints(__m256i a) { return RawInts(a); }
+
+struct Mask {
+  RawInts raw;
+};
+
+LCOSD_INLINE Mask operator&(Mask a, Mask b) { return {a.raw & b.raw}; }
+LCOSD_INLINE Mask operator|(Mask a, Mask b) { return {a.raw | b.raw}; }
+LCOSD_INLINE Mask operator!(Mask a) { return {~a.raw}; }
+LCOSD_INLINE Mask operator<(Ints a, Ints b) { return {a.raw < b.raw}; }
+LCOSD_INLINE Mask operator==(Ints a, Ints b) { return {a.raw == b.raw}; }
+LCOSD_INLINE int ballot(Mask mask) { return _mm256_movemask_ps(__m256(mask.raw)); }
+LCOSD_INLINE Mask mask_of(int bits) {
+  const Ints bit = RawInts{1, 2, 4, 8, 16, 32, 64, 128};
+  return (bit & bits) == bit;
+}
+LCOSD_INLINE Ints select(Mask mask, Ints yes, Ints no) {
+  return ints(_mm256_blendv_epi8(native(no), native(yes), __m256i(mask.raw)));
+}
+LCOSD_INLINE Ints only(Mask mask, Ints value) { return mask.raw & value.raw; }
+LCOSD_INLINE Ints least(Ints a, Ints b) { return ints(_mm256_min_epi32(native(a), native(b))); }
+LCOSD_INLINE Ints most(Ints a, Ints b) { return ints(_mm256_max_epi32(native(a), native(b))); }
+
+LCOSD_INLINE void multiply_wide(Ints a, unsigned factor, Ints& high, Ints& low) {
+  const __m256i by = _mm256_set1_epi32(int(factor));
+  const __m256i even = _mm256_mul_epu32(native(a), by);
+  const __m256i odd = _mm256_mul_epu32(_mm256_srli_epi64(native(a), 32), by);
+  high = ints(_mm256_blend_epi32(_mm256_srli_epi64(even, 32), odd, 0xaa));
+  low = ints(_mm256_blend_epi32(even, _mm256_slli_epi64(odd, 32), 0xaa));
+}
+LCOSD_INLINE Floats square_root(Floats a) { return RawFloats(_mm256_sqrt_ps(a.raw)); }
+LCOSD_INLINE Ints round_to_ints(Floats a) { return ints(_mm256_cvtps_epi32(a.raw)); }
+
+template <int Stride>
+LCOSD_INLINE Ints shuffle_xor(Ints a) {
+  constexpr int kWithin = Stride & 3;
+  constexpr int kOrder = kWithin | (1 ^ kWithin) << 2 | (2 ^ kWithin) << 4 | (3 ^ kWithin) << 6;
+  __m256i value = native(a);
+  if constexpr (kWithin != 0) value = _mm256_shuffle_epi32(value, kOrder);
+  if constexpr (Stride >= 4) value = _mm256_permute2x128_si256(value, value, 1);
+  return ints(value);
+}
+
+// `set` in the lanes whose index has this bit, `clear` in the others.
+template <int Bit>
+LCOSD_INLINE Ints by_lane_bit(Ints set, Ints clear) {
+  constexpr int kChosen = Bit == 1 ? 0xaa : Bit == 2 ? 0xcc : 0xf0;
+  return ints(_mm256_blend_epi32(native(clear), native(set), kChosen));
+}
+
+LCOSD_INLINE Ints load(const int* from, Mask live) { return only(live, load(from)); }
+LCOSD_INLINE Ints load_first(const int* from, int count) {
+  if (count >= kLanes) return ints(_mm256_loadu_si256((const __m256i*)from));
+  return ints(_mm256_maskload_epi32(from, __m256i((lane_index() < count).raw)));
+}
+LCOSD_INLINE Ints gather(const int* from, Ints index) {
+  return ints(_mm256_i32gather_epi32(from, native(index), 4));
+}
+LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
+  return ints(_mm256_i32gather_epi32(from, native(index), 1)) & 255;
+}
+LCOSD_INLINE Ints lookup(const int* table, Ints index) {
+  return ints(_mm256_permutevar8x32_epi32(native(load(table)), native(index)));
+}
+
+struct PackOrders {
+  unsigned long long of[256] = {};
+  constexpr PackOrders() {
+    for (int mask = 0; mask < 256; ++mask)
+      for (int lane = 7; lane >= 0; --lane)
+        if (mask >> lane & 1) of[mask] = of[mask] << 8 | unsigned(lane);
+  }
+};
+inline constexpr PackOrders kPackOrders;
+
+struct Packer {
+  int count;
+  Ints order;
+  LCOSD_INLINE explicit Packer(Mask chosen) {
+    const int bits = ballot(chosen);
+    count = count_ones(bits);
+    order = ints(_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)&kPackOrders.of[bits])));
+  }
+  LCOSD_INLINE void store(int* to, Ints value) const {
+    LCOSD_TARGET::store(to, ints(_mm256_permutevar8x32_epi32(native(value), native(order))));
+  }
+  LCOSD_INLINE void store_indices(int* to, int start) const { LCOSD_TARGET::store(to, order + start); }
+};
+
+LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return ints(_mm256_min_epu8(native(a), native(b))); }
+LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return ints(_mm256_adds_epu8(native(a), native(b))); }
+LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
+  const int first = start ^ (flip >> 2 & ~3);
+  const __m256i halves =
+      _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i*)(row + first))),
+                              _mm_loadu_si128((const __m128i*)(row + (first ^ 4))), 1);
+  const Ints identity =
+      RawInts{0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c, 0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c};
+  return ints(_mm256_shuffle_epi8(halves, native(identity ^ (flip & 15) * 0x01010101)));
+}
+
+}  // namespace LCOSD_TARGET

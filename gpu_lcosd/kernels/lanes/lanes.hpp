@@ -1,0 +1,61 @@
+// The lanes layer: kLanes 32-bit values that take the same steps. Every stage is written once on it.
+//
+// Control flow is uniform: a branch may depend on scalars, ballots and reductions, never on a lane.
+// Each target provides:
+//   Ints, Floats, Mask       arithmetic, comparisons, select, least, most; floats round exactly
+//   load, store              contiguous; with a mask, the other lanes read as zero
+//   load_first               the same for memory that ends: nothing past `count` is touched
+//   store_first              stores `count` lanes, and may spoil the rest as a Packer does
+//   gather, scatter, lookup  by index; lookup reads a table of 2^kTableBits entries
+//   Packer                   stores the chosen lanes side by side, and may spoil kLanes more
+//   ballot, mask_of          between a mask and its bits
+//   shuffle_xor, reduce_*    across lanes
+//   *_bytes                  the same registers as 4 * kLanes bytes
+//   get, put, toggle         one value in memory
+//   sync                     must separate two lanes' uses of one address, unless both read
+#pragma once
+
+#if defined(__CUDACC__)
+#include "lanes/cuda.hpp"
+#elif defined(LCOSD_AVX512)
+#include "lanes/avx512.hpp"
+#elif defined(LCOSD_AVX2)
+#include "lanes/avx2.hpp"
+#else
+#include "lanes/portable.hpp"
+#endif
+
+namespace LCOSD_TARGET {
+
+// The lanes of the vector at `start` that lie before `end`.
+LCOSD_INLINE Mask lanes_before(int start, int end) { return lane_index() < end - start; }
+LCOSD_INLINE bool any(Mask mask) { return ballot(mask) != 0; }
+
+// The lanes whose bits are set in a packed array, from bit `start`, a multiple of kLanes.
+LCOSD_INLINE Mask mask_at(const int* bits, int start) {
+  return mask_of(shift_right(get(bits + (start >> 5)), start & 31));
+}
+
+template <int Stride = kLanes / 2, class Combine>
+LCOSD_INLINE int fold(Ints value, Combine combine) {
+  value = combine(value, shuffle_xor<Stride>(value));
+  if constexpr (Stride > 1) return fold<Stride / 2>(value, combine);
+  else return first_lane(value);
+}
+
+#ifndef LCOSD_NATIVE_REDUCTIONS
+LCOSD_INLINE int reduce_least(Ints v) {
+  return fold(v, [](Ints a, Ints b) { return least(a, b); });
+}
+LCOSD_INLINE int reduce_most(Ints v) {
+  return fold(v, [](Ints a, Ints b) { return most(a, b); });
+}
+LCOSD_INLINE int reduce_sum(Ints v) {
+  return fold(v, [](Ints a, Ints b) { return a + b; });
+}
+LCOSD_INLINE int reduce_xor(Ints v) {
+  return fold(v, [](Ints a, Ints b) { return a ^ b; });
+}
+#endif
+
+}  // namespace LCOSD_TARGET

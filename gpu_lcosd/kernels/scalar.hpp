@@ -1,0 +1,56 @@
+// Operations on one value that is the same in every lane.
+#pragma once
+#include "job.hpp"
+
+#ifdef __CUDACC__
+#define LCOSD_INLINE __device__ __forceinline__
+#define LCOSD_STAGE __device__ __forceinline__
+#define LCOSD_UNROLL _Pragma("unroll")
+#define LCOSD_ROLLED _Pragma("unroll 1")
+#else
+#define LCOSD_INLINE inline __attribute__((always_inline))
+#define LCOSD_STAGE inline __attribute__((noinline))
+#define LCOSD_UNROLL _Pragma("GCC unroll 32")
+#define LCOSD_ROLLED
+#endif
+
+// Each instruction set compiles into a namespace of its own, so that the linker can never pick an
+// AVX-512 copy of a function for a processor without it.
+namespace LCOSD_TARGET {
+using namespace lcosd;
+
+// Above every sum of a frame's weights, with room to add one more.
+constexpr int kInfinity = 1 << 30;
+
+LCOSD_INLINE int least(int a, int b) { return a < b ? a : b; }
+LCOSD_INLINE int most(int a, int b) { return a < b ? b : a; }
+LCOSD_INLINE int round_up(int value, int step) { return (value + step - 1) / step * step; }
+LCOSD_INLINE int shift_left(int value, int bits) { return int(unsigned(value) << bits); }
+LCOSD_INLINE int shift_right(int value, int bits) { return int(unsigned(value) >> bits); }
+
+#ifdef __CUDACC__
+LCOSD_INLINE int count_ones(int bits) { return __popc(unsigned(bits)); }
+LCOSD_INLINE int lowest_one(int bits) { return __ffs(bits) - 1; }
+LCOSD_INLINE int bit_length(int value) { return 32 - __clz(value); }
+LCOSD_INLINE float float_from_bits(int bits) { return __int_as_float(bits); }
+LCOSD_INLINE int bits_of(float value) { return __float_as_int(value); }
+#else
+LCOSD_INLINE int count_ones(int bits) { return __builtin_popcount(unsigned(bits)); }
+LCOSD_INLINE int lowest_one(int bits) { return bits ? __builtin_ctz(unsigned(bits)) : -1; }
+LCOSD_INLINE int bit_length(int value) { return value ? 32 - __builtin_clz(unsigned(value)) : 0; }
+LCOSD_INLINE float float_from_bits(int bits) {
+  float value;
+  __builtin_memcpy(&value, &bits, 4);
+  return value;
+}
+LCOSD_INLINE int bits_of(float value) {
+  int bits;
+  __builtin_memcpy(&bits, &value, 4);
+  return bits;
+}
+#endif
+
+LCOSD_INLINE int without_lowest_one(int bits) { return int(unsigned(bits) & (unsigned(bits) - 1)); }
+LCOSD_INLINE float power_of_two(int exponent) { return float_from_bits((exponent + 127) << 23); }
+
+}  // namespace LCOSD_TARGET

@@ -1,0 +1,30 @@
+"""The largest problems that the kernels take, and the defaults."""
+
+from .errors import InputError
+
+MAX_LENGTH = 1024
+MAX_CHECKS = 512
+MAX_DELTA = 16
+MAX_LIST = 2**20
+# Rows of a matrix as given, redundant ones included.
+MAX_ROWS = 2**16
+MAX_FRAMES = 2**62
+
+DEFAULT_DELTA = 8
+DEFAULT_MAX_LIST = 2**14
+
+
+def check_matrix_size(rows: int, columns: int) -> None:
+    """Called with the size that a file claims, before anything that large is made."""
+    if not 1 <= columns <= MAX_LENGTH:
+        raise InputError(f"the code length n must be between 1 and {MAX_LENGTH}, got {columns}")
+    if not 0 <= rows <= MAX_ROWS:
+        raise InputError(f"a matrix may have at most {MAX_ROWS} rows, got {rows}")
+
+
+def check_dimensions(n: int, k: int) -> None:
+    check_matrix_size(0, n)
+    if not 1 <= k <= n:
+        raise InputError(f"k must be between 1 and n = {n}, got {k}")
+    if n - k > MAX_CHECKS:
+        raise InputError(f"n - k must be at most {MAX_CHECKS}, got {n} - {k} = {n - k}")
