@@ -65,25 +65,33 @@ LCOSD_STAGE int list_information_bits(const Workspace& ws, const Weights& weight
     count += outside.count;
   }
   sync();
-  for (int start = 0; start < k; start += kLanes) {
+  for (int start = 0; start < k_pad; start += kLanes) {
     const Mask live = lanes_before(start, k);
     const Ints entry = load(ws.order + start, live);
     const Ints weight = weights.scale.weight_of(magnitude(gather(ws.llr, entry & kIndexMask)));
     store(ws.info_weight + start, select(live, weight, Ints(kInfinity)));
     for (int w = 0; w < words; ++w)
       store(ws.info_columns + w * k_pad + start, gather(ws.columns + w * k_pad, entry >> kIndexBits));
-    store(ws.info_state + start, Ints(0));
   }
 
+  for (int first = 0; first < k_pad; first += kPad) {
+    Ints states[kPad / kLanes];
+    LCOSD_UNROLL
+    for (Ints& state : states) state = 0;
+    LCOSD_ROLLED
+    for (int b = delta - 1; b >= 0; --b) {
+      const int row = get(ws.local_row + b);
+      const int* const tested = ws.info_columns + (row >> 5) * k_pad + first;
+      LCOSD_UNROLL
+      for (int i = 0; i < kPad / kLanes; ++i)
+        states[i] = (states[i] + states[i]) | (shift_right(load(tested + i * kLanes), row & 31) & 1);
+    }
+    LCOSD_UNROLL
+    for (int i = 0; i < kPad / kLanes; ++i) store(ws.info_state + first + i * kLanes, states[i]);
+  }
   int root_state = 0;
-  LCOSD_ROLLED
   for (int b = 0; b < delta; ++b) {
     const int row = get(ws.local_row + b);
-    const int* const tested = ws.info_columns + (row >> 5) * k_pad;
-    const Ints bit = shift_left(1, row & 31), state_bit = 1 << b;
-    for (int start = 0; start < k; start += kLanes)
-      store(ws.info_state + start,
-            load(ws.info_state + start) | only((load(tested + start) & bit) == bit, state_bit));
     root_state |= (get(ws.syndrome + (row >> 5)) >> (row & 31) & 1) << b;
   }
   for (int start = 0; start < delta; start += kLanes)

@@ -41,9 +41,10 @@ struct Shape {
   int row_detail;    // see row_for_column
   int capacity;      // of the pool, in nodes
   int node_stride;
-  int path_stride;   // 0 where there is no room for the beam search
-  int word_tables;   // size of the tables that weigh one word of a column
-  int local_tables;  // and of those that weigh a state
+  int path_stride;       // 0 where there is no room for the beam search
+  int transposed_words;  // 0 where sweep_transposed.hpp is not used
+  int word_tables;       // size of the tables that weigh one word of a column
+  int local_tables;      // and of those that weigh a state
 };
 
 // `slack` is what a Packer may spoil past the last node.
@@ -60,6 +61,7 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   s.capacity = capacity;
   s.node_stride = round_up(capacity, kPad) + slack;
   s.path_stride = with_beam ? round_up(least(max_list, s.codewords), kPad) + kPad : 0;
+  s.transposed_words = 0;
   s.word_tables = round_up((32 + table_bits - 1) / table_bits << table_bits, kPad);
   s.local_tables = round_up((delta + table_bits - 1) / table_bits << table_bits, kPad);
   return s;

@@ -24,11 +24,11 @@ struct Guess {
   int candidates;
 };
 
-// Aims at the first two or three candidates.
+// Aims at the first candidate or two.
 LCOSD_INLINE Guess first_guess(const Workspace& ws) {
   const Shape& s = ws.shape;
   const int typical = get(ws.info_weight + least(s.k - 1, s.delta / 2 + 1));
-  return {(typical >> 4) * (18 + 3 * s.delta), 3};
+  return {(typical >> 4) * (10 + 3 * s.delta), 2};
 }
 
 LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, int radius) {
@@ -40,7 +40,8 @@ LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, i
   for (int start = 0; start < list.count; start += kLanes)
     distance = distance + (most(radius - load_weights(list.partial, start, list.count), Ints(0)) >> shift);
   const float count = float(list.count), mean = float(reduce_sum(distance)) / count + 0.5f;
-  const float seen = float(radius >> shift) / mean - 1.f;
+  // The factor allows for the growth being a little faster than a power.
+  const float seen = 1.18f * (float(radius >> shift) / mean - 1.f);
   const float power = (seen * count + typical * 24.f) / (count + 24.f);
   return power < 1.f ? 1.f : power > 40.f ? 40.f : power;
 }
@@ -49,18 +50,22 @@ LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, i
 // in steps, because a better candidate on the way would bring the horizon closer.
 LCOSD_STAGE Guess wider_guess(const Shape& shape, const CandidateList& list, const Verdict& verdict,
                               int radius) {
-  constexpr float kStep = 2.3f, kLeap = 3.6f;  // as log2 of the growth in candidates
+  constexpr float kStep = 2.3f, kLeap = 3.f;  // as log2 of the growth in candidates
   const float power = growth_power(shape, list, radius), count = float(list.count) + 0.7f;
-  const float from = float(most(radius, 1));
-  const float to_horizon = power * rough_log2(float(most(verdict.horizon, radius + 1)) / from);
-  // Past the horizon by a few candidates, since the first one beyond it is examined too.
-  float growth = rough_log2(rough_exp2(to_horizon) + 3.f / count);
+  const float from = float(most(radius, 1)), horizon = float(most(verdict.horizon, radius + 1));
+  const float to_horizon = power * rough_log2(horizon / from);
   const float to_cap = rough_log2((1.12f * float(shape.max_list) + 4.f) / count);
-  if (to_cap < growth) growth = to_cap;
-  if (growth > kLeap + (list.count < 8 ? 1.5f : 0.f)) growth = growth < 2 * kStep ? growth - kStep : kStep;
-  const float wider = from * rough_exp2(growth / power);
-  return {wider < float(kInfinity) ? int(wider) : kInfinity,
-          least(int(count * rough_exp2(growth)), kInfinity)};
+  float growth = to_cap < to_horizon ? to_cap : to_horizon, wider;
+  const bool near = growth <= kLeap + (list.count < 8 ? 1.5f : 0.f);
+  if (near && to_horizon <= to_cap) {
+    // A few candidates further, since the first one past the horizon is examined too.
+    const float spare = (list.count < 8 ? 2.f : 5.f) / (count * rough_exp2(growth));
+    wider = horizon * (1.f + 0.7f * rough_log2(1.f + spare) / power) + 1.f;
+  } else {
+    if (!near) growth = growth < 2 * kStep ? growth - kStep : kStep;
+    wider = from * rough_exp2(growth / power);
+  }
+  return {wider < float(kInfinity) ? int(wider) : kInfinity, int(count * rough_exp2(growth)) + 2};
 }
 
 }  // namespace LCOSD_TARGET

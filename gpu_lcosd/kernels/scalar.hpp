@@ -4,7 +4,9 @@
 
 #ifdef __CUDACC__
 #define LCOSD_INLINE __device__ __forceinline__
+#ifndef LCOSD_STAGE
 #define LCOSD_STAGE __device__ __forceinline__
+#endif
 #define LCOSD_UNROLL _Pragma("unroll")
 #define LCOSD_ROLLED _Pragma("unroll 1")
 #else
@@ -30,13 +32,14 @@ LCOSD_INLINE int shift_right(int value, int bits) { return int(unsigned(value) >
 
 #ifdef __CUDACC__
 LCOSD_INLINE int count_ones(int bits) { return __popc(unsigned(bits)); }
-LCOSD_INLINE int lowest_one(int bits) { return __ffs(bits) - 1; }
+LCOSD_INLINE int lowest_one(unsigned bits) { return __ffs(int(bits)) - 1; }
 LCOSD_INLINE int bit_length(int value) { return 32 - __clz(value); }
 LCOSD_INLINE float float_from_bits(int bits) { return __int_as_float(bits); }
 LCOSD_INLINE int bits_of(float value) { return __float_as_int(value); }
 #else
 LCOSD_INLINE int count_ones(int bits) { return __builtin_popcount(unsigned(bits)); }
-LCOSD_INLINE int lowest_one(int bits) { return bits ? __builtin_ctz(unsigned(bits)) : -1; }
+LCOSD_INLINE int lowest_one(unsigned bits) { return __builtin_ctz(bits); }
+LCOSD_INLINE int lowest_one(unsigned long long bits) { return __builtin_ctzll(bits); }
 LCOSD_INLINE int bit_length(int value) { return value ? 32 - __builtin_clz(unsigned(value)) : 0; }
 LCOSD_INLINE float float_from_bits(int bits) {
   float value;
@@ -50,6 +53,7 @@ LCOSD_INLINE int bits_of(float value) {
 }
 #endif
 
+LCOSD_INLINE int lowest_one(int bits) { return lowest_one(unsigned(bits)); }
 LCOSD_INLINE int without_lowest_one(int bits) { return int(unsigned(bits) & (unsigned(bits) - 1)); }
 LCOSD_INLINE float power_of_two(int exponent) { return float_from_bits((exponent + 127) << 23); }
 

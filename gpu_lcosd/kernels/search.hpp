@@ -6,6 +6,9 @@
 #pragma once
 #include "beam.hpp"
 #include "radius.hpp"
+#ifdef LCOSD_X86_LANES
+#include "sweep_transposed.hpp"
+#endif
 
 namespace LCOSD_TARGET {
 
@@ -38,19 +41,51 @@ LCOSD_INLINE void flip_node(const Workspace& ws, int node) {
   sync();
 }
 
+// The by-column sweep needs about this many candidates to fill its lanes.
+constexpr int kFewCandidates = kLanes == 32 ? 24 : 40;
+
+struct Bounds {
+  Trellis trellis;
+#ifdef LCOSD_X86_LANES
+  Transposed transposed;
+#endif
+};
+
+// Takes the sweep that suits the expected list. A short one that runs far past its guess begins again.
+LCOSD_INLINE int sweep(const Workspace& ws, Bounds& bounds, int radius, int expected) {
+  const Shape& s = ws.shape;
+  const bool has_long_sweeps = s.path_stride > 0;
+  bool few = expected <= kFewCandidates;
+#ifdef LCOSD_X86_LANES
+  few = few && bounds.transposed.columns == 0 && !worth_transposing(s, expected);
+#endif
+  if (few) {
+    extend_trellis(ws, bounds.trellis, radius);
+    const int nodes = sweep_by_node(ws, bounds.trellis, radius, least(s.capacity, 256));
+    if (nodes != kOverflow) return nodes;
+    sync();
+  }
+  if (!has_long_sweeps) return kOverflow;
+#ifdef LCOSD_X86_LANES
+  if (worth_transposing(s, most(expected, 256)))
+    return sweep_transposed(ws, bounds.trellis, bounds.transposed, radius);
+#endif
+  extend_trellis(ws, bounds.trellis, radius);
+  return sweep_by_column(ws, bounds.trellis, radius, s.capacity);
+}
+
 // The verdict is left unsettled if the frame needs more memory than this workspace has, or if the
 // caller has interrupted it.
 LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const Goal& goal) {
   constexpr int kMostSweeps = 24, kMostOverflows = 5;
-  // The by-column sweep pays for every column once it has this many nodes to fill its lanes.
-  constexpr int kFewCandidates = kLanes == 32 ? 24 : 40;
+
   const Shape& s = ws.shape;
   const bool counting = goal.sent_partial >= 0, has_beam = s.path_stride > 0;
   const int root_state = list_information_bits(ws, weights);
   // No radius needs to reach the best weight, and the root's is known from the start.
   int ceiling = counting ? goal.sent_partial - 1 : most(weights.root_total - 1, weights.root_local);
   int too_narrow = -1, too_wide = kInfinity, last_count = -1, stalls = 0, overflows = 0;
-  Trellis trellis;
+  Bounds bounds;
   Guess guess = first_guess(ws);
   Verdict verdict = {};
 
@@ -58,14 +93,10 @@ LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const G
   for (int sweeps = 0; sweeps < kMostSweeps && too_narrow + 1 < too_wide; ++sweeps) {
     int radius = least(guess.radius, ceiling);
     if (radius >= too_wide) radius = too_narrow + (too_wide - too_narrow) / 2;
-    extend_trellis(ws, trellis, radius, ceiling);
+    if (guess.candidates > kFewCandidates && !has_beam) return verdict;
+    fit_trellis(ws, bounds.trellis, radius, ceiling);
     plant_root(ws, nodes_of(ws), root_state);
-    // A short list that runs far past its guess is better begun again, by column.
-    int nodes = kOverflow;
-    if (guess.candidates <= kFewCandidates)
-      nodes = sweep_by_node(ws, trellis, radius, least(s.capacity, 1024));
-    else if (!has_beam) return verdict;
-    if (nodes == kOverflow && has_beam) nodes = sweep_by_column(ws, trellis, radius, s.capacity);
+    const int nodes = sweep(ws, bounds, radius, guess.candidates);
     if (nodes == kOverflow) {
       too_wide = radius;
       if (++overflows > (has_beam ? kMostOverflows : 1)) break;

@@ -14,45 +14,65 @@ struct Trellis {
   int last_row = 0;
 };
 
+LCOSD_INLINE int trellis_row_words(const Shape& s) { return most((1 << s.delta) / 4, kLanes); }
+LCOSD_INLINE int byte_cost(int weight, int shift) {
+  return int(unsigned(least(weight >> shift, 255)) * 0x01010101u);
+}
+
 LCOSD_INLINE void viterbi_step(int* to, const int* from, int words, int state, int weight, int shift) {
-  const Ints cost = int(unsigned(least(weight >> shift, 255)) * 0x01010101u);
+  const Ints cost = byte_cost(weight, shift);
   for (int start = 0; start < words; start += kLanes)
     store(to + start, least_bytes(load(from + start), add_bytes(load_xor_bytes(from, start, state), cost)));
   sync();
 }
 
-// Makes the bounds good for `radius`, with room for the radius to grow to `ceiling`.
-LCOSD_STAGE void extend_trellis(const Workspace& ws, Trellis& trellis, int radius, int ceiling) {
-  const Shape& s = ws.shape;
-  const int words = most((1 << s.delta) / 4, kLanes), stride = s.row_words, detail = s.row_detail;
-  int* const spare = ws.trellis + trellis_size(s) - stride;
-  // Steps alternate between the spare row and the stored one, so as to end in the stored one.
-  const auto target = [&](int* row, int steps_left) { return steps_left & 1 ? spare : row; };
-  int shift = trellis.shift;
-  if (shift < 0 || radius >> shift >= 255) {
-    const int reach = least(radius + radius / 2, ceiling);
-    shift = most(bit_length(reach + (reach >> 7) + 1) - 8, 0);
-    trellis = {shift, 0};
-    int* from = target(ws.trellis, s.delta);
-    for (int start = 0; start < words; start += kLanes)
-      store(from + start, select(lane_index() + start == 0, Ints(~255), Ints(-1)));
-    sync();
-    LCOSD_ROLLED
-    for (int b = 0; b < s.delta; ++b) {
-      int* const to = target(ws.trellis, s.delta - 1 - b);
-      viterbi_step(to, from, words, 1 << b, get(ws.local_weight + b), shift);
-      from = to;
-    }
+// Steps alternate between the spare row and the stored one, so as to end in the stored one.
+LCOSD_INLINE int* step_target(const Workspace& ws, int* stored, int steps_left) {
+  return steps_left & 1 ? ws.trellis + trellis_size(ws.shape) - ws.shape.row_words : stored;
+}
+
+// Starts again from row 0, the local bits alone, unless the bytes can already count up to `radius`.
+// They leave room for the radius to grow, up to `ceiling`.
+LCOSD_STAGE void fit_trellis(const Workspace& ws, Trellis& trellis, int radius, int ceiling) {
+  if (trellis.shift >= 0 && radius >> trellis.shift < 255) return;
+  const int reach = least(radius + radius / 2, ceiling);
+  const int shift = most(bit_length(reach + (reach >> 7) + 1) - 8, 0);
+  trellis = {shift, 0};
+  const auto cost = [&](int bit) {
+    return bit < ws.shape.delta ? byte_cost(get(ws.local_weight + bit), shift) : -1;
+  };
+  // A state's two lowest bits choose a byte, the next ones a lane, and the rest a vector.
+  Ints first = add_bytes(Ints(cost(0) & ~0x00ff00ff), Ints(cost(1) & ~0x0000ffff));
+  int bit = 2;
+  LCOSD_UNROLL
+  for (int lanes = 1; lanes < kLanes; lanes *= 2)
+    first = add_bytes(first, only((lane_index() & lanes) == lanes, Ints(cost(bit++))));
+  int* const row = ws.trellis;
+  store(row, first);
+  for (int made = kLanes, words = trellis_row_words(ws.shape); made < words; made *= 2) {
+    const Ints more = cost(bit++);
+    for (int start = 0; start < made; start += kLanes)
+      store(row + made + start, add_bytes(load(row + start), more));
   }
-  // A path that flips a bit above the last row cannot afford a second one there.
+  sync();
+}
+
+// Adds the rows that `radius` can use: a path that flips a bit above the last row cannot afford a
+// second one there.
+LCOSD_STAGE void extend_trellis(const Workspace& ws, Trellis& trellis, int radius) {
+  const Shape& s = ws.shape;
+  const int words = trellis_row_words(s), stride = s.row_words, detail = s.row_detail, shift = trellis.shift;
   int row = trellis.last_row, column = columns_in_row(row, detail);
   while (column + 1 < s.k && get(ws.info_weight + column) + get(ws.info_weight + column + 1) <= radius) {
     const int* from = ws.trellis + row * stride;
     int* const stored = ws.trellis + ++row * stride;
     LCOSD_ROLLED
     for (const int end = least(columns_in_row(row, detail), s.k); column < end; ++column) {
-      int* const to = target(stored, end - 1 - column);
-      viterbi_step(to, from, words, get(ws.info_state + column), get(ws.info_weight + column), shift);
+      int* const to = step_target(ws, stored, end - 1 - column);
+      const int state = get(ws.info_state + column), weight = get(ws.info_weight + column);
+      // The default delta gets a loop of known length.
+      if (words == 64) viterbi_step(to, from, 64, state, weight, shift);
+      else viterbi_step(to, from, words, state, weight, shift);
       from = to;
     }
   }

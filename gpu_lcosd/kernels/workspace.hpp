@@ -33,6 +33,7 @@ struct Workspace {
 
   int* trellis;
   int* pool;
+  int* transposed;  // x86 only
 
   // Lets a CPU caller end a frame that would take seconds. Null on a GPU.
   bool (*poll)(void*);
@@ -62,6 +63,7 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           setup + early.local_row,
           trellis,
           pool,
+          nullptr,
           nullptr,
           nullptr};
 }

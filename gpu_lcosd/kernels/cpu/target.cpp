@@ -11,12 +11,16 @@ constexpr int kRowDetail = 2;
 Shape shape_of(const Problem& p) {
   const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list);
   // The extra cache line keeps the planes of the pool off the same cache sets.
-  return make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, true);
+  Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, true);
+#ifdef LCOSD_X86_LANES
+  s.transposed_words = transposed_size(s);
+#endif
+  return s;
 }
 
 long long memory_words(const Problem& problem) {
   const Shape s = shape_of(problem);
-  return frame_layout(s).size + setup_layout(s).size + trellis_size(s) + pool_size(s);
+  return frame_layout(s).size + setup_layout(s).size + trellis_size(s) + s.transposed_words + pool_size(s);
 }
 
 int code_words(const Problem& problem) { return code_tables_size(shape_of(problem)); }
@@ -25,7 +29,10 @@ Workspace workspace_of(const Problem& problem, const Worker& worker) {
   const Shape s = shape_of(problem);
   int* const setup = worker.memory + frame_layout(s).size;
   int* const trellis = setup + setup_layout(s).size;
-  Workspace ws = make_workspace(s, problem.code, worker.memory, setup, trellis, trellis + trellis_size(s));
+  int* const transposed = trellis + trellis_size(s);
+  Workspace ws =
+      make_workspace(s, problem.code, worker.memory, setup, trellis, transposed + s.transposed_words);
+  ws.transposed = transposed;
   ws.poll = worker.poll, ws.poll_context = worker.poll_context;
   return ws;
 }

@@ -50,6 +50,28 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
   } while (!any(clock64() > deadline));
 }
 
+// These are not lambdas, because one that is not inlined puts the workspace in local memory.
+struct Decode {
+  Settings settings;
+  const float* llr;
+  Decisions out;
+  LCOSD_INLINE Status operator()(const Workspace& ws, int frame) const {
+    return decode_recorded(ws, settings, llr, out, frame);
+  }
+};
+
+struct Simulate {
+  Settings settings;
+  Channel channel;
+  unsigned long long first;
+  int group_bits;
+  long long* counters;
+  LCOSD_INLINE Status operator()(const Workspace& ws, int frame) const {
+    return simulate_frame(ws, settings, channel, first + unsigned(frame),
+                          counters + (frame >> group_bits) * kCounters);
+  }
+};
+
 }  // namespace LCOSD_TARGET
 
 // Three blocks of the short launch must fit on a multiprocessor, whose 65,536 registers allow 168 each.
@@ -59,12 +81,9 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
   LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles,     \
                     int rule, float threshold, int last_stage, const float* llr, unsigned char* codewords,   \
                     unsigned char* messages, float* soft_weights, int* searches, unsigned char* proven_ml) { \
-    using namespace LCOSD_TARGET;                                                                            \
-    run_frames<is_long>(                                                                                     \
-        {code, scratch, progress, deferred, frames, cycles}, [&](const Workspace& ws, int frame) {           \
-          return decode_recorded(ws, {rule, threshold, last_stage}, llr,                                     \
-                                 {codewords, messages, soft_weights, searches, proven_ml}, frame);           \
-        });                                                                                                  \
+    const LCOSD_TARGET::Decode work = {                                                                      \
+        {rule, threshold, last_stage}, llr, {codewords, messages, soft_weights, searches, proven_ml}};       \
+    LCOSD_TARGET::run_frames<is_long>({code, scratch, progress, deferred, frames, cycles}, work);            \
   }
 
 #define LCOSD_SIMULATE(name, is_long)                                                                    \
@@ -72,13 +91,12 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
                     int rule, float threshold, int last_stage, unsigned key_low, unsigned key_high,      \
                     float mean, float deviation, float rho, int shifted_share, unsigned long long first, \
                     int group_bits, long long* counters) {                                               \
-    using namespace LCOSD_TARGET;                                                                        \
-    run_frames<is_long>(                                                                                 \
-        {code, scratch, progress, deferred, frames, cycles}, [&](const Workspace& ws, int frame) {       \
-          return simulate_frame(ws, {rule, threshold, last_stage},                                       \
-                                {key_low, key_high, mean, deviation, rho, shifted_share},                \
-                                first + unsigned(frame), counters + (frame >> group_bits) * kCounters);  \
-        });                                                                                              \
+    const LCOSD_TARGET::Simulate work = {{rule, threshold, last_stage},                                  \
+                                         {key_low, key_high, mean, deviation, rho, shifted_share},       \
+                                         first,                                                          \
+                                         group_bits,                                                     \
+                                         counters};                                                      \
+    LCOSD_TARGET::run_frames<is_long>({code, scratch, progress, deferred, frames, cycles}, work);        \
   }
 
 // A program that only simulates need not wait for the decoding kernels to compile.

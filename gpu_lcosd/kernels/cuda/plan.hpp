@@ -10,7 +10,7 @@ namespace LCOSD_TARGET {
 // What a block may have on every device without asking for more.
 constexpr int kSharedWords = 48 * 1024 / 4;
 constexpr int kWarpsPerBlock = 4;
-constexpr int kShortCapacity = 128;
+constexpr int kShortCapacity = 96;
 
 // Progress through one batch. The host reads it between launches.
 enum Progress { kNextFrame, kDeferred, kNextDeferred, kNanFromEnd, kProgressWords };

@@ -2,6 +2,8 @@
 #pragma once
 #include "lanes/one_thread.hpp"
 
+#define LCOSD_X86_LANES
+
 namespace LCOSD_TARGET {
 
 constexpr int kLanes = LCOSD_WIDTH;

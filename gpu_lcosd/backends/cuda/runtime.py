@@ -1,0 +1,84 @@
+"""Finding CuPy and the GPUs, and putting their failures in the user's terms."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...errors import BackendError, InputError
+
+NO_CUPY = (
+    "CuPy is not installed; reinstall gpu-lcosd with the extra [cuda13], or [cuda12] for an older driver"
+)
+NO_DRIVER = "no usable NVIDIA driver; install or update it until nvidia-smi works, or choose the cpu back end"
+NO_DEVICE = "the NVIDIA driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES"
+NO_NVRTC = "NVRTC is missing; pip install 'cuda-toolkit[nvrtc,cudart]==13.*' (12.* beside cupy-cuda12x)"
+_CUDA_ERROR_NO_DEVICE = 100
+
+
+class CuPy(Protocol):
+    """All that the back end uses of CuPy, besides `cupyx.empty_pinned`."""
+
+    cuda: Any
+    RawModule: Callable[..., Any]
+    empty: Callable[..., Any]
+    zeros: Callable[..., Any]
+    asarray: Callable[..., Any]
+    ascontiguousarray: Callable[..., Any]
+    from_dlpack: Callable[..., Any]
+    get_default_memory_pool: Callable[[], Any]
+
+
+def load_cupy() -> CuPy:
+    try:
+        cupy: Any = import_module("cupy")
+    except Exception as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        raise BackendError(NO_CUPY if missing else f"CuPy does not load: {_summary(error)}") from error
+    return cupy
+
+
+def device_count() -> int:
+    cupy = load_cupy()
+    try:
+        count = cupy.cuda.runtime.getDeviceCount()
+    except RuntimeError as error:
+        if getattr(error, "status", None) == _CUDA_ERROR_NO_DEVICE:
+            raise BackendError(NO_DEVICE) from error
+        raise BackendError(f"{NO_DRIVER} ({_summary(error).partition(':')[0]})") from error
+    if count == 0:
+        raise BackendError(NO_DEVICE)
+    return count
+
+
+@contextmanager
+def cuda_failures() -> Iterator[None]:
+    """CuPy's errors have no common base, so whatever it raises counts as a failure of the back end."""
+    try:
+        yield
+    except (BackendError, InputError):
+        raise
+    except Exception as error:
+        not_loaded = isinstance(error, OSError | ImportError) or "NotFound" in type(error).__name__
+        if not_loaded and "nvrtc" in str(error).lower():
+            raise BackendError(NO_NVRTC) from error
+        raise BackendError(f"CUDA failed with {type(error).__name__}: {_summary(error)}") from error
+
+
+def adopt(tensor: Any) -> Any:
+    """Any library's GPU array as a CuPy array on the same device; real ones as contiguous float32."""
+    cupy = load_cupy()
+    with cuda_failures(), cupy.cuda.Device(tensor.__dlpack_device__()[1]):
+        try:
+            # DLPack makes the current stream wait for the work that is still filling the tensor.
+            array = cupy.from_dlpack(tensor)
+        except (BufferError, TypeError, ValueError) as error:
+            raise InputError(f"the LLRs cannot be shared through DLPack: {_summary(error)}") from error
+        return cupy.ascontiguousarray(array, np.float32) if array.dtype.kind in "fiu" else array
+
+
+def _summary(error: BaseException) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if line.strip(" =\t")]
+    return next((line for line in lines if "error" in line.lower()), lines[0] if lines else "no details")

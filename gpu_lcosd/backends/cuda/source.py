@@ -1,0 +1,37 @@
+"""The CUDA kernels as one text for NVRTC."""
+
+import re
+from functools import cache
+from importlib.resources import files
+
+from ... import _native
+from ..protocol import Problem
+
+_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+_CPU_ONLY = {"lanes/avx2.hpp", "lanes/avx512.hpp", "lanes/portable.hpp", "sweep_transposed.hpp"}
+
+
+@cache
+def kernel_source() -> str:
+    """The headers are pasted in, because CuPy's disk cache would not notice a change to one."""
+    seen = set(_CPU_ONLY)
+
+    def paste(name: str) -> str:
+        if name in seen:
+            return ""
+        seen.add(name)
+        text = (
+            (files("gpu_lcosd") / "kernels" / name).read_text(encoding="utf-8").replace("#pragma once\n", "")
+        )
+        return _INCLUDE.sub(lambda include: paste(include[1]), text)
+
+    # scalar.hpp goes first: its first include lies in a branch that NVRTC might skip.
+    return paste("scalar.hpp") + paste("cuda/entry.cu")
+
+
+def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
+    """`job` is "decode" or "simulate"."""
+    macros = {"N": problem.code.n, "K": problem.code.k, "DELTA": problem.delta, "MAX_LIST": problem.max_list}
+    macros["WORDS"] = _native.column_words(problem.code.n - problem.code.k)
+    defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]
+    return ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda", f"-DLCOSD_WITH_{job.upper()}", *defines)

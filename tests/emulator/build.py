@@ -1,0 +1,53 @@
+"""Compiles CUDA source for the emulator, and launches its kernels."""
+
+import ctypes
+import re
+from functools import cache
+
+from ..native import SANITIZERS, build
+
+KERNELS = {"DECODE": ("decode_short", "decode_long"), "SIMULATE": ("simulate_short", "simulate_long")}
+
+
+class Request(ctypes.Structure):
+    """`Request` in device.hpp."""
+
+    _fields_ = (
+        ("shape", ctypes.c_int * 4),
+        ("blocks", ctypes.c_uint),
+        ("block_threads", ctypes.c_uint),
+        ("shared_bytes", ctypes.c_uint),
+        ("seed", ctypes.c_uint),
+        ("arguments", ctypes.POINTER(ctypes.c_void_p)),
+        ("array_bytes", ctypes.POINTER(ctypes.c_size_t)),
+        ("argument_count", ctypes.c_size_t),
+        ("collectives", ctypes.c_longlong),
+        ("global_bytes", ctypes.c_longlong),
+        ("error", ctypes.c_char * 200),
+    )
+
+
+@cache
+def library(source, arch=80, sanitized=False, words=None):
+    """With `words`, only the decoding kernels for that column size, which builds faster."""
+    jobs = ["DECODE"] if words else list(KERNELS)
+    text = '#include "emulator/device.hpp"\n' + re.sub(r'_Pragma\("unroll.*"\)', "", source)
+    text += "".join(f"EMULATE({name})\n" for job in jobs for name in KERNELS[job])
+    # -Og never copies a call into two branches, which would look like divergence. A fortified
+    # longjmp refuses to change stacks, and so does one that keeps a shadow stack.
+    flags = [
+        "-Og",
+        "-shared",
+        "-fPIC",
+        "-fvisibility-inlines-hidden",
+        "-fno-gnu-unique",
+        "-U_FORTIFY_SOURCE",
+        "-fcf-protection=none",
+    ]
+    flags += [
+        "-DLCOSD_TARGET=lcosd_cuda",
+        f"-D__CUDA_ARCH__={arch}0",
+        *(f"-DLCOSD_WITH_{job}" for job in jobs),
+    ]
+    flags += [f"-DLCOSD_WORDS={words}"] if words else []
+    return ctypes.CDLL(str(build(text, [*flags, *(SANITIZERS if sanitized else ())])))

@@ -1,0 +1,157 @@
+"""A machine with emulated GPUs, and the `cupy` and `cupyx` modules that stand in for the real ones."""
+
+import collections
+import os
+import sys
+import threading
+import types
+import weakref
+from contextlib import contextmanager
+from functools import partial
+from unittest import mock
+
+import numpy as np
+
+from .arrays import DeviceArray, Pinned, Stream
+from .kernel import CUDADriverError, RawModule
+
+# Small, so that a few frames already keep several blocks and warps busy.
+ATTRIBUTES = {
+    "MultiProcessorCount": 1,
+    "MaxSharedMemoryPerMultiprocessor": 100 << 10,
+    "MaxRegistersPerMultiprocessor": 65536,
+    "MaxThreadsPerMultiProcessor": 256,
+}
+
+
+class Current(threading.local):
+    def __init__(self):
+        self.device, self.streams, self.outer_devices = 0, [], []
+
+
+class Device:
+    attributes = ATTRIBUTES
+
+    def __init__(self, machine, index=None):
+        self.machine, self.id = machine, machine.current.device if index is None else index
+
+    @property
+    def mem_info(self):
+        return self.machine.reported_free, self.machine.reported_free
+
+    def synchronize(self):
+        for stream in list(self.machine.streams):
+            if stream.device == self.id:
+                stream.synchronize()
+
+    def __enter__(self):
+        if not 0 <= self.id < self.machine.devices:
+            raise RuntimeError("cudaErrorInvalidDevice: invalid device ordinal")
+        self.machine.current.outer_devices.append(self.machine.current.device)
+        self.machine.current.device = self.id
+        return self
+
+    def __exit__(self, *_):
+        self.machine.current.device = self.machine.current.outer_devices.pop()
+
+
+def poisoned(shape, dtype):
+    array = np.empty(shape, dtype)
+    array.reshape(-1).view(np.uint8)[:] = 0xA5
+    return array
+
+
+class Machine:
+    def __init__(self, devices=1, **build):
+        self.devices, self.build, self.process = devices, build, os.getpid()
+        self.current, self.streams, self.default_streams = Current(), weakref.WeakSet(), {}
+        # A test sets these to make trouble.
+        self.reported_free, self.memory_limit = 1 << 30, 1 << 32
+        self.compile_error = self.launch_error = self.driver_error = None
+        self.edit_source = lambda source: source
+        # And reads these.
+        self.launches, self.bytes_copied = [], collections.Counter()
+        self.used = self.allocation_failures = self.most_busy_streams = self.collectives = (
+            self.global_bytes
+        ) = 0
+
+    def release(self, size):
+        self.used -= size
+
+    def current_stream(self):
+        if self.current.streams:
+            return self.current.streams[-1]
+        if self.current.device not in self.default_streams:
+            self.default_streams[self.current.device] = Stream(self)
+        return self.default_streams[self.current.device]
+
+    def device_count(self):
+        if self.driver_error:
+            raise self.driver_error
+        return self.devices
+
+    def empty(self, shape, dtype):
+        if os.getpid() != self.process:
+            raise CUDADriverError("CUDA_ERROR_NOT_INITIALIZED: this process was forked after CUDA started")
+        return DeviceArray(self, poisoned(shape, dtype), Device(self))
+
+    def zeros(self, shape, dtype):
+        array = self.empty(shape, dtype)
+        self.current_stream().enqueue(lambda: array.memory.fill(0))
+        return array
+
+    def asarray(self, host):
+        """Keeps Fortran order, as CuPy does."""
+        if not isinstance(host, np.ndarray):
+            raise TypeError("another library's tensor must come through from_dlpack")
+        source = host.copy(order="K")
+        array = DeviceArray(self, np.full_like(source, 77), Device(self))
+        self.current_stream().enqueue(lambda: np.copyto(array.memory, source))
+        return array
+
+    def ascontiguousarray(self, array, dtype):
+        if array.dtype == dtype and array.memory.flags.c_contiguous:
+            return array
+        assert array.device.id == self.current.device
+        copy = self.empty(array.shape, dtype)
+        self.current_stream().enqueue(lambda: np.copyto(copy.memory, array.memory, casting="unsafe"))
+        return copy
+
+    def modules(self):
+        runtime = types.SimpleNamespace(
+            getDeviceCount=self.device_count, getDeviceProperties=lambda index: {"name": b"Warp emulator"}
+        )
+        cupy = types.ModuleType("cupy")
+        vars(cupy).update(
+            __version__="stand-in",
+            cuda=types.SimpleNamespace(
+                Device=partial(Device, self),
+                Stream=lambda non_blocking: Stream(self),
+                get_current_stream=self.current_stream,
+                runtime=runtime,
+            ),
+            RawModule=partial(RawModule, self),
+            empty=self.empty,
+            zeros=self.zeros,
+            asarray=self.asarray,
+            ascontiguousarray=self.ascontiguousarray,
+            from_dlpack=lambda tensor: tensor.__dlpack__(stream=self.current_stream()),
+            get_default_memory_pool=lambda: types.SimpleNamespace(free_all_blocks=lambda: None),
+        )
+        cupyx = types.ModuleType("cupyx")
+        cupyx.empty_pinned = lambda shape, dtype: poisoned(shape, dtype).view(Pinned)
+        return {"cupy": cupy, "cupyx": cupyx}
+
+    @contextmanager
+    def installed(self):
+        # Not mock.patch.dict, which would also forget every module imported meanwhile.
+        before = {name: sys.modules.get(name, mock.sentinel.absent) for name in ("cupy", "cupyx")}
+        sys.modules.update(self.modules())
+        try:
+            yield self
+        finally:
+            for name, module in before.items():
+                if module is mock.sentinel.absent:
+                    del sys.modules[name]
+                else:
+                    sys.modules[name] = module
