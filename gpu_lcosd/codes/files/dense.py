@@ -1,0 +1,63 @@
+"""A matrix written out in full, as text or CSV."""
+
+import numpy as np
+
+from ...limits import check_matrix_size
+from ..gf2 import Bits
+from .rows import LineError, Row
+
+
+def without_labels(rows: list[Row]) -> list[Row]:
+    """Drops the column and row numbers that pandas adds, or a first line that gives the size."""
+    first, rest = rows[0].cells, rows[1:]
+    if not rest:
+        return rows
+    if len(first) > 2 and any(first == [str(i + base) for i in range(len(first))] for base in (0, 1)):
+        numbered = all(
+            row.cells[0] == str(i) and len(row.cells) == len(first) + 1 for i, row in enumerate(rest)
+        )
+        return [Row(row.line, row.cells[1:]) for row in rest] if numbered else rest
+    if len(first) == 2 and all(cell.isdecimal() and len(cell) < 9 for cell in first) and is_dense(rest):
+        height, width = len(rest), len(_bits(rest[0], _is_packed(rest)))
+        if width > 2 and sorted(map(int, first)) in (
+            sorted([height, width]),
+            sorted([width - height, width]),
+        ):
+            return rest
+    return rows
+
+
+def _is_packed(rows: list[Row]) -> bool:
+    """Whether the bits have no separator."""
+    return not any(cell.strip("01") for row in rows for cell in row.cells)
+
+
+def _bits(row: Row, packed: bool) -> list[int]:
+    return [int(bit) for bit in "".join(row.cells)] if packed else row.integers()
+
+
+def is_dense(rows: list[Row]) -> bool:
+    return _is_packed(rows) or all(set(row.integers()) <= {0, 1} for row in rows)
+
+
+def parse_dense(rows: list[Row]) -> Bits:
+    # The first row decides, so that one bad digit further down is reported where it is.
+    packed = _is_packed(rows[:1]) and max(map(len, rows[0].cells)) > 1
+    width = len(_bits(rows[0], packed))
+    check_matrix_size(len(rows), width)
+    matrix = np.empty((len(rows), width), np.uint8)
+    for index, row in enumerate(rows):
+        values = Row(row.line, list("".join(row.cells))).integers() if packed else row.integers()
+        if wrong := [value for value in values if value not in (0, 1)]:
+            hint = "; a base matrix needs the .qc header 'columns rows Z'" if -1 in wrong else ""
+            raise LineError(row.line, f"a matrix must hold only 0 and 1, got {wrong[0]:.9g}{hint}")
+        if len(values) != width:
+            raise LineError(
+                row.line, f"this row has {len(values)} entries, but line {rows[0].line} has {width}"
+            )
+        matrix[index] = values
+    return matrix
+
+
+def format_dense(matrix: Bits, separator: str) -> str:
+    return "".join(separator.join(map(str, row)) + "\n" for row in matrix.tolist())

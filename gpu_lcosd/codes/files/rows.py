@@ -1,0 +1,121 @@
+"""Text as rows of numbers, however it was typed, printed or exported."""
+
+import re
+from dataclasses import dataclass
+
+from ...errors import InputError
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_COMMENT = re.compile(r"(#|%|//).*")
+# What Python, MATLAB, C and Sage put around a matrix.
+_OPENING = re.compile(r"^[^\[\]{}()]*(\[\w*\])*\s*:?=\s*(?=[\w.(\s]*[\[{]|$)|[A-Za-z_][\w.]*\(\s*(?=[\[{])")
+_CLOSING = re.compile(r"(?<=[\]}])\s*(,\s*(dtype|shape)\s*=.*|\)[\s);]*)$")
+_DECIMAL_COMMAS = re.compile(r"[01],0+([eE][+-]?0+)?")
+_TRUTH = {"true": "1", "false": "0"}
+_SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "{": "[", "}": "]"})
+
+
+class LineError(InputError):
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(f"line {line}: {cause}")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def integers(self) -> list[int]:
+        values = []
+        for cell in self.cells:
+            if not _NUMBER.fullmatch(cell) or float(cell) % 1 != 0:
+                raise LineError(self.line, f"{cell[:20]!r} is not a whole number")
+            values.append(int(float(cell)))
+        return values
+
+
+def split_lines(text: str) -> list[str]:
+    return re.split(r"\r\n|\r|\n", text)
+
+
+def read_rows(text: str) -> list[Row]:
+    """Comments, blank lines and titles before the first row are left out."""
+    lines = []
+    for number, raw in enumerate(split_lines(text), 1):
+        line = _COMMENT.sub("", raw.translate(_SPELLINGS)).strip()
+        if "=" in line or "(" in line:
+            line = _OPENING.sub("", line)
+        line = _CLOSING.sub("", line) if ")" in line else line
+        if line.strip(",;) \t"):
+            lines.append((number, line))
+    titles = next((i for i, (_, line) in enumerate(lines) if not _is_title(line)), len(lines))
+    lines = lines[titles:]
+    if lines and lines[0][1].startswith("["):
+        return _bracketed_rows(lines)
+    return [row for number, line in lines for row in _plain_rows(number, line)]
+
+
+def _is_title(line: str) -> bool:
+    """A damaged first row must not pass for a title, or the code would lose a check unnoticed."""
+    cells = [cell for cell in re.split(r"[\s,;\[\]]+", line) if cell]
+    words = [cell for cell in cells if not _NUMBER.fullmatch(cell) and cell.lower() not in _TRUTH]
+    if not words:
+        return False
+    others = [cell for cell in cells if cell not in words]
+    if (
+        others
+        and len(others) >= len(words)
+        and all(float(_TRUTH.get(c.lower(), c)) in (0, 1) or not c.strip("01") for c in others)
+    ):
+        return False
+    return len(cells) > 1 or 2 * (line.count("0") + line.count("1")) < len(line)
+
+
+def _cells(number: int, text: str) -> list[str]:
+    text = text.strip(", \t")
+    if re.search(r",\s*,", text):
+        raise LineError(number, "a cell is empty; write 0 for a zero")
+    return [_TRUTH.get(cell.lower(), cell) for cell in text.replace(",", " ").split()]
+
+
+def _plain_rows(number: int, line: str) -> list[Row]:
+    fields = re.split(r"[\s;]+", line.strip("; \t"))
+    if len(fields) > 1 and all(_DECIMAL_COMMAS.fullmatch(field) for field in fields):
+        return [Row(number, [field.replace(",", ".") for field in fields])]
+    groups = [_cells(number, group) for group in line.strip("; \t").split(";")]
+    if not all(groups):
+        raise LineError(number, "a cell is empty; write 0 for a zero")
+    # A semicolon parts a spreadsheet's cells, but MATLAB's rows.
+    single = all(len(group) == 1 for group in groups)
+    if single and not all(re.fullmatch(f"[01]{{{max(len(groups[0][0]), 3)}}}", group[0]) for group in groups):
+        return [Row(number, [group[0] for group in groups])]
+    return [Row(number, group) for group in groups]
+
+
+def _bracketed_rows(lines: list[tuple[int, str]]) -> list[Row]:
+    """Within one pair of brackets a row ends as in MATLAB. Within two, only at its own bracket."""
+    text = "".join(line for _, line in lines)
+    nested = re.match(r"\[\s*\[", text) is not None
+    rows, cells = list[Row](), list[str]()
+    depth, start, several_rows = 0, 0, False
+    for number, line in lines:
+        if line.count("...") > (not nested and line.endswith("...")):
+            raise LineError(number, "the matrix was printed with '...' for part of it; use numpy.savetxt")
+        line_end = "" if nested or line.endswith("...") else ";"
+        for piece in re.split(r"([\[\];])", line.removesuffix("...") + line_end):
+            if piece == "[" and depth == 0 and rows and several_rows:
+                raise LineError(number, "a second matrix starts here; keep one in each file")
+            if piece in ("[", "]", ";"):
+                depth += {"[": 1, "]": -1, ";": 0}[piece]
+                several_rows |= depth > 1 or (piece == ";" and depth > 0)
+                if cells:
+                    rows.append(Row(start, cells))
+                cells = []
+            elif found := _cells(number, piece):
+                if depth <= 0:
+                    raise LineError(number, f"{found[0][:20]!r} lies outside the brackets")
+                start = start if cells else number
+                cells += found
+    if depth != 0:
+        raise LineError(lines[-1][0], "the brackets do not close; the file may be cut short")
+    return rows

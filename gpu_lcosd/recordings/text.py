@@ -1,0 +1,120 @@
+"""Frames as text or CSV: one a line, or one value a line."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import count
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, notify
+
+CHUNK_VALUES = 1 << 19
+MAX_LINE = 1 << 24
+_COMMENT = re.compile(r"(^|\s)(#|%|//).*")
+_ONE_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, "[": None, "]": None, "\xa0": " "})
+
+
+def _cells(line: str, width: int | None) -> list[str]:
+    """A comma is a decimal mark whenever something else parts the cells."""
+    line = line.rstrip(";, \t")
+    if '"' in line:
+        delimiter = next((mark for mark in ";\t" if mark in line), "," if re.search('",|,"', line) else " ")
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    elif ";" in line:
+        cells = line.split(";")
+    elif (
+        "," in line
+        and not re.search(r"[^,\s]\s+[^,\s]", line)
+        and (width == 2 or not _ONE_DECIMAL_COMMA.fullmatch(line))
+    ):
+        return line.split(",")
+    else:
+        cells = line.split("\t") if re.search(r"\S\t\t+\S", line) and " " not in line else line.split()
+    # Beside a decimal point, a comma would be a thousands mark. That is left to fail as no number.
+    return cells if "." in line else [cell.replace(",", ".") for cell in cells]
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return "_" not in cell
+
+
+def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.float64]]]:
+    """Each line of numbers, with its line number. All have the same length."""
+    width, has_index = None, False
+    for number in count(1):
+        if not (line := text.readline(MAX_LINE)):
+            return
+        if len(line) == MAX_LINE:
+            raise InputError(
+                f"line {number}: it is over {MAX_LINE >> 20} MB long; put each frame on its own line"
+            )
+        if not line.isascii() or "[" in line or "]" in line or "\x1a" in line:
+            line = line.translate(_SPELLINGS)
+        if "#" in line or "%" in line or "//" in line:
+            line = _COMMENT.sub("", line)
+        if not (line := line.strip()).strip(';,"\t '):
+            continue
+        try:
+            cells = _cells(line, n)
+        except csv.Error as error:
+            raise InputError(f"line {number}: {error}") from None
+        if width is None and (labels := _labels(cells, n)) is not None:
+            has_index = len(cells) > 1 and not cells[0].strip()  # as pandas writes its row numbers
+            if labels:
+                notify(f"line {number} numbers the columns, and is skipped as a header")
+            continue
+        cells = cells[has_index:]
+        try:
+            values = np.array(cells, np.float64)
+        except ValueError:
+            wrong = next(cell for cell in cells if not _is_number(cell)).strip()
+            raise InputError(
+                f"line {number}: {f'{wrong[:20]!r} is not a number' if wrong else 'a cell is empty'}"
+            ) from None
+        if width not in (None, len(values)):
+            raise InputError(f"line {number}: it has {len(values)} values, but earlier lines have {width}")
+        width = len(values)
+        yield number, values
+
+
+def _labels(cells: list[str], n: int | None) -> bool | None:
+    """None for a row of data. For a header, whether it could have passed for one."""
+    named = [cell.strip() for cell in cells if cell.strip()]
+    if len(named) > 3 and any(named == [str(i + base) for i in range(len(named))] for base in (0, 1)):
+        return True
+    numbers = sum(map(_is_number, cells))
+    # A frame with a damaged cell or two is no header, and neither is a damaged lone number.
+    damaged = (len(cells) == n and 2 * numbers >= n) or (
+        len(cells) == 1 and re.match(r"[+-]?\.?\d", named[0])
+    )
+    return None if numbers == len(cells) or damaged or numbers > 8 else False
+
+
+def text_chunks(text: TextIO, n: int) -> Iterator[NDArray[np.float64]]:
+    rows: list[NDArray[np.float64]] = []
+    held = lines = number = 0
+    for number, values in text_rows(text, n):
+        lines += 1
+        # A whole series on one line is fine, but many long lines are frames of another code.
+        if len(values) not in (1, n) and (len(values) % n or lines > 1):
+            hint = "; if each column is a frame, add --frames-in-columns" if len(values) < n else ""
+            raise InputError(f"line {number}: it has {len(values)} values, but a frame has n = {n}{hint}")
+        rows.append(values)
+        held += len(values)
+        if held >= CHUNK_VALUES and held % n == 0:
+            yield np.concatenate(rows).reshape(-1, n)
+            rows, held = [], 0
+    if held % n:
+        raise InputError(f"line {number}: the file ends after {held % n} values of a frame of n = {n}")
+    if lines == 0:
+        raise InputError("it holds no frames")
+    if rows:
+        yield np.concatenate(rows).reshape(-1, n)
