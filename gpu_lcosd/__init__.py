@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .recordings import decode_file
     from .simulation import Point, measure_ranks, read_results, simulate
     from .simulation.plots import plot
+    from .tuning import tune
 
 # Imported on first use, so that `lcosd --help` loads no NumPy.
 _HOMES = {
@@ -29,6 +30,7 @@ _HOMES = {
     "recordings": ["decode_file"],
     "simulation": ["Point", "measure_ranks", "read_results", "simulate"],
     "simulation.plots": ["plot"],
+    "tuning": ["tune"],
 }
 
 __all__ = [
@@ -48,6 +50,7 @@ __all__ = [
     "save_code",
     "simulate",
     "transmit",
+    "tune",
 ]
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .codes import Code
 from .codes.gf2 import Bits
-from .errors import check_integer, check_real
+from .errors import InputError, check_integer, check_real
 
 # Saved results name this, and resume only on the same one. Raise it whenever a frame's LLRs change.
 NOISE_VERSION = 1
@@ -20,6 +20,14 @@ TILT_UNIT = 2.0**-16
 def check_db(name: str, value: float) -> float:
     """A point is named by six decimals, so that 0.1 + 0.2 and 0.3 are one point."""
     return round(check_real(name, value, -100, 200), 6) + 0.0
+
+
+def ebn0_points(code: Code, ebn0_db: list[float] | None, esn0_db: list[float] | None) -> list[float]:
+    """The distinct channel points, as Eb/N0, from whichever of the two is given."""
+    if (ebn0_db is None) == (esn0_db is None):
+        raise InputError("give the channel points as either Eb/N0 (ebn0) or Es/N0 (esn0)")
+    from_esn0 = [check_db("Es/N0 in dB", db) - 10 * math.log10(code.rate) for db in esn0_db or []]
+    return list(dict.fromkeys(check_db("Eb/N0 in dB", db) for db in ebn0_db or from_esn0))
 
 
 def check_seed(seed: int) -> int:

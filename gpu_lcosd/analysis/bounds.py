@@ -1,0 +1,113 @@
+"""What the best codes can do on BPSK over AWGN (Polyanskiy, Poor and Verdu)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..channel import noise_sigma
+from ..errors import check_real
+from .counting import log_lighter
+from .ranks import DEFAULT_SAMPLES
+from .reliability import Reals
+from .sampling import Estimate, tilted_frames
+from .size import Size, operating_point, size_of
+
+
+def _information_moments(esn0_db: ArrayLike) -> tuple[Reals, Reals]:
+    """The mean and variance of the information density, in bits."""
+    normal = np.linspace(-12, 12, 1201)
+    density = special.softmax(-(normal**2) / 2)
+    mean = 4 * 10 ** (np.asarray(esn0_db, np.float64)[..., None] / 10)
+    lost = np.logaddexp(0, -mean - np.sqrt(2 * mean) * normal) / np.log(2)
+    return 1 - lost @ density, np.maximum(lost**2 @ density - (lost @ density) ** 2, 1e-300)
+
+
+def capacity(esn0_db: ArrayLike) -> Reals:
+    """In bits a symbol."""
+    return _information_moments(esn0_db)[0]
+
+
+def shannon_limit(rate: float) -> float:
+    """The least Eb/N0, in dB, at which the capacity reaches this rate.
+
+    >>> round(shannon_limit(0.5), 3)
+    0.187
+    """
+    from scipy.optimize import brentq
+
+    check_real("rate", rate, 1e-6, 1 - 1e-9)
+    return float(brentq(lambda esn0_db: capacity(esn0_db) - rate, -80, 30) - 10 * np.log10(rate))
+
+
+def normal_approximation(code: Size, ebn0_db: ArrayLike) -> Reals:
+    """The FER at which k = n C - sqrt(n V) Q^-1(FER) + log2(n) / 2."""
+    n, k = size_of(code)
+    mean, variance = _information_moments(np.asarray(ebn0_db) + 10 * np.log10(k / n))
+    return special.ndtr((k - n * mean - np.log2(n) / 2) / np.sqrt(n * variance))
+
+
+def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
+    """The random-coding union bound: some code of this size has an ML FER no higher.
+
+    This is the closed-form saddlepoint approximation of Font-Segura, Vazquez-Vilar, Martinez, Guillen i
+    Fabregas and Lancho, which is what the paper plots. On short codes it runs high, by up to a third
+    near capacity; `rcu_sampled` evaluates the bound itself.
+    """
+    n, k = size_of(code)
+    normal = np.linspace(-14, 14, 1401)
+    mean = 2 / np.vectorize(noise_sigma, otypes=[float])(k / n, ebn0_db)[..., None] ** 2
+    llr, rate = mean + np.sqrt(2 * mean) * normal, k / n * np.log(2)
+    log_density = special.log_softmax(-(normal**2) / 2)
+
+    def tilted(rho: Any) -> tuple[Reals, Reals, Reals]:
+        """Gallager's E0(rho), its derivative, and the variance of a rival's metric under the tilt."""
+        scaled = llr / (1 + np.asarray(rho)[..., None])
+        information = np.log(2) - np.logaddexp(0, -scaled)
+        log_terms = log_density - np.asarray(rho)[..., None] * information
+        share, odds = special.softmax(log_terms, axis=-1), special.expit(scaled) * special.expit(-scaled)
+        return (
+            -special.logsumexp(log_terms, axis=-1),
+            (share * information).sum(-1),
+            (share * llr**2 * odds).sum(-1),
+        )
+
+    low, high = np.full(mean.shape[:-1], -0.99), np.full(mean.shape[:-1], 20.0)
+    for _ in range(45):
+        rho = (low + high) / 2
+        below = tilted(rho)[1] > rate
+        low, high = np.where(below, rho, low), np.where(below, high, rho)
+
+    def log_prefactor(rho: Any, variance: Reals) -> Reals:
+        return rho * (np.log1p(rho) - np.log(2 * np.pi * n * variance + 1e-300) / 2) - np.log1p(rho) / 2
+
+    def psi(x: Reals) -> Reals:
+        return np.copysign(special.erfcx(np.abs(x) / np.sqrt(2)) / 2, x)
+
+    (exponent, _, variance), (cutoff, _, cutoff_variance) = tilted(rho), tilted(np.ones_like(rho))
+    spread = np.sqrt(n * np.maximum(tilted(rho - 1e-4)[1] - tilted(rho + 1e-4)[1], 0) / 2e-4)
+    core = np.exp(np.minimum(log_prefactor(rho, variance) - n * (exponent - rho * rate), 50))
+    union = np.exp(np.minimum(log_prefactor(1, cutoff_variance) - n * (cutoff - rate), 50))
+    approximation = np.select([rho < 0, rho > 1], [1.0, union]) + core * (
+        psi(rho * spread) + psi((1 - rho) * spread)
+    )
+    # With almost no noise the approximation fails. The bound lies between the chance of drawing the
+    # sent word again and Gallager's.
+    gallager = np.exp(-n * np.select([rho < 0, rho > 1], [0.0, cutoff - rate], exponent - rho * rate))
+    return np.clip(approximation, 2.0 ** (k - n) * (1 - 2.0**-k), np.minimum(gallager, 1))
+
+
+def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:
+    """The random-coding union bound, as an average over tilted frames.
+
+    A random codeword wins or ties if it is one of the D(r) + 1 patterns over all n bits that are no
+    heavier than the true one.
+    """
+    n, k, _, sigma = operating_point(code, ebn0_db, 0)
+    log_rivals = (k - n) * np.log(2) + np.log1p(-(2.0**-k))
+    terms = [
+        weights * np.exp(np.minimum(np.logaddexp(log_lighter(llr), 0) + log_rivals, 0))
+        for llr, weights in tilted_frames(n, sigma, samples, seed)
+    ]
+    return Estimate.of(np.concatenate(terms))

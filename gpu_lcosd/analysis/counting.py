@@ -1,0 +1,83 @@
+"""The paper's D(r): how many flipping patterns are lighter than the true one.
+
+The LLRs are those of the all-zero word, so the true pattern flips the negative ones.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from .reliability import Reals
+
+
+def _sums_below(weights: Reals, budget: float, limit: int) -> Reals:
+    """The sums of subsets that stay below the budget; at least `limit` of them, if there are more."""
+    sums = np.zeros(1)
+    for weight in weights[weights < budget][::-1]:
+        sums = np.concatenate([sums, sums[sums < budget - weight] + weight])
+        if len(sums) > limit:
+            break
+    return sums
+
+
+def count_lighter(llr: ArrayLike, limit: int = 10**7) -> NDArray[np.int64]:
+    """D exactly, or `limit` if it is more, for LLRs of shape (..., bits). Two halves meet in the middle.
+
+    >>> int(count_lighter([1.0, 2.0, -2.5]))
+    3
+    """
+    frames = np.asarray(llr, np.float64)
+    counts = np.zeros(frames.shape[:-1], np.int64)
+    for index in np.ndindex(counts.shape):
+        frame = frames[index]
+        # The margin keeps rounding from counting the true pattern itself.
+        budget, weights = -frame[frame < 0].sum() * (1 - 1e-12), np.sort(np.abs(frame))
+        if budget > 0:
+            even, odd = _sums_below(weights[::2], budget, limit), _sums_below(weights[1::2], budget, limit)
+            counts[index] = min(np.searchsorted(np.sort(even), budget - np.sort(odd)).sum(), limit)
+    return counts
+
+
+def log_lighter(llr: ArrayLike) -> Reals:
+    """ln D by the saddlepoint approximation, for LLRs of shape (..., bits).
+
+    It is -inf where no LLR is negative: D is then 0, and there is no saddlepoint.
+    """
+    frames = np.asarray(llr, np.float64)
+    flat = frames.reshape(-1, frames.shape[-1])
+    log_all = flat.shape[1] * np.log(2)
+    has_errors = (flat < 0).any(axis=1)
+    result = np.where(has_errors, log_all + np.log1p(-(2.0 ** -flat.shape[1])), -np.inf)
+    mixed = has_errors & (flat > 0).any(axis=1)
+    # The approximation holds in the lower tail, so above the mean it counts the heavier patterns.
+    upper = flat[mixed].sum(axis=1) < 0
+    tail = _log_lower_tail(np.where(upper[:, None], -flat[mixed], flat[mixed]))
+    tail[upper] = log_all + np.log1p(-np.exp(tail[upper] - log_all))
+    result[mixed] = tail
+    return result.reshape(frames.shape[:-1])
+
+
+def _log_lower_tail(llr: Reals) -> Reals:
+    llr = llr / np.abs(llr).mean(axis=1, keepdims=True)
+    # Newton's method on the log of the mean weight of the positive bits over that of the negative
+    # ones. It crosses 0 where the paper's kappa' does, but is nearly straight.
+    positive, size = llr > 0, np.abs(llr)
+    s, active = np.zeros(len(llr)), np.arange(len(llr))
+    for _ in range(60):
+        if active.size == 0:
+            break
+        up, sizes = positive[active], size[active]
+        share = special.expit(s[active, None] * llr[active])
+        mean = sizes * share
+        spread = mean * sizes * (1 - share)
+        gain, loss = (mean * up).sum(axis=1) + 1e-300, (mean * ~up).sum(axis=1)
+        step = np.log(gain / loss) / (
+            (spread * up).sum(axis=1) / gain + (spread * ~up).sum(axis=1) / loss + 1e-300
+        )
+        before = s[active]
+        s[active] = np.clip(before - step, 4 * before - 8, before / 4)
+        active = active[np.abs(s[active] - before) > 1e-3 * np.abs(before)]
+    exponent = s[:, None] * llr
+    share = special.expit(exponent)
+    curvature = (llr**2 * share * (1 - share)).sum(axis=1)
+    return np.logaddexp(0, exponent).sum(axis=1) + np.log(special.erfcx(-s * np.sqrt(curvature / 2)) / 2)

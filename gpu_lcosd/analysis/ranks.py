@@ -1,0 +1,110 @@
+"""The sent word's rank in the list, predicted without decoding.
+
+The paper takes the local constraints as random. Each of the D(r) lighter patterns then meets them with
+probability 2^-delta, so the rank is binomial. Only n, k, delta and the channel enter.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..errors import check_integer, check_real
+from ..limits import MAX_LIST
+from .counting import log_lighter
+from .reliability import Reals, reliability_quantile
+from .sampling import Estimate, most_reliable, tilted_frames
+from .size import Size, operating_point
+
+DEFAULT_SAMPLES = 120_000
+
+
+def _at_least(successes: int, trials: Reals, probability: float) -> Reals:
+    """The binomial's upper tail, for trials that need not be whole."""
+    if successes <= 0:
+        return np.ones_like(trials)
+    mean, tail = trials * probability, (trials >= successes).astype(np.float64)
+    # Far from the mean the tail is 0 or 1, and the beta function would only be slow.
+    unsure = (tail > 0) & (np.abs(mean - successes) < 12 * np.sqrt(successes) + 150) & (probability < 1)
+    tail[~unsure & (mean < successes)] = 0
+    tail[unsure] = special.betainc(successes, trials[unsure] - successes + 1, probability)
+    return tail
+
+
+@dataclass(frozen=True, eq=False)
+class RankPrediction:
+    """Weighted samples of D(r), from which every list size can be judged."""
+
+    delta: int
+    log_counts: Reals
+    weights: Reals
+
+    @property
+    def _counts(self) -> Reals:
+        return np.exp(np.minimum(self.log_counts, 600))
+
+    def _misses(self, max_list: int) -> Reals:
+        return _at_least(max_list, self._counts, 2.0**-self.delta)
+
+    def count_ccdf(self, count: float) -> Estimate:
+        """P[D(r) > count]."""
+        return Estimate.of(self.weights * (self._counts > count))
+
+    def list_fer(self, max_list: int) -> Estimate:
+        """The probability that the sent word is not among the first `max_list` candidates."""
+        return Estimate.of(self.weights * self._misses(check_integer("max_list", max_list, 1, 2**40)))
+
+    def fer_bound(self, max_list: int, ml_fer: float) -> float:
+        """The paper's bound: LC-OSD's FER exceeds that of ML decoding by at most the list FER."""
+        return min(ml_fer + self.list_fer(max_list).value, 1.0)
+
+    def rank_probabilities(self, edges: ArrayLike) -> Reals:
+        """P[edges[i] <= rank < edges[i + 1]], for whole edges. The first candidate has rank 0."""
+        beyond = [
+            np.mean(self.weights * self._misses(edge)) if edge > 0 else 1.0
+            for edge in np.asarray(edges, int).tolist()
+        ]
+        return -np.diff(beyond)
+
+    def mean_rank(self, max_list: int) -> Estimate:
+        """The mean rank, given that the list holds the sent word."""
+        probability, counts = 2.0**-self.delta, self._counts
+        listed = self.weights * (1 - self._misses(check_integer("max_list", max_list, 1, 2**40)))
+        # For a binomial, E[L; L < m] = D p P[one trial fewer gives less than m - 1].
+        rank = self.weights * counts * probability * (1 - _at_least(max_list - 1, counts - 1, probability))
+        if not listed.any():
+            return Estimate(float("nan"), float("nan"))
+        mean = rank.mean() / listed.mean()
+        return Estimate(float(mean), Estimate.of(rank - mean * listed).error / float(listed.mean()))
+
+    def least_max_list(self, list_fer: float) -> int | None:
+        """The shortest list that misses no more often than this, or None if 2^20 is too short."""
+        check_real("the target list FER", list_fer, 0, 1)
+        low, high = 1, MAX_LIST
+        if self.list_fer(high).value > list_fer:
+            return None
+        while low < high:
+            middle = int(np.sqrt(low * high))
+            low, high = (low, middle) if self.list_fer(middle).value <= list_fer else (middle + 1, high)
+        return low
+
+
+def predict_ranks(
+    code: Size, ebn0_db: float, delta: int | None = None, samples: int = DEFAULT_SAMPLES, seed: int = 0
+) -> RankPrediction:
+    """`code` is a `Code`, a name or (n, k).
+
+    >>> miss = predict_ranks((128, 64), 2.0, delta=8, samples=12000).list_fer(2**8)
+    >>> round(miss.value, 2), miss.error < 0.001
+    (0.02, True)
+    """
+    n, k, delta, sigma = operating_point(code, ebn0_db, delta)
+    # A little below the left part's usual edge, which tilted frames move down.
+    edge = 0.8 * float(reliability_quantile((n - k - delta) / n, sigma))
+    chunks = [
+        (log_lighter(most_reliable(llr, k + delta)), weights)
+        for llr, weights in tilted_frames(n, sigma, samples, seed, edge)
+    ]
+    log_counts, weights = map(np.concatenate, zip(*chunks, strict=True))
+    return RankPrediction(delta, log_counts, weights)

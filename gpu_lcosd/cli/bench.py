@@ -1,0 +1,84 @@
+"""lcosd bench"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from . import options as shared
+from . import parsing
+from .options import Layout
+from .output import print_rows, print_table, progress_line
+
+STAGES = ("channel", "sort", "eliminate", "weigh", "search")
+DECODING = {
+    "backend": "",
+    "frames": "d",
+    "frames_per_second": ".0f",
+    "message_bits_per_second": ".3g",
+    "ratio": ".3g",
+    "agreement": ".2%",
+    "hardware": "",
+}
+SIMULATING = {
+    "backend": "",
+    "simulated_frames_per_second": ".0f",
+    **{f"{stage}_us": ".3g" for stage in STAGES},
+    "warm_up_seconds": ".2f",
+}
+
+
+def bench(
+    code: shared.CodeName = "ebch-128-64",
+    ebn0: Annotated[float | None, Option(metavar="DB", help="Eb/N0 in dB.  [default: 3]")] = None,
+    esn0: shared.Esn0 = None,
+    frames: Annotated[
+        str | None, Option(metavar="N", help="[default: up to a second of the CPU's work]")
+    ] = None,
+    delta: shared.Delta = None,
+    max_list: shared.MaxList = "2^14",
+    stop: shared.Stop = "dai",
+    backend: Annotated[
+        str, Option(metavar="NAME", help="What to set beside the CPU: cuda, cpu, reference, or auto for all.")
+    ] = "auto",
+    threads: shared.Threads = None,
+    device: shared.Device = None,
+    seed: shared.Seed = 0,
+    layout: shared.Format = Layout.TABLE,
+    generator: shared.Generator = False,
+    variable: shared.Variable = None,
+    transposed: shared.Transposed = None,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Time the back ends side by side.
+
+    All decode the same frames of CODE, by default ebch-128-64.
+    """
+    from .. import diagnostics
+
+    loaded = shared.open_code(code, generator, variable, transposed)
+    point = 3.0 if ebn0 is None and esn0 is None else shared.as_ebn0(loaded, ebn0, esn0)
+    with progress_line(quiet) as show:
+        results = diagnostics.bench(
+            loaded,
+            point,
+            frames=parsing.optional(parsing.count, "--frames", frames),
+            delta=delta,
+            max_list=parsing.count("--max-list", max_list),
+            stop=parsing.rule(stop),
+            backend=backend,
+            threads=threads,
+            device=device,
+            seed=seed,
+            progress=show,
+        )
+    rows = [asdict(result) for result in results]
+    for row in rows:
+        stages = row.pop("stage_microseconds")
+        row.update({f"{stage}_us": stages.get(stage) for stage in STAGES})
+    if layout == Layout.TABLE:
+        print(f"# decoding {loaded.name} at {point:g} dB")
+    print_rows(rows, layout, DECODING)
+    if layout == Layout.TABLE:
+        print("\n# simulating, and a frame's time by stage")
+        print_table([row for row in rows if row["simulated_frames_per_second"]], SIMULATING)

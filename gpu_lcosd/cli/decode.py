@@ -1,0 +1,96 @@
+"""lcosd decode"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import InputError
+from . import options as shared
+from . import parsing
+from .output import progress_line
+
+
+def decode(
+    code: shared.CodeName,
+    file: Annotated[
+        str, Argument(metavar="FILE", help=".npy, .mat, text, CSV or raw float32; - for standard input.")
+    ] = "-",
+    out: Annotated[
+        Path | None, Option("--out", "-o", metavar="FILE", help="A .npy, .csv, .json, .bin or text file.")
+    ] = None,
+    messages: Annotated[bool, Option("--messages", help="Write messages, not codewords.")] = False,
+    details: Annotated[
+        bool, Option("--details", help="Add each frame's soft weight, searches and ML proof.")
+    ] = False,
+    layout: Annotated[
+        str | None,
+        Option("--format", metavar="NAME", help="table, csv, json, npy or raw.  [default: by extension]"),
+    ] = None,
+    sigma: Annotated[
+        float | None, Option(metavar="X", help="The file holds samples of +-1, with this noise deviation.")
+    ] = None,
+    ebn0: Annotated[float | None, Option(metavar="DB", help="The file holds samples, at this Eb/N0.")] = None,
+    esn0: Annotated[float | None, Option(metavar="DB", help="The file holds samples, at this Es/N0.")] = None,
+    positive_is_one: Annotated[
+        bool, Option("--positive-is-one", help="The opposite sign convention, as in Sionna and GNU Radio.")
+    ] = False,
+    dtype: Annotated[
+        str | None, Option(metavar="TYPE", help="The file is raw float32, float64, int8 or the like.")
+    ] = None,
+    frames_in_columns: Annotated[bool, Option("--frames-in-columns", help="Each column is a frame.")] = False,
+    variable: Annotated[
+        str | None, Option(metavar="NAME", help="The frames' variable in a .mat or .npz file.")
+    ] = None,
+    delta: shared.Delta = None,
+    max_list: shared.MaxList = "2^14",
+    stop: shared.Stop = "dai",
+    backend: shared.Backend = "auto",
+    threads: shared.Threads = None,
+    device: shared.Device = None,
+    list_algorithm: shared.ListAlgorithm = None,
+    generator: shared.Generator = False,
+    code_variable: shared.Variable = None,
+    transposed: shared.Transposed = None,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Decode recorded LLRs or channel samples. Positive means bit 0."""
+    from ..channel import noise_sigma
+    from ..decoder import Decoder
+    from ..recordings import decode_file
+
+    if sum(level is not None for level in (sigma, ebn0, esn0)) > 1:
+        raise InputError("give the noise level as only one of --sigma, --ebn0 and --esn0")
+    if file == "-" and sys.stdin.isatty():
+        raise InputError("name a file of frames, or pipe them in")
+    try:
+        loaded = shared.open_code(code, generator, code_variable, transposed)
+    except InputError as error:
+        raise InputError(str(error).replace("--variable", "--code-variable")) from None
+    if ebn0 is not None or esn0 is not None:
+        sigma = noise_sigma(loaded.rate, shared.as_ebn0(loaded, ebn0, esn0))
+    size = parsing.count("--max-list", max_list)
+    decoder = Decoder(loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm)
+    # A bar would tear the decisions apart if both went to the terminal.
+    with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:
+        summary = decode_file(
+            decoder,
+            file,
+            out,
+            sigma=sigma,
+            positive_is_one=positive_is_one,
+            messages=messages,
+            details=details,
+            variable=variable,
+            dtype=dtype,
+            frames_in_columns=frames_in_columns,
+            output_format=layout,
+            progress=lambda so_far: show(f"{so_far.frames:,} frames decoded", so_far.fraction),
+        )
+    if not quiet:
+        searches = summary.searches / max(summary.frames, 1)
+        print(
+            f"{summary.frames} frames on {decoder.backend}: {searches:.1f} searches each, {summary.proven_ml} proven ML",
+            file=sys.stderr,
+        )

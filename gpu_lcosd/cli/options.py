@@ -1,0 +1,72 @@
+"""Arguments and flags that several commands share."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from ..errors import notify
+
+if TYPE_CHECKING:
+    from ..codes import Code
+
+
+class Layout(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+CODE_HELP = "A name such as ebch-128-64, or a matrix file."
+CodeName = Annotated[str, Argument(metavar="CODE", help=CODE_HELP, show_default=False)]
+Generator = Annotated[bool, Option("--generator", help="The matrix file holds G, not H.")]
+Variable = Annotated[str | None, Option(metavar="NAME", help="The matrix's variable in a .mat or .npz file.")]
+Transposed = Annotated[
+    bool | None,
+    Option(
+        "--transposed/--not-transposed",
+        help="Whether the matrix file has a row for each bit.",
+        show_default=False,
+    ),
+]
+
+POINTS_HELP = "in dB: start:step:stop, a comma list, or both."
+Ebn0s = Annotated[str | None, Option("--ebn0", metavar="DB", help=f"Eb/N0 {POINTS_HELP}")]
+Esn0s = Annotated[str | None, Option("--esn0", metavar="DB", help=f"Or Es/N0 {POINTS_HELP}")]
+Ebn0 = Annotated[float | None, Option("--ebn0", metavar="DB", help="Eb/N0 in dB.")]
+Esn0 = Annotated[float | None, Option("--esn0", metavar="DB", help="Or Es/N0 in dB.")]
+
+Delta = Annotated[int | None, Option(metavar="N", help="Local constraints.  [default: min(8, n - k)]")]
+Deltas = Annotated[
+    str | None, Option("--delta", metavar="LIST", help="Local constraints.  [default: min(8, n - k)]")
+]
+MaxList = Annotated[str, Option(metavar="N", help="The most candidates to examine.")]
+MaxLists = Annotated[str, Option("--max-list", metavar="LIST", help="The most candidates to examine.")]
+Stop = Annotated[str, Option(metavar="RULE", help="dai, trivial, none or a threshold.")]
+Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu or reference.")]
+Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
+Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
+ListAlgorithm = Annotated[str | None, Option(metavar="NAME", help="For the reference: slva or tfpt.")]
+Seed = Annotated[int, Option(metavar="N", help="Chooses the noise.")]
+Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For standard output.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Overlay = Annotated[str | None, Option(metavar="LIST", help="Add to an FER plot: rcu, normal, capacity.")]
+Metric = Annotated[str, Option(metavar="NAME", help="What to plot: fer, ber, searches or throughput.")]
+
+
+def open_code(
+    source: str, generator: bool, variable: str | None, transposed: bool | None, announce: bool = True
+) -> "Code":
+    """A file cannot say whether it holds H or G, so the user is told which it was taken for."""
+    from ..codes import load_code
+
+    code = load_code(source, "generator" if generator else None, variable, transposed)
+    if code.origin and announce:
+        notify(f"{code.origin}: n = {code.n}, k = {code.k}")
+    return code
+
+
+def as_ebn0(code: "Code", ebn0: float | None, esn0: float | None) -> float:
+    from ..channel import ebn0_points
+
+    return ebn0_points(code, None if ebn0 is None else [ebn0], None if esn0 is None else [esn0])[0]

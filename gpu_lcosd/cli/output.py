@@ -1,0 +1,92 @@
+"""Results on standard output, and progress on standard error."""
+
+import csv
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from .options import Layout
+
+Row = Mapping[str, Any]
+LOG_PERIOD = 10.0
+
+
+def print_table(rows: Sequence[Row], formats: Mapping[str, str]) -> None:
+    """The columns are the keys of `formats`. Those with the format "" are text, and go left."""
+    cells = [
+        [name, *("-" if row[name] is None else format(row[name], spec) for row in rows)]
+        for name, spec in formats.items()
+    ]
+    columns = [
+        [(cell.rjust if spec else cell.ljust)(max(map(len, column))) for cell in column]
+        for column, spec in zip(cells, formats.values(), strict=True)
+    ]
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+
+
+def print_json(value: Any) -> None:
+    def finite(item: Any) -> Any:
+        if isinstance(item, Mapping):
+            return {key: finite(each) for key, each in item.items()}
+        if isinstance(item, list):
+            return [finite(each) for each in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    print(json.dumps(finite(value), indent=2))
+
+
+def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str]) -> None:
+    """A table shows the columns of `formats`. CSV and JSON have them all."""
+    if layout == Layout.TABLE:
+        print_table(rows, formats)
+    elif layout == Layout.JSON:
+        print_json(list(rows))
+    else:
+        writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+@contextmanager
+def progress_line(quiet: bool) -> Iterator[Callable[..., None]]:
+    """Yields show(text, fraction=None, keep=False): a live bar on a terminal, or a log line now and then.
+
+    A line to keep stays above the bar until the command ends.
+    """
+    if quiet or not sys.stderr.isatty():
+        logged_at = time.monotonic()
+
+        def log(text: str, fraction: float | None = None, keep: bool = False) -> None:
+            nonlocal logged_at
+            if not quiet and time.monotonic() - logged_at > LOG_PERIOD:
+                print(text if fraction is None else f"{fraction:4.0%} {text}", file=sys.stderr, flush=True)
+                logged_at = time.monotonic()
+
+        yield log
+        return
+
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    kept: list[Text] = []
+    with Live(
+        console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=8
+    ) as live:
+
+        def show(text: str, fraction: float | None = None, keep: bool = False) -> None:
+            line = Table.grid(padding=(0, 1))
+            bar = ProgressBar(total=None if fraction is None else 1, completed=fraction or 0, width=10)
+            line.add_row(bar, Text(text, no_wrap=True, overflow="ellipsis"))
+            live.update(Group(*kept[-15:], line))
+            if keep:
+                kept.append(Text(f"{'':11}{text}", style="dim", no_wrap=True))
+
+        yield show

@@ -1,0 +1,60 @@
+"""lcosd predict"""
+
+from typing import Annotated
+
+from typer import Option
+
+from . import options as shared
+from . import parsing
+from .options import Layout
+from .output import print_rows, progress_line
+
+FORMATS = {
+    **{"ebn0_db": "g", "delta": "d", "max_list": "d", "list_fer": ".2e", "list_fer_error": ".1e"},
+    **{
+        "mean_rank": ".3g",
+        "mean_rank_error": ".2g",
+        "rcu": ".2e",
+        "rcu_sampled": ".2e",
+        "rcu_sampled_error": ".1e",
+    },
+}
+
+
+def predict(
+    code: shared.CodeName,
+    ebn0: shared.Ebn0s = None,
+    esn0: shared.Esn0s = None,
+    delta: shared.Deltas = None,
+    max_list: shared.MaxLists = "2^14",
+    samples: Annotated[
+        str, Option(metavar="N", help="Frames to sample; the errors fall as its root.")
+    ] = "120000",
+    seed: shared.Seed = 0,
+    layout: shared.Format = Layout.TABLE,
+    generator: shared.Generator = False,
+    variable: shared.Variable = None,
+    transposed: shared.Transposed = None,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Predict the list FER, the mean rank and the RCU bound.
+
+    Nothing is decoded. Errors are one standard error. rcu is the closed form that the paper plots, and
+    rcu_sampled the bound itself.
+    """
+    from ..analysis.report import predictions
+    from ..channel import ebn0_points
+
+    loaded = shared.open_code(code, generator, variable, transposed)
+    points = ebn0_points(
+        loaded,
+        parsing.optional(parsing.numbers, "--ebn0", ebn0),
+        parsing.optional(parsing.numbers, "--esn0", esn0),
+    )
+    deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.counts("--max-list", max_list)
+    rows = []
+    with progress_line(quiet) as show:
+        for done, point in enumerate(points):
+            show(f"predicting {point:g} dB", done / len(points))
+            rows += predictions(loaded, point, deltas, sizes, parsing.count("--samples", samples), seed)
+    print_rows(rows, layout, FORMATS)

@@ -1,0 +1,161 @@
+"""lcosd simulate"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ..errors import InputError, notify
+from . import options as shared
+from . import parsing
+from .options import Layout
+from .output import print_json, print_table, progress_line
+
+if TYPE_CHECKING:
+    from ..simulation import Point
+
+
+def simulate(
+    codes: Annotated[list[str], Argument(metavar="CODE...", help=shared.CODE_HELP, show_default=False)],
+    ebn0: shared.Ebn0s = None,
+    esn0: shared.Esn0s = None,
+    errors: Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")] = None,
+    frames: Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")] = None,
+    seconds: Annotated[float | None, Option(metavar="S", help="End a point after this long.")] = None,
+    min_fer: Annotated[
+        float | None, Option(metavar="FER", help="End a curve once it falls below this.")
+    ] = None,
+    delta: shared.Deltas = None,
+    max_list: shared.MaxLists = "2^14",
+    stop: Annotated[
+        str, Option(metavar="LIST", help="dai, sai, ideal, trivial, none or a threshold.")
+    ] = "dai",
+    sampling: Annotated[str, Option(metavar="NAME", help="plain, or importance for rare errors.")] = "plain",
+    rho: Annotated[
+        float | None, Option(metavar="X", help="The importance tilt.  [default: from a pilot]")
+    ] = None,
+    ranks: Annotated[
+        bool, Option("--ranks", help="Also measure the list FER and the sent word's rank.")
+    ] = False,
+    seed: shared.Seed = 0,
+    out: Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")] = None,
+    save_errors: Annotated[
+        Path | None, Option(metavar="NPY", help="Add the failed frames to this file.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the curves to a .png, .svg or .pdf.")
+    ] = None,
+    metric: shared.Metric = "fer",
+    overlay: shared.Overlay = None,
+    layout: shared.Format = Layout.TABLE,
+    backend: shared.Backend = "auto",
+    threads: shared.Threads = None,
+    device: Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")] = None,
+    list_algorithm: shared.ListAlgorithm = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    generator: shared.Generator = False,
+    variable: shared.Variable = None,
+    transposed: shared.Transposed = None,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Simulate FER and BER curves over BPSK and AWGN.
+
+    A point ends at the first of --errors, --frames and --seconds. With neither of the last two, it ends
+    at 100 errors or 1e8 frames. Each code and each combination of the lists gives a curve.
+    """
+    from .. import simulation
+    from ..simulation import plots
+
+    if (ebn0 is None) == (esn0 is None):
+        raise InputError("give the channel points as either --ebn0 or --esn0, such as --ebn0 0:0.5:3")
+    outputs = [path.resolve() for path in (out, save_errors, plot) if path]
+    if len(set(outputs)) < len(outputs):
+        raise InputError("--out, --save-errors and --plot need different files")
+    overlays = overlay.split(",") if overlay else []
+    plots.check_request(plot, metric, overlays)
+    loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
+    finished: list[Point] = []
+    try:
+        with progress_line(quiet) as show:
+
+            def report(point: "Point", fraction: float) -> None:
+                if point.stopped_by != "running" and point.frames:
+                    finished.append(point)
+                show(_status(point), fraction, keep=point.stopped_by != "running")
+
+            simulation.simulate(
+                loaded,
+                parsing.optional(parsing.numbers, "--ebn0", ebn0),
+                esn0_db=parsing.optional(parsing.numbers, "--esn0", esn0),
+                errors=parsing.optional(parsing.count, "--errors", errors),
+                frames=parsing.optional(parsing.count, "--frames", frames),
+                seconds=seconds,
+                min_fer=min_fer,
+                seed=seed,
+                delta=parsing.optional(parsing.counts, "--delta", delta),
+                max_list=parsing.counts("--max-list", max_list),
+                stop=[parsing.rule(item) for item in stop.split(",")],
+                sampling=sampling,
+                rho=rho,
+                ranks=ranks,
+                out=out,
+                save_errors=save_errors,
+                backend=backend,
+                threads=threads,
+                device="all" if device == "all" else parsing.optional(parsing.count, "--device", device),
+                list_algorithm=list_algorithm,
+                scheduler=scheduler,
+                progress=report,
+            )
+    finally:
+        # Whatever ended the run, the points so far are worth having.
+        if finished:
+            _print_points(finished, layout, esn0 is not None)
+    if frames is None and any(point.stopped_by == "frames" for point in finished):
+        notify(
+            "a point reached the default limit on frames; raise it with --frames, or try --sampling importance"
+        )
+    if plot:
+        plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None)
+
+
+def _status(point: "Point") -> str:
+    counts = f"{point.effective_errors:,.0f} errors in {point.frames:,}"
+    return (
+        f"{point.code} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
+    )
+
+
+def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
+    from ..simulation.table import format_csv
+
+    rows: list[dict[str, Any]] = [point.as_dict() for point in points]
+    if layout == Layout.CSV:
+        print(format_csv(points), end="")
+        return
+    if layout == Layout.JSON:
+        print_json(rows)
+        return
+    settings = {"code": "", "n": "d", "k": "d", "delta": "d", "max_list": "d", "stop": "", "backend": ""}
+    differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
+    print(
+        "# " + ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)
+    )
+    columns = {
+        "esn0_db" if esn0 else "ebn0_db": "g",
+        "frames": "d",
+        "frame_errors": "d",
+        "fer": ".2e",
+        "fer_low": ".2e",
+        "fer_high": ".2e",
+        "ber": ".2e",
+    }
+    if points[0].sampling == "plain":
+        columns |= {"ml_errors": "d", "avg_searches": ".1f"}
+    else:
+        columns |= {"ml_fer": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
+    if points[0].ranks:
+        columns |= {"list_fer": ".2e", "mean_rank": ".3g"}
+    print_table(rows, differing | columns | {"frames_per_second": ".0f", "stopped_by": ""})

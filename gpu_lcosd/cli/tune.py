@@ -1,0 +1,127 @@
+"""lcosd tune"""
+
+import shlex
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from . import options as shared
+from . import parsing
+from .options import Layout
+from .output import print_json, print_rows, progress_line
+
+FORMATS = {
+    "delta": "d",
+    "max_list": "d",
+    "list_fer": ".2e",
+    "searches": ".1f",
+    "mean_us": ".2f",
+    "worst_us": ".1f",
+    "memory_kb": ".0f",
+    "choice": "",
+}
+
+
+def tune(
+    code: shared.CodeName,
+    ebn0: shared.Ebn0 = None,
+    esn0: shared.Esn0 = None,
+    aim: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Least mean time, least worst time, or a memory limit: mean, worst or memory.",
+        ),
+    ] = None,
+    target_fer: Annotated[
+        float | None, Option(metavar="FER", help="The FER to stay within.  [default: near ML]")
+    ] = None,
+    gap: Annotated[float, Option(metavar="X", help="Near ML means at most 1 + X times its FER.")] = 0.25,
+    max_memory: Annotated[
+        str | None, Option(metavar="SIZE", help="For a thread or a warp, such as 500K.")
+    ] = None,
+    seconds: Annotated[float, Option(metavar="S", help="The most time to spend on the near-ML FER.")] = 15.0,
+    seed: shared.Seed = 0,
+    layout: shared.Format = Layout.TABLE,
+    backend: shared.Backend = "auto",
+    threads: shared.Threads = None,
+    device: shared.Device = None,
+    generator: shared.Generator = False,
+    variable: shared.Variable = None,
+    transposed: shared.Transposed = None,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Recommend delta and max_list for this machine."""
+    from .. import tuning
+
+    loaded = shared.open_code(code, generator, variable, transposed)
+    point, limit = (
+        shared.as_ebn0(loaded, ebn0, esn0),
+        parsing.optional(parsing.byte_size, "--max-memory", max_memory),
+    )
+    with progress_line(quiet) as show:
+        result = tuning.tune(
+            loaded,
+            point,
+            aim=aim,
+            target_fer=target_fer,
+            gap=gap,
+            max_memory=limit,
+            seconds=seconds,
+            seed=seed,
+            backend=backend,
+            threads=threads,
+            device=device,
+            progress=show,
+        )
+    flags = ["--generator"] * generator + ["--variable", variable or ""] * bool(variable)
+    flags += {None: [], True: ["--transposed"], False: ["--not-transposed"]}[transposed]
+    command = shlex.join(
+        [
+            "lcosd",
+            "simulate",
+            code,
+            *flags,
+            "--ebn0",
+            f"{point:.9g}",
+            "--delta",
+            str(result.best.delta),
+            "--max-list",
+            str(result.best.max_list),
+        ]
+    )
+    if layout == Layout.JSON:
+        summary = {
+            "delta": result.best.delta,
+            "max_list": result.best.max_list,
+            "target_fer": result.target_fer,
+            "near_ml_fer": result.floor.fer,
+        }
+        print_json(
+            summary
+            | {
+                "hardware": result.hardware,
+                "command": command,
+                "options": [asdict(option) for option in result.options],
+            }
+        )
+        return
+    rows = [
+        {
+            **{name: getattr(option, name) for name in ("delta", "max_list", "list_fer", "searches")},
+            "mean_us": 1e6 * option.mean_seconds,
+            "worst_us": 1e6 * option.worst_seconds,
+            "memory_kb": option.memory_bytes / 1024,
+            "choice": "best" if option == result.best else "",
+        }
+        for option in result.options
+    ]
+    if layout == Layout.TABLE:
+        floor = result.floor
+        print(
+            f"# near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}), target {result.target_fer:.2e}; {result.hardware}"
+        )
+    print_rows(rows, layout, FORMATS)
+    if layout == Layout.TABLE:
+        print(f"\n{command}")

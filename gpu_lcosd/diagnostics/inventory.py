@@ -1,0 +1,34 @@
+"""Every way to decode on this machine."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ..backends.cpu import CpuBackend, instruction_sets
+from ..backends.cuda import CudaBackend
+from ..backends.cuda.runtime import device_count
+from ..backends.protocol import Backend, Problem
+from ..errors import BackendError
+
+
+@dataclass(frozen=True)
+class Variant:
+    label: str
+    open: Callable[[Problem], Backend]
+
+
+def cpu_variants(threads: int | None = None) -> list[Variant]:
+    return [
+        Variant(f"cpu {name}", partial(CpuBackend, threads=threads, instruction_set=name))
+        for name in instruction_sets()
+    ]
+
+
+def gpu_variants() -> tuple[list[Variant], str]:
+    """The GPUs, or the reason that there are none."""
+    try:
+        return [
+            Variant(f"cuda {device}", partial(CudaBackend, device=device)) for device in range(device_count())
+        ], ""
+    except BackendError as error:
+        return [], str(error)

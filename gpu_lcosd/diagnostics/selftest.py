@@ -1,0 +1,104 @@
+"""Checks every back end against the reference."""
+
+import platform
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+
+from ..backends.cpu import CpuBackend, processor_name, usable_cores
+from ..backends.protocol import Backend, Decisions, Problem, Settings
+from ..backends.reference import ReferenceBackend
+from ..channel import Channel, transmit
+from ..codes import load_code
+from ..decoder import settings_for
+from ..errors import BackendError
+from .inventory import cpu_variants, gpu_variants
+
+# Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
+CASES = (("hamming-7-4", 2, 16, 0.0), ("ebch-128-64", 8, 512, 1.0), ("random-200-90", 11, 32, 2.0))
+RULES = ("dai", "trivial", 4.0)
+FRAMES, SIMULATED_FRAMES = 12, 200
+PACKAGES = (
+    "gpu-lcosd",
+    "numpy",
+    "scipy",
+    "cupy",
+    "cupy-cuda12x",
+    "cupy-cuda13x",
+    "nvidia-cuda-nvrtc",
+    "nvidia-cuda-nvrtc-cu12",
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    backend: str
+    status: str  # "ok", "FAILED" or "unavailable"
+    hardware: str
+    detail: str
+
+
+def environment() -> dict[str, str]:
+    """What a bug report needs to say of this machine."""
+    facts = {
+        "system": platform.platform(),
+        "python": sys.version.split()[0],
+        "processor": f"{processor_name()}, {usable_cores()} cores",
+    }
+    return facts | {
+        package: found.version for package in PACKAGES for found in metadata.distributions(name=package)
+    }
+
+
+@cache
+def _expected(problem: Problem, ebn0_db: float, settings: Settings) -> tuple[np.ndarray, Decisions]:
+    llr = transmit(problem.code, ebn0_db, FRAMES)[1]
+    # Multiples of 1/1024 have exact sums, so the reference must be met bit for bit, ties included.
+    llr = np.round(llr * 1024) / 1024
+    llr[::3] = np.round(llr[::3])
+    return llr, ReferenceBackend(problem).decode(llr, settings)
+
+
+def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
+    for rule in RULES:
+        llr, expected = _expected(problem, ebn0_db, settings_for(rule))
+        for field, ours, theirs in zip(
+            Decisions._fields, backend.decode(llr, settings_for(rule)), expected, strict=True
+        ):
+            if not np.array_equal(ours, theirs):
+                return f"{field} differ from the reference's with stop={rule}"
+    portable = CpuBackend(problem, threads=1, instruction_set="portable")
+    for rho in 0.0, 0.5:
+        batch = (Channel.at(problem.code, ebn0_db + 1, 0, rho), settings_for("dai"), 0, SIMULATED_FRAMES, 0)
+        if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
+            return f"simulation counts differ from the portable lanes' with rho={rho}"
+    return None
+
+
+def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]:
+    """One check for each instruction set and each GPU."""
+    gpus, no_gpu = gpu_variants()
+    problems = [(Problem(load_code(name), delta, size), ebn0_db) for name, delta, size, ebn0_db in CASES]
+    checks = []
+    for variant in cpu_variants() + gpus:
+        hardware, fault = "", None
+        for problem, ebn0_db in problems:
+            progress(f"{variant.label}: {problem.code.name}")
+            try:
+                backend = variant.open(problem)
+                hardware = backend.hardware
+                fault = _first_fault(backend, problem, ebn0_db)
+            except BackendError as error:
+                fault = str(error)
+            if fault:
+                checks.append(Check(variant.label, "FAILED", hardware, f"{problem.code.name}: {fault}"))
+                break
+        else:
+            counts = f"{len(CASES) * len(RULES) * FRAMES} decoded and {len(CASES) * 2 * SIMULATED_FRAMES} simulated frames agree"
+            checks.append(Check(variant.label, "ok", hardware, counts))
+    _expected.cache_clear()
+    return checks if gpus else [*checks, Check("cuda", "unavailable", "", no_gpu)]

@@ -1,0 +1,233 @@
+"""Pictures of results, fit for a paper."""
+
+import itertools
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError, check_choice
+from ..storage.atomic import PathLike, check_writable, replacing
+from .point import Point, longest_runs
+from .results import read_results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+METRICS = {
+    "fer": ("fer", "Frame error rate"),
+    "ber": ("ber", "Bit error rate"),
+    "searches": ("avg_searches", "Mean number of searches"),
+    "throughput": ("frames_per_second", "Frames per second"),
+}
+OVERLAYS = ("rcu", "normal", "capacity")
+PICTURE_FORMATS = ("png", "svg", "pdf")
+# Okabe and Ito's colours, which the colour-blind can tell apart. The markers serve in print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^DPX<>"
+
+
+def check_request(path: PathLike | None, metric: str, overlays: Iterable[str]) -> tuple[str, list[str]]:
+    """Lets a caller find a mistake before a long run rather than after it."""
+    metric = check_choice("metric", metric, tuple(METRICS))
+    overlays = [
+        check_choice("an overlay", name, OVERLAYS)
+        for name in ([overlays] if isinstance(overlays, str) else overlays)
+    ]
+    if overlays and metric != "fer":
+        raise InputError("only an FER plot takes overlays")
+    if path is not None:
+        check_choice(f"the extension of {os.fspath(path)}", Path(path).suffix[1:], PICTURE_FORMATS)
+        check_writable(path)
+    return metric, overlays
+
+
+def plot(
+    points: Iterable[Point] | PathLike,
+    path: PathLike | None = None,
+    *,
+    metric: str = "fer",
+    overlays: Iterable[str] = (),
+    ml_bound: bool = True,
+    esn0: bool = False,
+    title: str | None = None,
+) -> "Figure":
+    """Draw points, or a results file, and save the figure if `path` ends in .png, .svg or .pdf.
+
+    `metric` is "fer", "ber", "searches" or "throughput". An FER plot can overlay "rcu", "normal" and
+    "capacity". `esn0` puts Es/N0 on the x axis.
+    """
+    from matplotlib.figure import Figure
+
+    metric, overlays = check_request(path, metric, overlays)
+    column, axis_label = METRICS[metric]
+    given = read_results(points) if isinstance(points, str | os.PathLike) else longest_runs(list(points))
+    shown = [point for point in given if getattr(point, column) is not None]
+    if not shown:
+        raise InputError(f"there are no points with {column} to draw")
+
+    figure = Figure(figsize=(6.0, 4.4), layout="constrained")
+    axes = figure.add_subplot(yscale="log", ylabel=axis_label, xlabel=f"$E_{'s' if esn0 else 'b'}/N_0$ (dB)")
+    curves, shared = _curves(shown)
+    styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
+    handles = [
+        _draw_curve(axes, curve, label, metric, esn0, ml_bound, *next(styles)) for label, curve in curves
+    ]
+    handles += _keys(axes, shown, metric, ml_bound)
+    handles += _draw_overlays(axes, shown, overlays, esn0)
+    axes.grid(which="major", color="0.85", linewidth=0.6)
+    axes.grid(which="minor", color="0.94", linewidth=0.4)
+    axes.set_title(_literal(shared if title is None else title), fontsize="medium")
+    # Handles are passed with their labels, or Matplotlib would hide a name that starts with "_".
+    labels = [handle.get_label() for handle in handles]
+    if len(handles) > 9:
+        figure.set_figwidth(8.5)
+        figure.legend(handles, labels, loc="outside right upper", fontsize="small")
+    elif len(handles) > 1:
+        axes.legend(handles, labels, fontsize="small")
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    from matplotlib import rc_context
+
+    # Publishers refuse Matplotlib's default Type 3 fonts.
+    with rc_context({"pdf.fonttype": 42}), replacing(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=160)
+
+
+def _literal(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _traits(point: Point) -> tuple[str, ...]:
+    power = point.max_list.bit_length() - 1
+    size = f"2^{power}" if point.max_list == 1 << power and power > 6 else point.max_list
+    rule = {"dai": "DAI", "sai": "SAI", "none": "no stopping"}.get(str(point.stop), point.stop)
+    return (
+        point.code,
+        f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
+        f"list {size}",
+        rule if isinstance(rule, str) else f"threshold {rule:g}",
+        f"{point.sampling} sampling",
+        f"seed {point.seed}",
+        point.arithmetic,
+        f"noise v{point.noise_version}",
+        "with ranks" if point.ranks else "without ranks",
+    )
+
+
+def _curves(points: list[Point]) -> tuple[list[tuple[str, list[Point]]], str]:
+    """Each curve with a label that names what sets it apart, and a title of what they share."""
+    groups: dict[tuple[str, ...], list[Point]] = {}
+    for point in points:
+        namesakes = {other.encoder for other in points if other.code == point.code}
+        name, *rest = _traits(point)
+        groups.setdefault(
+            (f"{name} ({point.encoder[:7]})" if len(namesakes) > 1 else name, *rest), []
+        ).append(point)
+    differs = [len(set(values)) > 1 for values in zip(*groups, strict=True)]
+    curves = [
+        (
+            ", ".join(itertools.compress(traits, differs)) or "LC-OSD",
+            sorted(group, key=lambda point: point.ebn0_db),
+        )
+        for traits, group in groups.items()
+    ]
+    shared = [
+        trait for trait, different in zip(next(iter(groups))[:4], differs, strict=False) if not different
+    ]
+    return curves, ", ".join(shared)
+
+
+def _draw_curve(
+    axes: "Axes",
+    curve: list[Point],
+    label: str,
+    metric: str,
+    esn0: bool,
+    ml_bound: bool,
+    colour: str,
+    marker: str,
+) -> Any:
+    def column(name: str) -> Any:
+        return np.array([getattr(point, name) for point in curve])
+
+    x, y = column("esn0_db" if esn0 else "ebn0_db"), column(METRICS[metric][0])
+    seen, doubtful = y > 0, ~column("trusted") & (metric in ("fer", "ber"))
+    (line,) = axes.plot(
+        x[seen], y[seen], color=colour, marker=marker, markersize=4, linewidth=1.3, label=_literal(label)
+    )
+    axes.plot(
+        x[seen & doubtful], y[seen & doubtful], marker, color=colour, markerfacecolor="white", markersize=5
+    )
+    if metric in ("fer", "ber"):
+        # The FER's bound holds for the BER too.
+        axes.plot(
+            x[~seen], column("fer_high")[~seen], "v", color=colour, markerfacecolor="none", markersize=7
+        )
+    if metric == "fer":
+        low, high = column("fer_low")[seen], column("fer_high")[seen]
+        reach = np.maximum([y[seen] - low, high - y[seen]], 0)
+        axes.errorbar(
+            x[seen], y[seen], reach, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2, capthick=0.8
+        )
+        if ml_bound:
+            sure = column("ml_fer")
+            axes.plot(x[sure > 0], sure[sure > 0], ":", color=colour, linewidth=1.1)
+    return line
+
+
+def _keys(axes: "Axes", points: list[Point], metric: str, ml_bound: bool) -> list[Any]:
+    """Legend entries for the marks that all curves share."""
+    rates = metric in ("fer", "ber")
+    keys = (
+        (metric == "fer" and ml_bound and any(p.ml_fer for p in points), ":", "ML lower bound"),
+        (rates and any(p.fer == 0 for p in points), "v", "no errors: upper bound"),
+        (rates and any(p.fer and not p.trusted for p in points), "o", "interval not trusted"),
+    )
+    return [
+        axes.plot([], [], style, color="0.3", markerfacecolor="none", label=label)[0]
+        for used, style, label in keys
+        if used
+    ]
+
+
+def _draw_overlays(axes: "Axes", points: list[Point], overlays: list[str], esn0: bool) -> list[Any]:
+    from ..analysis import bounds
+
+    sizes, handles = dict.fromkeys((point.n, point.k) for point in points), []
+    floor = axes.get_ylim()[0]
+    for (n, k), name in itertools.product(sizes, overlays):
+        own = [point for point in points if (point.n, point.k) == (n, k)]
+        low, high = min(p.ebn0_db for p in own), max(p.ebn0_db for p in own)
+        grid = np.linspace(low, high, 25) if high > low else np.linspace(low - 0.5, low + 0.5, 9)
+        offset = own[0].esn0_db - own[0].ebn0_db if esn0 else 0.0
+        suffix = f" [{n}, {k}]" if len(sizes) > 1 else ""
+        style: dict[str, Any] = {"color": "0.35", "linewidth": 1.0}
+        if name == "capacity":
+            if k < n:
+                handles.append(
+                    axes.axvline(
+                        bounds.shannon_limit(k / n) + offset, label=f"BPSK capacity{suffix}", **style
+                    )
+                )
+        elif name == "rcu":
+            handles += axes.plot(
+                grid + offset, bounds.rcu_bound((n, k), grid), "--", label=f"RCU bound{suffix}", **style
+            )
+        else:
+            handles += axes.plot(
+                grid + offset,
+                bounds.normal_approximation((n, k), grid),
+                "-.",
+                label=f"normal approximation{suffix}",
+                **style,
+            )
+    axes.set_ylim(max(axes.get_ylim()[0], floor / 30), min(axes.get_ylim()[1], 1.5) if overlays else None)
+    return handles

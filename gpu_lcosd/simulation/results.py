@@ -1,0 +1,103 @@
+"""The results file, which is also the checkpoint."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import InputError
+from ..storage.atomic import FileError, PathLike, check_writable, file_errors, replacing
+from ..storage.sniff import HEAD_BYTES, text_encoding
+from .point import Point, longest_runs
+from .table import Extras, format_csv, parse_csv
+
+SAVE_PERIOD = 1.0
+
+
+def _read_rows(path: PathLike) -> list[tuple[Point, Extras]]:
+    with file_errors(path, "read"), open(path, "rb") as file:
+        head = file.read(HEAD_BYTES)
+        if not (encoding := text_encoding(head)):
+            raise InputError(f"{os.fspath(path)}: it is not a results file of lcosd: it is not text")
+        data = head + file.read()
+    try:
+        return parse_csv(data.decode(encoding)) if data else []
+    except UnicodeDecodeError:
+        raise InputError(f"{os.fspath(path)}: it is not UTF-8; save it again as CSV UTF-8") from None
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def read_results(*paths: PathLike) -> list[Point]:
+    """The points of results files. Of several runs over the same noise, only the longest is kept."""
+    return longest_runs([point for path in paths for point, _ in _read_rows(path)])
+
+
+class Results:
+    """The points so far, by identity. With a path, they are saved there about once a second."""
+
+    def __init__(self, path: PathLike | None = None) -> None:
+        rows = _read_rows(path) if path is not None and os.path.isfile(path) else []
+        self._path, self._saved_at, self._changed = path, time.monotonic(), False
+        self._points = {point.identity: point for point in longest_runs([point for point, _ in rows])}
+        self._extras = {point.identity: extras for point, extras in rows}
+
+    def find(self, wanted: dict[str, Any]) -> Point | None:
+        """The longest run that has these values."""
+        matches = [
+            p
+            for p in self._points.values()
+            if all(getattr(p, name) == value for name, value in wanted.items())
+        ]
+        return max(matches, key=lambda point: point.frames, default=None)
+
+    def record(self, point: Point) -> None:
+        if point.frames > 0:
+            self._points[point.identity], self._changed = point, True
+        if time.monotonic() - self._saved_at >= SAVE_PERIOD:
+            self.save()
+
+    def save(self) -> None:
+        if self._path is not None and self._changed:
+            with replacing(self._path, temporary_suffix="saving") as file:
+                file.write(format_csv(self._points.values(), self._extras).encode())
+        self._saved_at, self._changed = time.monotonic(), False
+
+
+@contextmanager
+def sole_writer(path: PathLike) -> Iterator[None]:
+    """The system frees the lock when its holder dies, so a killed run never blocks the next."""
+    from filelock import FileLock, Timeout
+
+    check_writable(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise FileError(f"cannot keep results in {os.fspath(path)}: it is not a regular file")
+    folder, name = os.path.split(os.path.realpath(path))
+    lock = FileLock(os.path.join(folder, f".{name}.lock"), timeout=0)
+    with file_errors(path, "lock"):
+        try:
+            lock.acquire()
+        except Timeout:
+            busy = True
+        else:
+            busy = False
+    if busy:
+        raise InputError(f"another run is writing to {os.fspath(path)}; wait for it, or choose another file")
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def open_results(path: PathLike | None) -> Iterator[Results]:
+    if path is None:
+        yield Results()
+        return
+    with sole_writer(path):
+        results = Results(path)
+        try:
+            yield results
+        finally:
+            results.save()
