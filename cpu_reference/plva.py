@@ -14,7 +14,7 @@ def plva(
     """
     survivors = {0: [(0.0, 0)]}
     for position, (column, weight) in enumerate(zip(columns, weights, strict=True)):
-        arrivals = defaultdict(list)
+        arrivals: dict[int, list[tuple[float, int]]] = defaultdict(list)
         for state, paths in survivors.items():
             arrivals[state] += paths
             arrivals[state ^ column] += [(cost + weight, pattern | 1 << position) for cost, pattern in paths]

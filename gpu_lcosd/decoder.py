@@ -8,7 +8,7 @@ import numpy as np
 from .backends import BACKENDS, open_backend
 from .backends.arrays import is_on_gpu, to_host
 from .backends.cpu import CpuBackend
-from .backends.protocol import Backend, NanFound, Problem, Rule, Settings
+from .backends.protocol import Backend, Decisions, NanFound, Problem, Rule, Settings
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
 from .errors import InputError, check_choice, check_integer, check_real
@@ -156,7 +156,7 @@ class Decoder:
         except NanFound as found:
             raise _nan_error(found.frame, batch) from None
         if len(batch) != 1:
-            decisions = decisions._make([part.reshape(batch + part.shape[1:]) for part in decisions])
+            decisions = Decisions(*(part.reshape(batch + part.shape[1:]) for part in decisions))
         return DecodeResult(*decisions, self._backend.name)
 
     def candidates(self, llr: Any, size: int) -> Bits:

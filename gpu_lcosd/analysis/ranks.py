@@ -65,7 +65,7 @@ class RankPrediction:
             np.mean(self.weights * self._misses(edge)) if edge > 0 else 1.0
             for edge in np.asarray(edges, int).tolist()
         ]
-        return -np.diff(beyond)
+        return -np.diff(np.array(beyond))
 
     def mean_rank(self, max_list: int) -> Estimate:
         """The mean rank, given that the list holds the sent word."""

@@ -11,7 +11,7 @@ from .size import Size, operating_point
 def predictions(
     code: Size,
     ebn0_db: float,
-    deltas: Sequence[int] | None,
+    deltas: Sequence[int | None] | None,
     max_lists: Sequence[int],
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,

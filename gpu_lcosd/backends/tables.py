@@ -21,7 +21,7 @@ def pack_code(code: Code) -> NDArray[np.int32]:
     outside = np.setdiff1d(np.arange(code.n), basis)
     home = np.arange(n_pad)
     home[[*basis, *outside]] = np.arange(code.n)
-    parts = [
+    parts: list[NDArray[np.integer]] = [
         _planes(checks, words, n_pad),
         _planes(checks[:, outside], words, k_pad),
         home,

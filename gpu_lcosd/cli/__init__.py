@@ -59,7 +59,7 @@ def say(kind: str, message: object) -> None:
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    stopped_by = signal.SIGINT
+    stopped_by, noted = signal.SIGINT, set[str]()
 
     def terminate(number: int, _: FrameType | None) -> NoReturn:
         nonlocal stopped_by
@@ -67,12 +67,14 @@ def run(arguments: Sequence[str] | None = None) -> int:
         raise KeyboardInterrupt
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        say("note", message)
+        if str(message) not in noted:
+            noted.add(str(message))
+            say("note", message)
 
     before = signal.signal(signal.SIGTERM, terminate)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", Notice)
+            warnings.simplefilter("always", Notice)
             warnings.showwarning = show
             command = typer.main.get_command(app)
             with command.make_context(

@@ -56,9 +56,8 @@ def environment() -> dict[str, str]:
 
 @cache
 def _expected(problem: Problem, ebn0_db: float, settings: Settings) -> tuple[np.ndarray, Decisions]:
-    llr = transmit(problem.code, ebn0_db, FRAMES)[1]
     # Multiples of 1/1024 have exact sums, so the reference must be met bit for bit, ties included.
-    llr = np.round(llr * 1024) / 1024
+    llr = np.round(transmit(problem.code, ebn0_db, FRAMES)[1] * 1024) / 1024
     llr[::3] = np.round(llr[::3])
     return llr, ReferenceBackend(problem).decode(llr, settings)
 

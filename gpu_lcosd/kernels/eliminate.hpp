@@ -116,6 +116,7 @@ LCOSD_INLINE void pivot(int* columns, int stride, int slot, int row, const Colum
 // Queues the ranks from `begin` to `end` that are outside the basis, as tag << kIndexBits | slot.
 LCOSD_INLINE int queue_entrants(const Workspace& ws, int begin, int end) {
   int count = 0;
+  LCOSD_ROLLED
   for (int start = begin; start < end; start += kLanes) {
     const Mask live = lanes_before(start, end);
     const Ints slot = load(ws.place + start, live) - ws.shape.rows;

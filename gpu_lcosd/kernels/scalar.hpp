@@ -12,7 +12,7 @@
 #else
 #define LCOSD_INLINE inline __attribute__((always_inline))
 #define LCOSD_STAGE inline __attribute__((noinline))
-#define LCOSD_UNROLL _Pragma("GCC unroll 32")
+#define LCOSD_UNROLL _Pragma("GCC unroll 16")
 #define LCOSD_ROLLED
 #endif
 

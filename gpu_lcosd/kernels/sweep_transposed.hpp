@@ -110,17 +110,22 @@ LCOSD_STAGE int sweep_with_table(const Workspace& ws, const Transposed& table, i
   int* next = nodes.link + 1;
   const int* const full = nodes.link + s.capacity - 64;
   if (next > full) return kOverflow;
-  alignas(64) int budget[kRun], end[kRun], first_end[kRun];
+  alignas(64) int budget[kRun], end[kRun], first_end[kRun], links[kRun];
   unsigned long long children[kRun];
   budget[0] = radius >> shift, end[0] = least(table.columns, s.k), first_end[0] = least(end[0], 64);
 
   for (long first = 0, run = 1;;) {
     const auto row = [&](long i) { return bounds + 64 * long(nodes.state[first + i]); };
     const auto link = [&](long i) { return shift_left(int(first + i), kIndexBits); };
-    for (long i = 0; i < run; ++i)
-      children[i] = _bzhi_u64(affordable(row(i), budget[i]), unsigned(first_end[i]));
+    // About half of the nodes are leaves, and are dropped here without a branch.
+    long parents = 0;
     for (long i = 0; i < run; ++i) {
-      next = append_links(next, link(i), children[i]);
+      const unsigned long long found = _bzhi_u64(affordable(row(i), budget[i]), unsigned(first_end[i]));
+      children[parents] = found, links[parents] = link(i);
+      parents += found != 0;
+    }
+    for (long i = 0; i < parents; ++i) {
+      next = append_links(next, links[i], children[i]);
       if (next > full) return kOverflow;
     }
     for (int start = 0; k_pad > 64 && start < run; start += kLanes)

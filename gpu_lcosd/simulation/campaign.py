@@ -17,13 +17,14 @@ from ..decoder import BackendChoice, check_problem, check_stop
 from ..errors import BackendError, InputError, check_choice, check_integer, check_real, notify
 from ..limits import DEFAULT_MAX_LIST
 from ..storage.atomic import PathLike
+from ..storage.lock import sole_writer
 from .experiment import Experiment
 from .failures import FailedFrames
 from .limits import Limits
 from .loop import MAX_BATCH, run_point
 from .pilot import choose_rho
 from .point import Point, identify
-from .results import Results, open_results, sole_writer
+from .results import Results, open_results
 from .tally import Tally
 from .workers import GpuWorkers, LocalWorker, Workers
 

@@ -76,11 +76,14 @@ def plot(
     handles = [
         _draw_curve(axes, curve, label, metric, esn0, ml_bound, *next(styles)) for label, curve in curves
     ]
+    colours = {
+        (curve[0].n, curve[0].k): line.get_color() for (_, curve), line in zip(curves, handles, strict=True)
+    }
     handles += _keys(axes, shown, metric, ml_bound)
-    handles += _draw_overlays(axes, shown, overlays, esn0)
+    handles += _draw_overlays(axes, shown, overlays, esn0, colours)
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
-    axes.set_title(_literal(shared if title is None else title), fontsize="medium")
+    axes.set_title(shared if title is None else _literal(title), fontsize="medium")
     # Handles are passed with their labels, or Matplotlib would hide a name that starts with "_".
     labels = [handle.get_label() for handle in handles]
     if len(handles) > 9:
@@ -107,10 +110,10 @@ def _literal(text: str) -> str:
 
 def _traits(point: Point) -> tuple[str, ...]:
     power = point.max_list.bit_length() - 1
-    size = f"2^{power}" if point.max_list == 1 << power and power > 6 else point.max_list
+    size = f"$2^{{{power}}}$" if point.max_list == 1 << power and power > 6 else point.max_list
     rule = {"dai": "DAI", "sai": "SAI", "none": "no stopping"}.get(str(point.stop), point.stop)
     return (
-        point.code,
+        _literal(point.code),
         f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
         f"list {size}",
         rule if isinstance(rule, str) else f"threshold {rule:g}",
@@ -161,7 +164,7 @@ def _draw_curve(
     x, y = column("esn0_db" if esn0 else "ebn0_db"), column(METRICS[metric][0])
     seen, doubtful = y > 0, ~column("trusted") & (metric in ("fer", "ber"))
     (line,) = axes.plot(
-        x[seen], y[seen], color=colour, marker=marker, markersize=4, linewidth=1.3, label=_literal(label)
+        x[seen], y[seen], color=colour, marker=marker, markersize=4, linewidth=1.3, label=label
     )
     axes.plot(
         x[seen & doubtful], y[seen & doubtful], marker, color=colour, markerfacecolor="white", markersize=5
@@ -198,7 +201,9 @@ def _keys(axes: "Axes", points: list[Point], metric: str, ml_bound: bool) -> lis
     ]
 
 
-def _draw_overlays(axes: "Axes", points: list[Point], overlays: list[str], esn0: bool) -> list[Any]:
+def _draw_overlays(
+    axes: "Axes", points: list[Point], overlays: list[str], esn0: bool, colours: dict[tuple[int, int], Any]
+) -> list[Any]:
     from ..analysis import bounds
 
     sizes, handles = dict.fromkeys((point.n, point.k) for point in points), []
@@ -209,7 +214,7 @@ def _draw_overlays(axes: "Axes", points: list[Point], overlays: list[str], esn0:
         grid = np.linspace(low, high, 25) if high > low else np.linspace(low - 0.5, low + 0.5, 9)
         offset = own[0].esn0_db - own[0].ebn0_db if esn0 else 0.0
         suffix = f" [{n}, {k}]" if len(sizes) > 1 else ""
-        style: dict[str, Any] = {"color": "0.35", "linewidth": 1.0}
+        style: dict[str, Any] = {"color": colours[n, k] if len(sizes) > 1 else "0.35", "linewidth": 1.0}
         if name == "capacity":
             if k < n:
                 handles.append(

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError
-from ..storage.atomic import FileError, PathLike, check_writable, file_errors, replacing
+from ..storage.atomic import PathLike, file_errors, replacing
+from ..storage.lock import sole_writer
 from ..storage.sniff import HEAD_BYTES, text_encoding
 from .point import Point, longest_runs
 from .table import Extras, format_csv, parse_csv
@@ -63,31 +64,6 @@ class Results:
             with replacing(self._path, temporary_suffix="saving") as file:
                 file.write(format_csv(self._points.values(), self._extras).encode())
         self._saved_at, self._changed = time.monotonic(), False
-
-
-@contextmanager
-def sole_writer(path: PathLike) -> Iterator[None]:
-    """The system frees the lock when its holder dies, so a killed run never blocks the next."""
-    from filelock import FileLock, Timeout
-
-    check_writable(path)
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise FileError(f"cannot keep results in {os.fspath(path)}: it is not a regular file")
-    folder, name = os.path.split(os.path.realpath(path))
-    lock = FileLock(os.path.join(folder, f".{name}.lock"), timeout=0)
-    with file_errors(path, "lock"):
-        try:
-            lock.acquire()
-        except Timeout:
-            busy = True
-        else:
-            busy = False
-    if busy:
-        raise InputError(f"another run is writing to {os.fspath(path)}; wait for it, or choose another file")
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager

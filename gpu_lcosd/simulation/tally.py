@@ -76,7 +76,7 @@ class Tally:
             history = self._weight_history(experiment, counters, missed)
             progress = history[1:, 0] * history[1:, 0] / np.where(history[1:, 1] > 0, history[1:, 1], np.inf)
         else:
-            progress = self.frame_errors + np.cumsum(counters[:, Counter.FRAME_ERRORS])
+            progress = self.frame_errors + np.cumsum(counters[:, Counter.FRAME_ERRORS], dtype=np.float64)
         rows = len(counters)
         if error_limit is not None and (reached := progress >= error_limit).any():
             rows = int(reached.argmax()) + (batch.group_bits == 0)

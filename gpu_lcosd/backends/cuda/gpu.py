@@ -18,7 +18,7 @@ from .source import compile_options, kernel_source
 # Large enough to fill a GPU, and small enough for copies to overlap the batch before.
 BATCH_BYTES = 64 << 20
 MAX_SCRATCH_BYTES = 2 << 30
-_CHANNEL_TYPES = (np.uint32, np.uint32, np.float32, np.float32, np.float32, np.int32)
+_CHANNEL_TYPES: tuple[Any, ...] = (np.uint32, np.uint32, np.float32, np.float32, np.float32, np.int32)
 
 Result = TypeVar("Result")
 
@@ -144,7 +144,8 @@ class Gpu:
 
         def pipeline() -> int:
             nonlocal done
-            streams, flying, started = self._streams, [], done
+            streams, started = self._streams, done
+            flying: list[tuple[int, Callable[[], int]]] = []
             try:
                 while done < len(llr):
                     while len(flying) < 2 and started < len(llr):

@@ -31,8 +31,13 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
   const Plan plan = make_plan(LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, IsLong);
   const int warp = int(threadIdx.x / 32);
   int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
-  int* const global =
+  int* global =
       launch.scratch + (long long)(blockIdx.x * (blockDim.x / 32) + unsigned(warp)) * plan.global_words;
+#ifdef __CUDACC_RTC__
+  // Left to itself the compiler keeps base and offset apart, and adds them in 64 bits at every access.
+  asm("" : "+l"(global));
+  __builtin_assume(__isGlobal(global));
+#endif
   const auto at = [&](Place place) { return (place.shared ? shared : global) + place.offset; };
   const Workspace ws = make_workspace(plan.shape, launch.code, at(plan.frame), at(plan.setup),
                                       at(plan.trellis), at(plan.pool));

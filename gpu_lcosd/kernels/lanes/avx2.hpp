@@ -2,8 +2,9 @@
 #pragma once
 #include <immintrin.h>
 
+#define LCOSD_X86_LANES
 #define LCOSD_WIDTH 8
-#include "lanes/vector_types.hpp"
+#include "lanes/vector_masks.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -12,24 +13,10 @@ constexpr int kTableBits = 3;
 LCOSD_INLINE __m256i native(Ints a) { return __m256i(a.raw); }
 LCOSD_INLINE Ints ints(__m256i a) { return RawInts(a); }
 
-struct Mask {
-  RawInts raw;
-};
-
-LCOSD_INLINE Mask operator&(Mask a, Mask b) { return {a.raw & b.raw}; }
-LCOSD_INLINE Mask operator|(Mask a, Mask b) { return {a.raw | b.raw}; }
-LCOSD_INLINE Mask operator!(Mask a) { return {~a.raw}; }
-LCOSD_INLINE Mask operator<(Ints a, Ints b) { return {a.raw < b.raw}; }
-LCOSD_INLINE Mask operator==(Ints a, Ints b) { return {a.raw == b.raw}; }
 LCOSD_INLINE int ballot(Mask mask) { return _mm256_movemask_ps(__m256(mask.raw)); }
-LCOSD_INLINE Mask mask_of(int bits) {
-  const Ints bit = RawInts{1, 2, 4, 8, 16, 32, 64, 128};
-  return (bit & bits) == bit;
-}
 LCOSD_INLINE Ints select(Mask mask, Ints yes, Ints no) {
   return ints(_mm256_blendv_epi8(native(no), native(yes), __m256i(mask.raw)));
 }
-LCOSD_INLINE Ints only(Mask mask, Ints value) { return mask.raw & value.raw; }
 LCOSD_INLINE Ints least(Ints a, Ints b) { return ints(_mm256_min_epi32(native(a), native(b))); }
 LCOSD_INLINE Ints most(Ints a, Ints b) { return ints(_mm256_max_epi32(native(a), native(b))); }
 
@@ -60,7 +47,6 @@ LCOSD_INLINE Ints by_lane_bit(Ints set, Ints clear) {
   return ints(_mm256_blend_epi32(native(clear), native(set), kChosen));
 }
 
-LCOSD_INLINE Ints load(const int* from, Mask live) { return only(live, load(from)); }
 LCOSD_INLINE Ints load_first(const int* from, int count) {
   if (count >= kLanes) return ints(_mm256_loadu_si256((const __m256i*)from));
   return ints(_mm256_maskload_epi32(from, __m256i((lane_index() < count).raw)));

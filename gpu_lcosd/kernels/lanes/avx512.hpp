@@ -9,6 +9,7 @@
 #include <immintrin.h>
 #pragma GCC diagnostic pop
 
+#define LCOSD_X86_LANES
 #define LCOSD_WIDTH 16
 #include "lanes/vector_types.hpp"
 

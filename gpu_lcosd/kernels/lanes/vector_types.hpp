@@ -1,8 +1,6 @@
-// The arithmetic of the x86 targets, from the compiler's vector types, at LCOSD_WIDTH lanes.
+// The arithmetic of the CPU targets, from GCC's and Clang's vector types, at LCOSD_WIDTH lanes.
 #pragma once
 #include "lanes/one_thread.hpp"
-
-#define LCOSD_X86_LANES
 
 namespace LCOSD_TARGET {
 
