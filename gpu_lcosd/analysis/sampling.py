@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..channel import check_seed
@@ -62,6 +63,6 @@ def tilted_frames(
         yield edges[cells] + (edges[1] - edges[0]) * rng.random(cells.shape), np.exp(-log_mixture)
 
 
-def most_reliable(llr: Reals, count: int) -> Reals:
+def most_reliable(llr: NDArray[np.floating], count: int) -> NDArray[np.floating]:
     """The `count` largest LLRs of each frame by size, in no set order."""
     return np.take_along_axis(llr, np.argpartition(np.abs(llr), -count)[..., -count:], axis=-1)

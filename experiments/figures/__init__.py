@@ -1,0 +1,1 @@
+"""One script for each of the paper's result figures and tables."""
