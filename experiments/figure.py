@@ -189,4 +189,7 @@ def largest_disagreements(table: Path) -> Iterator[str]:
                     if sampled
                     else f"ratio {float(worst['y']) / float(worst['paper']):.3g}"
                 )
-                yield f"{panel}, {len(own)} points: {size} for {worst['series']} at {worst['x']} ({worst['y']} against {worst['paper']})"
+                yield (
+                    f"{panel}, {len(own)} points: {size} for {worst['series']} at {worst['x']}"
+                    f" ({worst['y']} against {worst['paper']})"
+                )

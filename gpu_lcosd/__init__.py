@@ -7,6 +7,7 @@ array([1, 0, 0, 0, 1, 0, 1], dtype=uint8)
 """
 
 from importlib import import_module
+from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from .simulation import Point, measure_ranks, read_results, simulate
     from .simulation.plots import plot
     from .tuning import tune
+
+# Python started in a checkout finds this folder first, while the compiled kernels are where pip put them.
+__path__ = extend_path(__path__, __name__)
 
 # Imported on first use, so that `lcosd --help` loads no NumPy.
 _HOMES = {

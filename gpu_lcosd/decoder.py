@@ -202,7 +202,8 @@ class Decoder:
         if array.shape[-1:] != (self.code.n,):
             hint = "; transpose them" if array.shape[:1] == (self.code.n,) else ""
             raise InputError(
-                f"the LLRs must have shape (..., n = {self.code.n}) for {self.code.name}, got {array.shape}{hint}"
+                f"the LLRs must have shape (..., n = {self.code.n}) for {self.code.name},"
+                f" got {array.shape}{hint}"
             )
         return array
 

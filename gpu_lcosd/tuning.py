@@ -79,19 +79,30 @@ def tune(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*cannot be trusted", Notice)
         [floor] = simulate(
-            code, ebn0_db, delta=min(FLOOR_DELTA, checks), max_list=FLOOR_LIST, sampling="importance", errors=FLOOR_ERRORS,
-            seconds=seconds, seed=seed, backend=backend, threads=threads, device=device,
-        )  # fmt: skip
+            code,
+            ebn0_db,
+            delta=min(FLOOR_DELTA, checks),
+            max_list=FLOOR_LIST,
+            sampling="importance",
+            errors=FLOOR_ERRORS,
+            seconds=seconds,
+            seed=seed,
+            backend=backend,
+            threads=threads,
+            device=device,
+        )
     if floor.fer == 0 and target_fer is None:
         raise InputError(f"no frame failed at {ebn0_db:g} dB, so near-ML sets no target; give a target FER")
     if not floor.trusted:
         notify(
-            f"the near-ML FER rests on only {floor.effective_errors:.0f} effective errors; more seconds would firm it up"
+            f"the near-ML FER rests on only {floor.effective_errors:.0f} effective errors;"
+            " more seconds would firm it up"
         )
     target = min(floor.fer * (1 + gap), 1.0) if target_fer is None else target_fer
     if target <= floor.fer:
         raise InputError(
-            f"no setting reaches an FER of {target:.3g}: near-ML decoding gives {floor.fer:.3g} at {ebn0_db:g} dB"
+            f"no setting reaches an FER of {target:.3g}:"
+            f" near-ML decoding gives {floor.fer:.3g} at {ebn0_db:g} dB"
         )
     choice = replace(choice, backend=floor.backend) if floor.backend == "cpu" and device is None else choice
 

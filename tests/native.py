@@ -17,7 +17,7 @@ SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize
 
 def build(source, flags, compiler=COMPILER):
     flags = ["-std=c++17", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror", *flags]
-    headers = sorted([*TESTS.rglob("*.hpp"), *KERNELS.rglob("*.[ch]pp")])
+    headers = sorted([*TESTS.rglob("*.h"), *TESTS.rglob("*.hpp"), *KERNELS.rglob("*.[ch]pp")])
     digest = hashlib.sha256("".join([compiler, source, *flags, *(h.read_text() for h in headers)]).encode())
     target = TESTS.parent / "build" / "tests" / digest.hexdigest()[:20]
     target.parent.mkdir(parents=True, exist_ok=True)

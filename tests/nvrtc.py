@@ -58,7 +58,10 @@ def compile_kernels(problem, job, arch):
         )
     text = log.getvalue()
     assert "warning" not in text.lower(), text
-    entry = r"properties for (\w+)\D+(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads.*?Used (\d+) reg"
+    entry = (
+        r"properties for (\w+)\D+(\d+) bytes stack frame, (\d+) bytes spill stores,"
+        r" (\d+) bytes spill loads.*?Used (\d+) reg"
+    )
     resources = {}
     for name, *numbers in re.findall(entry, text, re.DOTALL):
         stack, stores, loads, registers = map(int, numbers)

@@ -95,7 +95,10 @@ def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
     # With almost no noise the approximation fails. The bound lies between the chance of drawing the
     # sent word again and Gallager's.
     gallager = np.exp(-n * np.select([rho < 0, rho > 1], [0.0, cutoff - rate], exponent - rho * rate))
-    return np.clip(approximation, 2.0 ** (k - n) * (1 - 2.0**-k), np.minimum(gallager, 1))
+    floor = 2.0 ** (k - n) * (1 - 2.0**-k)
+    return np.where(
+        (rho > 1) & (gallager < 1.5 * floor), floor, np.clip(approximation, floor, np.minimum(gallager, 1))
+    )
 
 
 def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:

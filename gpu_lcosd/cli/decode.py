@@ -91,6 +91,7 @@ def decode(
     if not quiet:
         searches = summary.searches / max(summary.frames, 1)
         print(
-            f"{summary.frames} frames on {decoder.backend}: {searches:.1f} searches each, {summary.proven_ml} proven ML",
+            f"{summary.frames} frames on {decoder.backend}: {searches:.1f} searches each,"
+            f" {summary.proven_ml} proven ML",
             file=sys.stderr,
         )

@@ -59,7 +59,8 @@ def numbers(flag: str, text: str) -> list[float]:
             raise InputError(f"{flag} {item} has over {MAX_POINTS} points; a range is start:step:stop")
         if steps < 1 and stop != start:
             raise InputError(
-                f"{flag} {item} steps past its stop at once; a range is start:step:stop, with the step in the middle"
+                f"{flag} {item} steps past its stop at once; a range is start:step:stop,"
+                " with the step in the middle"
             )
         values += [round(start + i * step, 9) for i in range(int(steps) + 1)]
     return values

@@ -115,7 +115,8 @@ def simulate(
             _print_points(finished, layout, esn0 is not None)
     if frames is None and any(point.stopped_by == "frames" for point in finished):
         notify(
-            "a point reached the default limit on frames; raise it with --frames, or try --sampling importance"
+            "a point reached the default limit on frames; raise it with --frames,"
+            " or try --sampling importance"
         )
     if plot:
         plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None)

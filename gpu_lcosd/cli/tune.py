@@ -120,7 +120,8 @@ def tune(
     if layout == Layout.TABLE:
         floor = result.floor
         print(
-            f"# near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}), target {result.target_fer:.2e}; {result.hardware}"
+            f"# near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}),"
+            f" target {result.target_fer:.2e}; {result.hardware}"
         )
     print_rows(rows, layout, FORMATS)
     if layout == Layout.TABLE:

@@ -28,7 +28,8 @@ def load_code(
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"a code is a name or a path, got {type(source).__name__}; for a matrix use Code.from_parity_check"
+            f"a code is a name or a path, got {type(source).__name__};"
+            " for a matrix use Code.from_parity_check"
         )
     if kind is not None:
         kind = check_choice("kind", kind.replace("-", "_") if isinstance(kind, str) else kind, KINDS)

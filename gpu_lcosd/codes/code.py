@@ -75,7 +75,8 @@ class Code:
         generator = gf2.null_space(checks)
         if len(generator) == 0:
             raise InputError(
-                f"the {checks.shape[0]} x {checks.shape[1]} parity-check matrix has rank n, which leaves k = 0;"
+                f"the {checks.shape[0]} x {checks.shape[1]} parity-check matrix has rank n,"
+                " which leaves k = 0;"
                 " it may be transposed, or a generator"
             )
         return cls(checks, generator, name or f"code-{checks.shape[1]}-{len(generator)}")
@@ -89,7 +90,8 @@ class Code:
             raise InputError("the generator matrix is zero, which leaves k = 0")
         if len(generator) < len(rows):
             notify(
-                f"{len(rows) - len(generator)} of the generator's {len(rows)} rows depend on earlier ones and are dropped"
+                f"{len(rows) - len(generator)} of the generator's {len(rows)} rows depend on earlier ones"
+                " and are dropped"
             )
         return cls(gf2.null_space(generator), generator, name or f"code-{rows.shape[1]}-{len(generator)}")
 

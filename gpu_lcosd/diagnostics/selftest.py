@@ -97,7 +97,10 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
                 checks.append(Check(variant.label, "FAILED", hardware, f"{problem.code.name}: {fault}"))
                 break
         else:
-            counts = f"{len(CASES) * len(RULES) * FRAMES} decoded and {len(CASES) * 2 * SIMULATED_FRAMES} simulated frames agree"
+            counts = (
+                f"{len(CASES) * len(RULES) * FRAMES} decoded and {len(CASES) * 2 * SIMULATED_FRAMES}"
+                " simulated frames agree"
+            )
             checks.append(Check(variant.label, "ok", hardware, counts))
     _expected.cache_clear()
     return checks if gpus else [*checks, Check("cuda", "unavailable", "", no_gpu)]

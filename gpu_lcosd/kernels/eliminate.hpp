@@ -173,6 +173,7 @@ LCOSD_STAGE int eliminate_with(const Workspace& ws) {
     for (int w = 0; w < Words; ++w) missing += count_ones(open.word(w));
     sync();
   }
+  sync();
   LCOSD_UNROLL
   for (int w = 0; w < Words; ++w) put(ws.syndrome + w, syndrome.word(w));
   sync();

@@ -125,7 +125,8 @@ class Recording:
             and (present := self._size - self._file.tell()) != count * self._n * header.dtype.itemsize
         ):
             raise InputError(
-                f"shape {header.shape} needs {count * self._n * header.dtype.itemsize} bytes, but {present} follow"
+                f"shape {header.shape} needs {count * self._n * header.dtype.itemsize} bytes,"
+                f" but {present} follow"
             )
         if header.fortran_order == self._in_columns or sum(size > 1 for size in header.shape) <= 1:
             yield from self._stream(header.dtype, count)
@@ -141,7 +142,8 @@ class Recording:
             sizes = np.frombuffer(head[: len(head) // 4 * 4], "<u4") & 0x7FFFFFFF
             if ((sizes > 0) & (sizes < 0x27000000)).sum() > 0.03 * len(sizes):
                 raise InputError(
-                    "it is neither text, .npy or .mat, nor does it look like raw float32; name its type with --dtype"
+                    "it is neither text, .npy or .mat, nor does it look like raw float32;"
+                    " name its type with --dtype"
                 )
         if self._in_columns:
             raise InputError("a raw file has no columns; its frames must follow each other")

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, notify
+from ..storage.sniff import COMMENT
 
 CHUNK_VALUES = 1 << 19
 MAX_LINE = 1 << 24
-_COMMENT = re.compile(r"(^|\s)(#|%|//).*")
 _ONE_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, "[": None, "]": None, "\xa0": " "})
 
@@ -58,8 +58,9 @@ def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.flo
             )
         if not line.isascii() or "[" in line or "]" in line or "\x1a" in line:
             line = line.translate(_SPELLINGS)
-        if "#" in line or "%" in line or "//" in line:
-            line = _COMMENT.sub("", line)
+        if any(mark in line for mark in "#%/`") and (comment := COMMENT.search(line)):
+            # Directly after a number, as in 50%, the mark belongs to a cell that is no number.
+            line = line if line[: comment.start()][-1:].isdigit() else line[: comment.start()]
         if not (line := line.strip()).strip(';,"\t '):
             continue
         try:
@@ -88,11 +89,14 @@ def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.flo
 def _labels(cells: list[str], n: int | None) -> bool | None:
     """None for a row of data. For a header, whether it could have passed for one."""
     named = [cell.strip() for cell in cells if cell.strip()]
-    if len(named) > 3 and any(named == [str(i + base) for i in range(len(named))] for base in (0, 1)):
+    # pandas numbers its columns from 0. A short run from 1 is more likely a frame typed by hand.
+    bases = [0] * (len(named) > 3) + [1] * (len(named) > 8)
+    if any(named == [str(i + base) for i in range(len(named))] for base in bases):
         return True
     numbers = sum(map(_is_number, cells))
+    loose = sum(map(_is_number, re.split(r"[\s,]+", " ".join(cells))))
     # A frame with a damaged cell or two is no header, and neither is a damaged lone number.
-    damaged = (len(cells) == n and 2 * numbers >= n) or (
+    damaged = (n is not None and n > 1 and 2 * max(numbers, loose) > n) or (
         len(cells) == 1 and re.match(r"[+-]?\.?\d", named[0])
     )
     return None if numbers == len(cells) or damaged or numbers > 8 else False
@@ -105,7 +109,7 @@ def text_chunks(text: TextIO, n: int) -> Iterator[NDArray[np.float64]]:
         lines += 1
         # A whole series on one line is fine, but many long lines are frames of another code.
         if len(values) not in (1, n) and (len(values) % n or lines > 1):
-            hint = "; if each column is a frame, add --frames-in-columns" if len(values) < n else ""
+            hint = "; if each column is a frame, add --frames-in-columns" if lines == 1 else ""
             raise InputError(f"line {number}: it has {len(values)} values, but a frame has n = {n}{hint}")
         rows.append(values)
         held += len(values)

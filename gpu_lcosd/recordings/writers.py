@@ -38,7 +38,8 @@ def _text(layout: str, bits: Bits, result: DecodeResult, key: str, details: bool
         lines = [f'"{key}": "{line}"' for line in lines]
         if details:
             lines = [
-                f'{line}, "soft_weight": {weight}, "searches": {searches}, "proven_ml": {"true" if proven else "false"}'
+                f'{line}, "soft_weight": {weight}, "searches": {searches}, "proven_ml":'
+                f" {'true' if proven else 'false'}"
                 for line, (weight, searches, proven) in zip(lines, _details(result), strict=True)
             ]
         return [f"{{{line}}}" for line in lines]

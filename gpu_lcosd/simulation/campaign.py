@@ -69,9 +69,9 @@ def simulate(
     `device="all"` uses every GPU; a Dask `client` or `scheduler` address uses a cluster. None of those,
     nor `threads` or `batch_size`, changes a count. `progress(point, fraction)` hears of each step.
 
-    >>> [point] = simulate("golay-24-12", 3.0, errors=50, backend="cpu")
+    >>> [point] = simulate("golay-24-12", 3.0, errors=1000, backend="cpu")
     >>> point.frame_errors, point.stopped_by, point.fer_low < 0.012 < point.fer_high
-    (50, 'errors', True)
+    (1000, 'errors', True)
     """
     tilted = check_choice("sampling", sampling, ("plain", "importance")) == "importance"
     if rho is not None and not tilted:
@@ -152,7 +152,8 @@ class Campaign:
         if not point.trusted:
             cause = "a few frames carry the estimate" if point.frame_errors else "no frame failed"
             notify(
-                f"{point.code} at {point.ebn0_db:g} dB: {cause}, so the interval cannot be trusted; run it longer"
+                f"{point.code} at {point.ebn0_db:g} dB: {cause}, so the interval cannot be trusted;"
+                " run it longer"
             )
         return point
 

@@ -40,7 +40,8 @@ class FailedFrames:
             )
             if not ours or os.path.getsize(path) < self._end():
                 raise InputError(
-                    f"{os.fspath(path)} exists and holds no failed frames of length {code.n}; choose another file"
+                    f"{os.fspath(path)} exists and holds no failed frames of length {code.n};"
+                    " choose another file"
                 )
             self._seen = {_digest(file.read(4 * code.n)) for _ in range(self._count)}
 

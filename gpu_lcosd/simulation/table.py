@@ -168,5 +168,6 @@ def _check_counts(point: Point) -> None:
         point.fer, min(errors / point.frames, 1), rel_tol=0.01, abs_tol=1e-9 * (point.fer > 0)
     ):
         raise InputError(
-            f"fer is {point.fer:g}, but the counts give {errors / point.frames:g}; the row was edited or rounded"
+            f"fer is {point.fer:g}, but the counts give {errors / point.frames:g};"
+            " the row was edited or rounded"
         )

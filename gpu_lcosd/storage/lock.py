@@ -29,7 +29,8 @@ def sole_writer(path: PathLike) -> Iterator[None]:
                 ) from None
             except OSError as error:
                 notify(
-                    f"{os.fspath(path)} cannot be locked ({error.strerror}); make sure that no other run writes to it"
+                    f"{os.fspath(path)} cannot be locked ({error.strerror});"
+                    " make sure that no other run writes to it"
                 )
             if os.fstat(descriptor).st_nlink == 0:
                 continue  # the last holder removed this lock file after it was opened here

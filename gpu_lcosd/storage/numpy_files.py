@@ -57,7 +57,8 @@ def npy_header(shape: tuple[int, ...], dtype: Any) -> bytes:
 def check_plain(dtype: np.dtype[Any]) -> None:
     if dtype.hasobject:
         raise InputError(
-            "it holds pickled Python objects, which are never loaded; save a plain numeric array, or use scipy.sparse.save_npz"
+            "it holds pickled Python objects, which are never loaded; save a plain numeric array,"
+            " or use scipy.sparse.save_npz"
         )
     if dtype.kind not in "biufcSU" or not 0 < dtype.itemsize <= 64:
         raise InputError(f"it must hold numbers, got dtype {dtype}")

@@ -6,6 +6,8 @@ import re
 from ..errors import InputError
 
 HEAD_BYTES = 4096
+# What starts a comment in a file of numbers. A spreadsheet's #N/A is a damaged cell, not a comment.
+COMMENT = re.compile(r"(#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#*[,;\t][-+0-9])|%|//|```).*")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -28,7 +28,11 @@ class Request(ctypes.Structure):
 
 
 @cache
-def library(source, arch=80, sanitized=False, words=None):
+def library(source, **options):
+    return ctypes.CDLL(str(library_path(source, **options)))
+
+
+def library_path(source, arch=80, sanitized=False, words=None):
     """With `words`, only the decoding kernels for that column size, which builds faster."""
     jobs = ["DECODE"] if words else list(KERNELS)
     text = '#include "emulator/device.hpp"\n' + re.sub(r'_Pragma\("unroll.*"\)', "", source)
@@ -50,4 +54,4 @@ def library(source, arch=80, sanitized=False, words=None):
         *(f"-DLCOSD_WITH_{job}" for job in jobs),
     ]
     flags += [f"-DLCOSD_WORDS={words}"] if words else []
-    return ctypes.CDLL(str(build(text, [*flags, *(SANITIZERS if sanitized else ())])))
+    return build(text, [*flags, *(SANITIZERS if sanitized else ())])

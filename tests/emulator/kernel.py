@@ -91,5 +91,8 @@ class RawKernel:
         self._launch(ctypes.byref(request))
         machine.collectives += request.collectives
         machine.global_bytes += request.global_bytes
+        if request.collectives > machine.watchdog_collectives:
+            machine.launch_error = CUDADriverError("CUDA_ERROR_LAUNCH_TIMEOUT: the launch timed out")
+            raise machine.launch_error
         if request.error:
             raise CUDADriverError(f"{self.name}: {request.error.decode()}")

@@ -68,6 +68,7 @@ class Machine:
         # A test sets these to make trouble.
         self.reported_free, self.memory_limit = 1 << 30, 1 << 32
         self.compile_error = self.launch_error = self.driver_error = None
+        self.watchdog_collectives = float("inf")
         self.edit_source = lambda source: source
         # And reads these.
         self.launches, self.bytes_copied = [], collections.Counter()

@@ -3,6 +3,7 @@
 import io
 import os
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,7 @@ AS_WRITTEN = "# the first number counts the columns"
 
 def read_code(path: str, kind: str | None, variable: str | None, transposed: bool | None) -> Code:
     with file_errors(path, "read"), open(path, "rb") as file:
-        data = file.read(MAX_FILE_BYTES + 1)
+        data = b"".join(islice(iter(lambda: file.read(1 << 20), b""), (MAX_FILE_BYTES >> 20) + 1))
     try:
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"it is over {MAX_FILE_BYTES >> 20} MB, too large for a matrix file")
@@ -39,7 +40,8 @@ def read_code(path: str, kind: str | None, variable: str | None, transposed: boo
             matrix, layout = parse_text(text, bool(transposed))
         else:
             raise InputError(
-                "it is neither text nor .npy, .npz or .mat (v5 to v7); pickles are never loaded, and MATLAB v4 needs save(..., '-v7')"
+                "it is neither text nor .npy, .npz or .mat (v5 to v7); pickles are never loaded,"
+                " and MATLAB v4 needs save(..., '-v7')"
             )
         if variable is not None and name is None:
             raise InputError(f"it has no variables, so none is called {variable!r}")
@@ -72,7 +74,8 @@ def _is_transposed(matrix: Bits, path: str) -> bool:
         notify(f"{path} lists its rows first, so it is read transposed, with n = {rows}")
     elif share >= 0.25:
         notify(
-            f"{path} has more checks than bits, and is read with n = {columns}; use --transposed for n = {rows}"
+            f"{path} has more checks than bits, and is read with n = {columns};"
+            f" use --transposed for n = {rows}"
         )
     else:
         raise InputError(

@@ -37,7 +37,9 @@ def _bits(row: Row, packed: bool) -> list[int]:
 
 
 def is_dense(rows: list[Row]) -> bool:
-    return _is_packed(rows) or all(set(row.integers()) <= {0, 1} for row in rows)
+    if _is_packed(rows):
+        return len({len("".join(row.cells)) for row in rows}) == 1
+    return all(set(row.integers()) <= {0, 1} for row in rows)
 
 
 def parse_dense(rows: list[Row]) -> Bits:

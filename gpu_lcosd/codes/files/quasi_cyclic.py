@@ -21,7 +21,8 @@ def parse_quasi_cyclic(rows: list[Row]) -> Bits:
         if 0 in row.integers():
             raise LineError(
                 row.line,
-                "this puncture pattern is not applied; delete the line to use the whole code, which Code.puncture can then cut",
+                "this puncture pattern is not applied; delete the line to use the whole code,"
+                " which Code.puncture can then cut",
             )
     shifts = [
         [shift % size if shift >= 0 else -1 for shift in row.integers()] for row in rows[1 : 1 + height]

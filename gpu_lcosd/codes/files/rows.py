@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass
 
 from ...errors import InputError
+from ...storage.sniff import COMMENT
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_COMMENT = re.compile(r"(#|%|//).*")
+
 # What Python, MATLAB, C and Sage put around a matrix.
 _OPENING = re.compile(r"^[^\[\]{}()]*(\[\w*\])*\s*:?=\s*(?=[\w.(\s]*[\[{]|$)|[A-Za-z_][\w.]*\(\s*(?=[\[{])")
 _CLOSING = re.compile(r"(?<=[\]}])\s*(,\s*(dtype|shape)\s*=.*|\)[\s);]*)$")
 _DECIMAL_COMMAS = re.compile(r"[01],0+([eE][+-]?0+)?")
+_SECOND_MATRIX = "a second matrix starts here; keep one in each file"
 _TRUTH = {"true": "1", "false": "0"}
 _SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "{": "[", "}": "]"})
 
@@ -40,10 +42,17 @@ def split_lines(text: str) -> list[str]:
 
 def read_rows(text: str) -> list[Row]:
     """Comments, blank lines and titles before the first row are left out."""
-    lines = []
+    lines: list[tuple[int, str]] = []
     for number, raw in enumerate(split_lines(text), 1):
-        line = _COMMENT.sub("", raw.translate(_SPELLINGS)).strip()
-        if "=" in line or "(" in line:
+        line = COMMENT.sub("", raw.translate(_SPELLINGS)).strip()
+        if ("=" in line or "(" in line) and (opening := _OPENING.search(line)):
+            if (
+                "=" in opening[0]
+                and lines
+                and lines[-1][1].rstrip(";) ").endswith("]")
+                and not _is_title(lines[-1][1])
+            ):
+                raise LineError(number, _SECOND_MATRIX)
             line = _OPENING.sub("", line)
         line = _CLOSING.sub("", line) if ")" in line else line
         if line.strip(",;) \t"):
@@ -57,7 +66,7 @@ def read_rows(text: str) -> list[Row]:
 
 def _is_title(line: str) -> bool:
     """A damaged first row must not pass for a title, or the code would lose a check unnoticed."""
-    cells = [cell for cell in re.split(r"[\s,;\[\]]+", line) if cell]
+    cells = [cell for cell in re.split(r"[\s,;\[\]]+", line) if cell.strip(".")]
     words = [cell for cell in cells if not _NUMBER.fullmatch(cell) and cell.lower() not in _TRUTH]
     if not words:
         return False
@@ -104,7 +113,7 @@ def _bracketed_rows(lines: list[tuple[int, str]]) -> list[Row]:
         line_end = "" if nested or line.endswith("...") else ";"
         for piece in re.split(r"([\[\];])", line.removesuffix("...") + line_end):
             if piece == "[" and depth == 0 and rows and several_rows:
-                raise LineError(number, "a second matrix starts here; keep one in each file")
+                raise LineError(number, _SECOND_MATRIX)
             if piece in ("[", "]", ";"):
                 depth += {"[": 1, "]": -1, ";": 0}[piece]
                 several_rows |= depth > 1 or (piece == ";" and depth > 0)

@@ -1,0 +1,93 @@
+"""Codes and frames that several test files use."""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_lcosd import Code, transmit
+from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.channel import Channel
+
+H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
+H3 = np.array([[1, 1, 0], [0, 1, 1]])
+LCOSD = [sys.executable, "-m", "gpu_lcosd"]
+
+SMALL_LENGTHS = (2, 3, 7, 15, 24, 31, 32, 33, 63, 64, 65, 96, 127, 128, 129)
+LARGE_LENGTHS = (191, 193, 255, 256, 257, 400, 511, 513, 777, 1023, 1024)
+EDGES = np.array([0, 1, 31, 32, 33, 63, 64, 65, 96, 97, 128, 129, 192, 193, 256, 257, 384, 385, 512])
+RULES = (
+    *(Settings(Rule.DAI), Settings(Rule.DAI), Settings(Rule.THRESHOLD), Settings(Rule.THRESHOLD, 2.0)),
+    *(Settings(Rule.NONE), Settings(Rule.IDEAL)),
+)
+
+
+def bits(text):
+    return [int(bit) for bit in text]
+
+
+def all_codewords(code):
+    return code.encode(np.arange(2**code.k)[:, None] >> np.arange(code.k) & 1)
+
+
+@dataclass
+class Case:
+    problem: Problem
+    settings: Settings
+    llr: np.ndarray
+    channel: Channel
+
+
+def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
+    """A code of any density, with sizes beside word boundaries, and frames that tie in every degree.
+
+    With `exact`, all LLRs are short binary fractions, so that float64 and integers must agree.
+    """
+    rng = np.random.default_rng(seed)
+    n = lengths[seed % len(lengths)]
+    rows = rng.choice(EDGES[n > EDGES]) if rng.random() < 0.5 else rng.integers(0, min(n, 513))
+    code = Code.from_parity_check(rng.random((rows, n)) < rng.choice([0.5, 0.5, min(4 / n, 0.5)]))
+    top = min(code.n - code.k, most_delta)
+    problem = Problem(
+        code,
+        int(rng.choice([0, top, *rng.integers(0, top + 1, 4)])),
+        int(rng.choice([1, 2, 3, 17, 100, 400])),
+    )
+    # From capped lists to frames that need no search.
+    ebn0 = 10 * np.log10((4**code.rate - 1) / (2 * code.rate)) + rng.uniform(0, 5)
+    llr = transmit(code, ebn0, frames, seed)[1]
+    llr = np.round(llr * 1024) / 1024 if exact else llr
+    llr[1::8] = np.round(llr[1::8] * 4) / 4
+    llr[3::8] = np.round(llr[3::8])
+    llr[5::8] = np.sign(llr[5::8]) * (rng.random(llr[5::8].shape) < 0.9)
+    if not exact:
+        odd = np.array([np.inf, -1e30, 1e-40, -1e-42, -0.0, 1e-9], np.float32)
+        llr[7::8, rng.integers(0, n, 3)] = rng.choice(odd, 3)
+    return Case(
+        problem,
+        RULES[rng.integers(len(RULES))],
+        llr,
+        Channel.at(code, ebn0, seed, rng.choice([0, 0, 0.3, 1])),
+    )
+
+
+def assert_same(ours, theirs):
+    for field, left, right in zip(ours._fields, ours, theirs, strict=True):
+        np.testing.assert_array_equal(left, right, err_msg=field)
+
+
+def assert_same_back_ends(case, ours, theirs):
+    """Decisions, simulation counters and ranks."""
+    assert_same(ours.decode(case.llr, case.settings), theirs.decode(case.llr, case.settings))
+    for settings in case.settings, Settings(Rule.RANK):
+        batch = (case.channel, settings, 2**32 - 2, max(len(case.llr) // 4, 1), 0)
+        np.testing.assert_array_equal(ours.simulate(*batch), theirs.simulate(*batch))
+
+
+def counts(point):
+    """All of a point but its timing and its route."""
+    return {
+        name: value
+        for name, value in point.as_dict().items()
+        if name not in ("seconds", "frames_per_second", "backend")
+    }

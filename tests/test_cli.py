@@ -1,0 +1,158 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas
+import pytest
+
+from gpu_lcosd import load_code
+from gpu_lcosd.cli import parsing
+
+from .cases import LCOSD
+
+COLUMNS = (
+    "ebn0_db frames frame_errors fer fer_low fer_high bit_errors ber ml_errors avg_searches"
+    " frames_per_second stopped_by backend"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:0.5:1", [0, 0.5, 1]),
+        ("-1,0:0.1:0.3,5", [-1, 0, 0.1, 0.2, 0.3, 5]),
+        ("3:-1:1", [3, 2, 1]),
+        ("1:3", [1, 2, 3]),
+        ("0:2:3", [0, 2]),
+    ],
+)
+def test_ranges_include_their_stop(text, values):
+    assert parsing.numbers("--ebn0", text) == values
+
+
+def test_counts():
+    assert parsing.counts("--max-list", "16384,2^14,2**3,1e3,4:2:8") == [16384, 16384, 8, 1000, 4, 6, 8]
+
+
+def test_the_three_formats_hold_the_same_results(lcosd):
+    command = "simulate hamming-7-4 --ebn0 -1:1:1 --errors 20"
+    as_csv = pandas.read_csv(io.StringIO(lcosd(f"{command} --format csv").out))
+    as_json = pandas.DataFrame(json.loads(lcosd(f"{command} --format json").out))
+    as_table = pandas.read_csv(io.StringIO(lcosd(command).out), sep=r"\s+", comment="#")
+    assert set(COLUMNS.split()) <= set(as_csv) == set(as_json)
+    assert as_csv["frames"].tolist() == as_json["frames"].tolist() == as_table["frames"].tolist()
+    assert as_csv["ebn0_db"].tolist() == [-1, 0, 1]
+
+
+def test_a_sweep_names_what_differs(lcosd):
+    header = lcosd(
+        "simulate hamming-7-4 golay-24-12 --esn0 0 --delta 1,2 --stop dai,2.5 --sampling importance --ranks"
+    ).out.splitlines()[:2]
+    assert "max_list 16384" in header[0]
+    assert header[1].split()[:6] == ["code", "n", "k", "delta", "stop", "esn0_db"]
+
+
+def test_a_file_says_how_it_was_read(lcosd, tmp_path):
+    (tmp_path / "m").write_text("110\n011\n")
+    assert "parity-check matrix: n = 3, k = 1" in lcosd("simulate m --ebn0 0").err
+    assert "generator matrix: n = 3, k = 2" in lcosd("simulate m --ebn0 0 --generator").err
+
+
+def test_code_lists_describes_and_exports(lcosd):
+    assert all(family in lcosd("code").out for family in ("bch", "capolar", "rs", "ccsds"))
+    lcosd("code golay-23-12 --shorten 0:3 --extend --out h.alist --out-generator g.mat")
+    expected = load_code("golay-23-12").shorten(4).extend()
+    for name in "h.alist", "g.mat":
+        facts = json.loads(lcosd(f"code {name} --format json").out)
+        assert (facts["n"], facts["k"], facts["rate"], facts["redundant_rows"], facts["fingerprint"]) == (
+            20,
+            8,
+            0.4,
+            0,
+            expected.fingerprint,
+        )
+
+
+def test_failed_frames_replay(lcosd):
+    lcosd("simulate golay-24-12 --ebn0 3 --errors 7 --save-errors failed.npy")
+    assert ["1" in word for word in lcosd("decode golay-24-12 failed.npy").out.split()] == [True] * 7
+
+
+def test_predict(lcosd):
+    rows = json.loads(
+        lcosd("predict ebch-128-64 --ebn0 2 --max-list 2^5,2^8 --samples 12000 --format json").out
+    )
+    assert [row["list_fer"] for row in rows] == pytest.approx([5.5e-2, 1.9e-2], rel=0.1)
+    assert rows[0]["rcu"] == pytest.approx(9.4e-3, rel=0.01)
+
+
+def test_tune_prints_a_command_that_runs(lcosd):
+    command = lcosd("tune hamming-7-4 --ebn0 3").out.splitlines()[-1]
+    assert "frame_errors" in lcosd(command.removeprefix("lcosd ")).out
+
+
+def test_selftest_and_bench(lcosd):
+    report = lcosd("selftest").out
+    assert "cpu portable  ok" in report and "CuPy is not installed" in report
+    rows = json.loads(lcosd("bench golay-24-12 --frames 50 --format json").out)
+    assert [row["backend"] for row in rows[-3:]] == ["cpu portable", "reference slva", "reference tfpt"]
+    assert all(row["agreement"] == 1 for row in rows) and rows[0]["ratio"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (
+            "simulate hamming-7-4 --ebn0 1 --delta 8",
+            "delta must be between 0 and n - k = 3 for hamming-7-4, got 8",
+        ),
+        ("simulate hamming-7-4", "--ebn0"),
+        ("simulate hamming-7-4 --ebn0 0:3:0.5", "step in the middle"),
+        ("simulate hamming-7-4 --ebn0 0:0:1", "start:step:stop"),
+        ("simulate hamming-7-4 --ebn0 0:1e-9:1", "over 10000 points"),
+        ("simulate hamming-7-4 --ebn0 two", "number"),
+        ("simulate hamming-7-4 --ebn0 1 --max-list lots", "2^14"),
+        ("simulate hamming-7-4 --ebn0 1 --threads x", "--threads"),
+        ("simulate hamming-7-4 --ebn0 1 --format xml", "table"),
+        ("simulate hamming-7-4 --ebn0 1 --backend cuda", "CuPy is not installed"),
+        ("simulate hamming-7-4 --ebn0 1 --plot fer.doc", "png, svg, pdf"),
+        ("simulate hamming-7-4 --ebn0 1 --out nowhere/run.csv", "folder does not exist"),
+        ("simulate hamming-7-4 --ebn0 1 --out .", "folder"),
+        ("simulate hamming-7-4 --ebno 1", "--ebn0"),
+        ("simulate", "CODE"),
+        ("simlate", "simulate"),
+        ("decode hamming-7-4 missing.npy", "No such file"),
+        ("decode hamming-7-4 x --sigma 1 --ebn0 1", "only one"),
+        ("code .", "directory"),
+        ("code golay-24-12 --out h.qc", "alist"),
+        ("plot missing.csv", "No such file"),
+        ("predict golay-24-12", "Eb/N0"),
+        ("tune golay-24-12 --ebn0 1 --max-memory big", "500K"),
+        ("bench --backend cuda", "CuPy is not installed"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_status_2(lcosd, line, cause):
+    out, err = lcosd(line, status=2)
+    assert out == "" and err.count("\n") == 1 and cause in err
+
+
+def test_help_loads_nothing_heavy_and_a_simulation_needs_no_dask():
+    script = """if True:
+        import sys
+        from gpu_lcosd.cli import run
+        assert run(["--help"]) == run(["simulate", "--help"]) == 0
+        assert not {"numpy", "scipy", "matplotlib", "cupy"} & set(sys.modules)
+        assert run("simulate hamming-7-4 --ebn0 0 --backend cpu".split()) == 0
+        assert not {"distributed", "dask", "matplotlib", "cupy"} & set(sys.modules)
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_closed_pipe_is_no_error(tmp_path):
+    (tmp_path / "frames").write_text("1 2 3 4 5 6 7\n" * 30_000)
+    command = [*LCOSD, "decode", "hamming-7-4", tmp_path / "frames", "--backend", "cpu"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""

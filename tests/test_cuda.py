@@ -1,0 +1,115 @@
+"""The CUDA back end through its real host code: on the emulator, and on a GPU if there is one."""
+
+import numpy as np
+import pytest
+
+from gpu_lcosd import Decoder, InputError, load_code, simulate, transmit
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.cuda import CudaBackend, gpu, launch
+from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+
+from .cases import LARGE_LENGTHS, SMALL_LENGTHS, assert_same, assert_same_back_ends, counts, random_case
+
+EBCH = load_code("ebch-128-64")
+FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
+
+
+@pytest.mark.parametrize("seed", range(26))
+def test_random_shapes_give_the_cpus_bits(cupy, seed):
+    case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=13 if seed < 12 else 8)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(100, 256))
+def test_twenty_thousand_frames_give_the_cpus_bits(cupy, seed):
+    case = random_case(
+        seed,
+        SMALL_LENGTHS + LARGE_LENGTHS,
+        frames=160 if seed % 26 < 15 else 96,
+        most_delta=16 if seed % 26 < 8 else 9,
+    )
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.parametrize("frames", [12, pytest.param(400, marks=pytest.mark.long)])
+def test_capped_overflowing_and_tied_lists(cupy, frames):
+    problem, settings = Problem(EBCH, 8, 2**11), Settings(Rule.THRESHOLD)
+    llr = transmit(EBCH, 1.5, frames)[1]
+    llr[1::4], llr[2::4] = np.round(llr[1::4]), np.sign(llr[2::4])
+    expected = CpuBackend(problem).decode(llr, settings)
+    assert expected.searches.max() == 2**11
+    assert_same(CudaBackend(problem).decode(llr, settings), expected)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"sampling": "importance", "rho": 0.4, "errors": 60}, {"ranks": True, "stop": "sai"}]
+)
+def test_a_simulation_gives_the_cpus_counts(cupy, options):
+    on_gpu, on_cpu = (
+        simulate("random-40-20", 2.0, backend=name, **{"errors": 20} | options)[0] for name in ("cuda", "cpu")
+    )
+    assert counts(on_gpu) == counts(on_cpu)
+    assert on_gpu.backend == "cuda"
+
+
+def test_short_launches_and_small_batches_change_nothing(cupy, monkeypatch):
+    monkeypatch.setattr(launch, "LAUNCH_CYCLES", 1)
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 23)
+    case = random_case(0, (128,), frames=80)
+    case.problem, case.llr = Problem(EBCH, 6, 300), transmit(EBCH, 1.0, 80)[1]
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.parametrize("group_bits", [0, 3, 6, 40])
+def test_a_simulation_cut_to_fit_keeps_its_groups(cupy, monkeypatch, group_bits):
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 150)
+    case = random_case(4, (24,))
+    batch = (case.channel, case.settings, 5, 101, group_bits)
+    np.testing.assert_array_equal(
+        CudaBackend(case.problem).simulate(*batch), CpuBackend(case.problem).simulate(*batch)
+    )
+
+
+class ForeignTensor:
+    """Offers nothing but DLPack, as far as the decoder may assume of PyTorch or JAX."""
+
+    def __init__(self, array):
+        self._array = array
+
+    def __dlpack__(self, **options):
+        return self._array.__dlpack__(**options)
+
+    def __dlpack_device__(self):
+        return self._array.__dlpack_device__()
+
+
+@pytest.mark.parametrize("wrap", [lambda array: array, ForeignTensor])
+@pytest.mark.parametrize(
+    "prepare",
+    [np.ascontiguousarray, lambda llr: np.asfortranarray(llr, np.float64), lambda llr: llr.astype(np.int8)],
+)
+def test_device_arrays_are_decoded_where_they_lie(cupy, monkeypatch, wrap, prepare):
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 5)
+    llr = prepare(transmit(EBCH, 3.0, 12)[1].reshape(3, 4, 128))
+    result = Decoder(EBCH, max_list=64, backend="cuda").decode(wrap(cupy.asarray(llr)))
+    expected = Decoder(EBCH, max_list=64, backend="cpu").decode(llr)
+    for field in FIELDS:
+        assert getattr(result, field).__dlpack_device__()[0] == 2
+        np.testing.assert_array_equal(getattr(result, field).get(), getattr(expected, field))
+
+
+def test_a_nan_on_the_device_names_its_frame(cupy, monkeypatch):
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 2000)
+    llr = np.ones((200, 7), np.float32)
+    llr[[131, 170], 2] = np.nan
+    decoder = Decoder("hamming-7-4", backend="cuda")
+    for frames in llr, cupy.asarray(llr):
+        with pytest.raises(InputError, match="frame 131 "):
+            decoder.decode(frames)
+
+
+def test_the_cpu_takes_device_arrays_too(cupy):
+    llr = transmit(EBCH, 3.0, 4)[1]
+    decoder = Decoder(EBCH, backend="cpu")
+    np.testing.assert_array_equal(decoder.decode(cupy.asarray(llr)).codewords, decoder.decode(llr).codewords)

@@ -1,0 +1,177 @@
+"""What only an emulated machine can show: traffic, memory pressure, several GPUs and failures."""
+
+import json
+import sys
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from gpu_lcosd import BackendError, Decoder, Notice, load_code, simulate, transmit
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.cuda import CudaBackend, gpu
+from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.channel import Channel
+
+from .cases import assert_same, assert_same_back_ends, counts, random_case
+from .emulator.machine import Machine
+
+pytestmark = pytest.mark.emulated
+EBCH = load_code("ebch-128-64")
+GOLAY = load_code("golay-24-12")
+DAI = Settings(Rule.DAI)
+
+
+def warmed(machine, problem):
+    """A back end past its first-use checks, on a machine whose counters start again."""
+    backend = CudaBackend(problem)
+    backend.decode(np.ones((1, problem.code.n)), DAI)
+    backend.simulate(Channel.at(problem.code, 20, 0), DAI, 0, 1, 0)
+    machine.collectives = machine.global_bytes = machine.most_busy_streams = 0
+    machine.bytes_copied.clear()
+    machine.launches.clear()
+    return backend
+
+
+@pytest.mark.parametrize("frames", [2000, pytest.param(50_000, marks=pytest.mark.long)])
+def test_a_frame_moves_at_most_8_kb_of_global_memory(machine, frames):
+    warmed(machine, Problem(EBCH, 8, 2**14)).decode(transmit(EBCH, 3.5, frames)[1], DAI)
+    print(
+        f"a frame: {machine.collectives / frames:.0f} collectives, {machine.global_bytes / frames:.0f} bytes"
+    )
+    assert 4 * 128 < machine.global_bytes / frames <= 8000
+    assert machine.collectives / frames < 400
+
+
+@pytest.mark.parametrize("seed", [4, 9, 13])
+def test_the_reductions_of_older_gpus(seed):
+    case = random_case(seed, (24, 65, 128))
+    with Machine(arch=75).installed():
+        assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+def test_only_counters_come_back_from_a_simulation(machine):
+    warmed(machine, Problem(GOLAY, 4, 64)).simulate(Channel.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
+    assert machine.bytes_copied == {"down": 5 * 8 + 4 * 4}
+
+
+def test_one_batch_travels_while_another_is_decoded(machine, monkeypatch):
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 3000)
+    warmed(machine, Problem(GOLAY, 4, 64)).decode(transmit(GOLAY, 3, 100)[1], DAI)
+    assert machine.most_busy_streams == 2
+
+
+def test_running_out_of_memory_halves_the_batch(machine):
+    problem, llr = Problem(GOLAY, 4, 64), transmit(GOLAY, 1, 600)[1]
+    backend = warmed(machine, problem)
+    machine.memory_limit = machine.used + 100_000
+    assert_same(backend.decode(llr, DAI), CpuBackend(problem).decode(llr, DAI))
+    assert machine.allocation_failures > 0
+    machine.memory_limit = machine.used + 1000
+    with pytest.raises(BackendError, match="no memory for even one frame"):
+        backend.decode(llr, DAI)
+
+
+def test_scratch_memory_follows_what_is_free(machine):
+    machine.reported_free = machine.memory_limit = 5 << 20
+    Decoder(EBCH, backend="cuda").decode(transmit(EBCH, 3, 50)[1])
+    assert machine.allocation_failures == 0
+
+
+def test_several_gpus():
+    with Machine(devices=3).installed() as machine:
+        import cupy
+
+        decoder = Decoder(GOLAY, backend="cuda", device=1)
+        decoder.decode(np.ones(24))
+        assert {device for _, device in machine.launches} == {1}
+        with cupy.cuda.Device(2):
+            elsewhere = cupy.asarray(np.ones(24))
+        assert decoder.decode(elsewhere).codewords.device.id == 2
+        with pytest.raises(BackendError, match="between 0 and 2"):
+            Decoder(GOLAY, backend="cuda", device=3)
+
+        machine.launches.clear()
+        [spread] = simulate(GOLAY, 2.0, errors=60, backend="cuda", device="all", batch_size=100)
+        assert {device for _, device in machine.launches} == {0, 1, 2}
+    assert counts(spread) == counts(simulate(GOLAY, 2.0, errors=60, backend="cpu")[0])
+
+
+class DynamicLibNotFoundError(RuntimeError):
+    pass
+
+
+def no_device():
+    error = RuntimeError("cudaErrorNoDevice: no CUDA-capable device is detected")
+    error.status = 100
+    return error
+
+
+def no_cupy(machine):
+    sys.modules["cupy"] = None
+
+
+def wrong_answers(machine):
+    machine.build["words"] = 1
+    machine.edit_source = lambda source: source.replace("outcome.searches);", "outcome.searches + 1);")
+
+
+TROUBLE = {
+    r"CuPy is not installed.*\[cuda13\]": no_cupy,
+    "NVIDIA driver.*nvidia-smi": lambda m: setattr(
+        m, "driver_error", RuntimeError("cudaErrorInsufficientDriver: ...")
+    ),
+    "sees no GPU": lambda m: setattr(m, "driver_error", no_device()),
+    "NVRTC is missing.*pip install": lambda m: setattr(
+        m, "compile_error", DynamicLibNotFoundError('Failure finding "libnvrtc.so"')
+    ),
+    "CUDA failed.*ILLEGAL_ADDRESS": lambda m: setattr(
+        m, "launch_error", RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
+    ),
+    "disagree": wrong_answers,
+}
+
+
+@pytest.mark.parametrize("cause", TROUBLE)
+def test_cuda_raises_and_auto_falls_back(machine, cause):
+    TROUBLE[cause](machine)
+    sent, llr = transmit(GOLAY, 6, 5)
+    with pytest.raises(BackendError, match=cause) as raised:
+        Decoder(GOLAY, backend="cuda").decode(llr)
+    assert "\n" not in str(raised.value)
+    with pytest.warns(Notice, match=f"using the CPU.*{cause}"):
+        result = Decoder(GOLAY, device=0).decode(llr)
+    assert result.backend == "cpu"
+    assert (result.codewords == sent).all()
+
+
+def test_auto_takes_the_gpu_and_is_silent_without_cupy(machine, recwarn):
+    assert Decoder(GOLAY).decode(np.ones(24)).backend == "cuda"
+    no_cupy(machine)
+    assert Decoder(GOLAY).backend == "cpu"
+    assert not recwarn.list
+
+
+def test_a_gpu_that_fails_mid_run_loses_no_frame(machine):
+    def sabotage(point, fraction):
+        if point.frames >= 200:
+            machine.launch_error = RuntimeError("CUDA_ERROR_LAUNCH_TIMEOUT")
+
+    with pytest.warns(Notice, match="LAUNCH_TIMEOUT"):
+        [point] = simulate(GOLAY, 2.0, errors=40, batch_size=100, progress=sabotage)
+    assert point.backend == "cpu+cuda"
+    assert counts(point) == counts(simulate(GOLAY, 2.0, errors=40, backend="cpu")[0])
+
+
+def test_selftest_and_bench_include_the_gpu(machine, lcosd, monkeypatch):
+    monkeypatch.setattr(import_module("gpu_lcosd.diagnostics.selftest"), "SIMULATED_FRAMES", 8)
+    checks = json.loads(lcosd("selftest --format json", gpu=True).out)["checks"]
+    assert (checks[-1]["backend"], checks[-1]["status"]) == ("cuda 0", "ok")
+    rows = json.loads(lcosd("bench golay-24-12 --frames 20 --backend cuda --format json", gpu=True).out)
+    assert (rows[1]["backend"], rows[1]["agreement"], rows[1]["hardware"]) == (
+        "cuda 0",
+        1.0,
+        "Warp emulator, device 0",
+    )
+    machine.launch_error = RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
+    assert "FAILED" in lcosd("selftest", status=1, gpu=True).out

@@ -1,0 +1,62 @@
+"""Every kernel through NVRTC. Outside CI, only a share of the shapes and architectures."""
+
+import os
+
+import pytest
+
+from gpu_lcosd import _native, load_code
+from gpu_lcosd.backends.protocol import Problem
+
+from .nvrtc import DEVICES, compile_kernels
+
+pytestmark = pytest.mark.nvrtc
+IN_CI = bool(os.environ.get("CI"))
+SHAPES = {
+    "small": ("random-2-1", 0, 1),
+    "typical": ("ebch-128-64", 8, 2**14),
+    "limit": ("random-1024-512", 16, 2**20),
+    "wide": ("random-1024-1007", 16, 2**20),
+}
+ALWAYS = {
+    ("typical", 80, "decode"),
+    ("typical", 89, "simulate"),
+    ("small", 75, "decode"),
+    ("limit", 120, "decode"),
+}
+
+
+@pytest.fixture(autouse=True)
+def nvrtc():
+    try:
+        from cupy_backends.cuda.libs import nvrtc
+
+        nvrtc.getVersion()
+    except Exception as error:
+        (pytest.fail if IN_CI else pytest.skip)(f"NVRTC is missing: {error}")
+
+
+@pytest.mark.parametrize("job", ["decode", "simulate"])
+@pytest.mark.parametrize("arch", DEVICES)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
+    if (shape, arch, job) not in ALWAYS and not (IN_CI or request.config.getoption("--long", default=False)):
+        pytest.skip("runs in CI, or with --long")
+    name, delta, max_list = SHAPES[shape]
+    cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
+    assert cubin.startswith(b"\x7fELF")
+    assert set(kernels) == {f"{job}_short", f"{job}_long"}
+    for used in kernels.values():
+        assert used.warps_per_sm >= 1
+        if shape == "typical":
+            assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+            assert used.warps_per_sm >= (12 if arch >= 80 else 8)
+
+
+def test_no_shape_asks_for_more_than_a_device_gives():
+    for n in [*range(2, 1024, 13), 1024]:
+        for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512)}:
+            for delta in range(min(n - k, 16) + 1):
+                for is_long in False, True:
+                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long)
+                    assert 1 <= warps <= 4 and 0 <= warps * shared <= 48 << 10
+                    assert 0 <= scratch < 640 << 20

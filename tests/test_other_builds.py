@@ -1,0 +1,112 @@
+"""The kernels under the sanitizers, and for processors that this machine may not be."""
+
+import os
+import shutil
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cuda.source import kernel_source
+from gpu_lcosd.backends.tables import pack_code
+
+from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case
+from .emulator.build import library_path
+from .native import COMPILER, SANITIZERS, TESTS, build
+
+X86 = ["-mbmi", "-mbmi2", "-mpopcnt"]
+FLAGS = {"portable": [], "avx2": ["-mavx2", *X86], "avx512": ["-mavx512f", "-mavx512bw", *X86]}
+
+
+def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
+    names = [f"-DLCOSD_{target.upper()}", "-DLCOSD_TARGET=checked", f"-DLCOSD_TARGET_TABLE={target}_target"]
+    program = build((TESTS / "standalone" / "driver.cpp").read_text(), [*names, *flags], compiler)
+    for seed in range(seeds):
+        case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
+        problem, frames = case.problem, len(case.llr)
+        sizes = (
+            problem.code.n,
+            problem.code.k,
+            problem.delta,
+            problem.max_list,
+            70 * (seed % 3 == 0),
+            frames,
+        )
+        request = struct.pack("6i ifi IIfffi", *sizes, *case.settings, *case.channel.kernel_arguments)
+        done = subprocess.run(
+            [*launcher, program],
+            input=request + pack_code(problem.code).tobytes() + case.llr.tobytes(),
+            capture_output=True,
+        )
+        assert done.returncode == 0, done.stderr.decode()[:3000]
+        backend = CpuBackend(problem)
+        expected = [
+            *backend.decode(case.llr, case.settings),
+            backend.simulate(case.channel, case.settings, 0, frames, 0),
+        ]
+        assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
+
+
+@pytest.mark.parametrize(
+    "target",
+    [instruction_sets()[0], *(pytest.param(name, marks=pytest.mark.long) for name in instruction_sets()[1:])],
+)
+def test_the_cpu_kernels_under_asan_and_ubsan(target):
+    check_program(target, ["-Og", *SANITIZERS, *FLAGS[target]], seeds=52)
+
+
+@pytest.mark.emulated
+@pytest.mark.skipif(sys.platform != "linux", reason="preloads the sanitizer as Linux does")
+def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
+    script = """if True:
+        from gpu_lcosd.backends import cuda
+        from gpu_lcosd.backends.cpu import CpuBackend
+        from tests.cases import assert_same_back_ends, random_case
+        from tests.emulator.machine import Machine
+
+        cuda.CHECKED_FRAMES = 2
+        with Machine(sanitized=True).installed() as machine:
+            for seed in range(5):
+                case = random_case(seed, (24, 65, 7, 33, 129), most_delta=5)
+                assert_same_back_ends(case, cuda.CudaBackend(case.problem), CpuBackend(case.problem))
+        print(machine.collectives)
+    """
+    runtime = subprocess.check_output([COMPILER, "-print-file-name=libasan.so"], text=True).strip()
+    built = library_path(kernel_source(), sanitized=True)
+    assert b"__asan_report" in built.read_bytes()
+    options = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | options,
+        cwd=TESTS.parent,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
+    assert int(done.stdout) > 10_000
+
+
+@pytest.mark.skipif(not Path("/usr/include/simde").exists(), reason="needs SIMDe (Debian: libsimde-dev)")
+def test_the_avx512_lanes_through_simde():
+    check_program("avx512", ["-O1", "-Wno-psabi", f"-I{TESTS / 'standalone' / 'simde'}"], seeds=78)
+
+
+@pytest.mark.long
+@pytest.mark.skipif(
+    not (shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")),
+    reason="needs a cross compiler and QEMU",
+)
+def test_the_portable_lanes_on_arm():
+    check_program(
+        "portable", ["-O3", "-static"], seeds=78, compiler="aarch64-linux-gnu-g++", launcher=["qemu-aarch64"]
+    )
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not shutil.which("clang++"), reason="needs Clang")
+@pytest.mark.parametrize("target", instruction_sets())
+def test_clang_gives_the_same_bits(target):
+    check_program(target, ["-O3", *FLAGS[target]], seeds=52, compiler="clang++")

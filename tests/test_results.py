@@ -1,0 +1,264 @@
+"""Results files: resuming, kills, and what other programs do to a CSV."""
+
+import csv
+import errno
+import io
+import os
+import random
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+
+from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.channel import Channel
+from gpu_lcosd.simulation.table import format_csv
+
+from .cases import LCOSD, counts
+
+GOLAY = load_code("golay-24-12")
+VERSION_1 = Path(__file__).parent / "data" / "results-v1.csv"
+TILTED = {"sampling": "importance", "stop": 1.5, "ranks": True}
+run = partial(simulate, GOLAY, backend="cpu")
+
+
+@pytest.fixture
+def path(tmp_path):
+    return Path(shutil.copy(VERSION_1, tmp_path / "run.csv"))
+
+
+def assert_goes_on_as_one_run(path):
+    assert [p.frame_errors for p in read_results(path)[:2]] == [30, 30]
+    seen = []
+    for ebn0_db, options in (2, {}), (5, TILTED):
+        seen.clear()
+        [resumed] = run(ebn0_db, errors=90, out=path, progress=lambda p, _: seen.append(p.frames), **options)
+        assert seen[0] > 0
+        assert counts(resumed) == counts(run(ebn0_db, errors=90, **options)[0])
+    assert len(read_results(path)) == 3
+
+
+def test_a_version_1_file_opens_and_goes_on(path):
+    assert format_csv(read_results(path)).splitlines()[0] == VERSION_1.read_text().splitlines()[0]
+    assert_goes_on_as_one_run(path)
+    assert os.listdir(path.parent) == ["run.csv"]
+
+
+def as_spreadsheet(text, delimiter=",", decimal=".", encoding="utf-8"):
+    """Numbers cut to six digits, with a capital E, and Windows line ends."""
+
+    def cell(value):
+        try:
+            return value if value.isdigit() else f"{float(value):.6G}".replace(".", decimal)
+        except ValueError:
+            return value
+
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter).writerows([map(cell, row) for row in csv.reader(io.StringIO(text))])
+    return (out.getvalue() + delimiter * 5).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        as_spreadsheet,
+        partial(as_spreadsheet, delimiter=";", decimal=",", encoding="utf-8-sig"),
+        partial(as_spreadsheet, delimiter="\t", encoding="utf-16"),
+        lambda text: pandas.read_csv(io.StringIO(text)).iloc[:, ::-1].to_csv().encode(),
+        lambda text: (text + text).encode(),
+    ],
+)
+def test_a_file_that_was_saved_again_goes_on(path, save):
+    path.write_bytes(save(path.read_text()))
+    assert_goes_on_as_one_run(path)
+
+
+def test_a_users_own_column_is_kept(path):
+    pandas.read_csv(path).assign(remark=["a", "b, c", ""]).to_csv(path, index=False)
+    run([2, 3], errors=40, out=path)
+    assert pandas.read_csv(path)["remark"].fillna("").tolist() == ["a", "b, c", "", ""]
+
+
+def with_cell(name, value):
+    def edit(text):
+        table = pandas.read_csv(io.StringIO(text), dtype=str)
+        table.loc[1, name] = value
+        return table.to_csv(index=False)
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda text: "snr,ber\n1,0.1\n", "not a results file"),
+        (lambda text: "\0\1\2", "not a results file"),
+        (lambda text: text[:-30], "line 4: it has"),
+        (lambda text: text.replace(",seed,", ",sed,"), "seed is missing"),
+        (with_cell("frames", "1.23457E+11"), "line 3: frames .* a spreadsheet has rounded it"),
+        (with_cell("frames", "2,295"), "thousands"),
+        (with_cell("frames", "99999"), "edited"),
+        (with_cell("frame_errors", "many"), "must be a number"),
+        (with_cell("searches", ""), "missing"),
+        (with_cell("format_version", "2"), "upgrade"),
+    ],
+)
+def test_a_file_that_cannot_go_on_is_refused_and_left_alone(path, edit, cause):
+    path.write_text(edit(path.read_text()))
+    before = path.read_bytes()
+    with pytest.raises(InputError, match=cause):
+        run(2, out=path)
+    assert path.read_bytes() == before
+
+
+def test_other_settings_add_rows_and_a_finished_run_adds_nothing(path):
+    before = path.read_bytes()
+    run([1, 2], errors=30, out=path)
+    assert [p.frame_errors for p in run([1, 2], errors=10, out=path)] == [30, 30]
+    assert path.read_bytes().replace(b"\r", b"").count(b"\n") == before.count(b"\n")
+    for change in {"seed": 1}, {"delta": 4}, {"max_list": 9}, {"stop": "trivial"}, {"backend": "reference"}:
+        run(1, errors=5, out=path, **change)
+    simulate(replace(load_code("random-24-12"), name=GOLAY.name), 1, errors=5, out=path, backend="cpu")
+    assert pandas.read_csv(path)["frame_errors"].tolist()[3:] == [5] * 6
+
+
+def test_two_runs_on_one_seed_are_never_counted_as_independent(path, tmp_path):
+    [longer] = run(2, errors=50, out=tmp_path / "other.csv")
+    merged = [point for point in read_results(path, tmp_path / "other.csv") if point.ebn0_db == 2]
+    assert [point.frames for point in merged] == [longer.frames]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "-2", "@x", "96.33", "1e5", "mar-5", "TRUE", "'a", 'a,"b"'])
+def test_a_codes_name_stays_text(tmp_path, name):
+    simulate(replace(GOLAY, name=name), 0, errors=1, out=tmp_path / "run.csv", backend="cpu")
+    [cell] = pandas.read_csv(tmp_path / "run.csv")["code"]
+    assert cell == ("'" if "," not in name else "") + name
+    assert read_results(tmp_path / "run.csv")[0].code == name
+
+
+def test_a_second_writer_is_refused(path):
+    def intrude(point, fraction):
+        with pytest.raises(InputError, match="another run is writing"):
+            run(1, out=path)
+
+    run(2, errors=31, out=path, progress=intrude)
+    assert read_results(path)[1].frame_errors == 31
+
+
+def test_a_full_disk_leaves_the_old_file(path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match=r"cannot write .*No space left"):
+        run(3, out=path)
+    assert path.read_bytes() == VERSION_1.read_bytes()
+    assert os.listdir(path.parent) == ["run.csv"]
+
+
+def test_counters_pass_two_to_the_32(tmp_path):
+    [point] = run(0, frames=1000)
+    start = 2**32 - 500
+    (tmp_path / "run.csv").write_text(
+        format_csv([replace(point, frames=start, frame_errors=start, searches=2**40, fer=1.0)])
+    )
+    [resumed] = run(0, frames=2**32 + 500, out=tmp_path / "run.csv")
+    backend = CpuBackend(Problem(GOLAY, 8, 2**14))
+    added = backend.decode(backend.noise(Channel.at(GOLAY, 0, 0), start, 1000)[0], Settings(Rule.DAI))
+    assert resumed.frame_errors == start + added.codewords.any(axis=1).sum()
+    assert read_results(tmp_path / "run.csv")[0].searches == 2**40 + int(added.searches.sum())
+
+
+def test_failed_frames_are_saved_once_and_fail_again(tmp_path):
+    files = {"out": tmp_path / "run.csv", "save_errors": tmp_path / "failed.npy"}
+    run([2, 3], errors=10, **files)
+    files["out"].unlink()
+    points = run([2, 3], errors=25, **files)
+    replayed = Decoder(GOLAY, backend="cpu").decode(np.load(files["save_errors"]))
+    assert replayed.codewords.any(axis=1).tolist() == [True] * 50
+    assert replayed.messages.sum() == sum(point.bit_errors for point in points)
+    with pytest.raises(InputError, match="holds no failed frames"):
+        run(2, save_errors=files["out"])
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def saved_frames(path):
+    return sum(point.frames for point in read_results(path)) if path.exists() else 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_and_leaves(tmp_path, number):
+    path = tmp_path / "run.csv"
+    command = [
+        *LCOSD,
+        "simulate",
+        "golay-24-12",
+        "--ebn0",
+        "4",
+        "--frames",
+        "1e12",
+        "--backend",
+        "cpu",
+        "--out",
+        path,
+    ]
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores Ctrl-C
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=restore
+    ) as process:
+        try:
+            wait_until(lambda: saved_frames(path))
+            process.send_signal(number)
+            out, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    [point] = read_results(path)
+    assert (process.returncode, point.stopped_by) == (128 + number, "interrupted")
+    assert str(point.frames) in out and "Traceback" not in err
+    assert point.frame_errors == run(4, frames=point.frames)[0].frame_errors
+
+
+# Saves after every batch and slows itself down, so that a kill often lands within a save.
+HURRIED = """
+import sys, time
+from gpu_lcosd import simulate
+from gpu_lcosd.simulation import results
+results.SAVE_PERIOD = 0
+simulate("golay-24-12", [3, 4], errors=3000, backend="cpu", batch_size=997, out=sys.argv[1],
+         save_errors=sys.argv[2], threads=int(sys.argv[3]), progress=lambda *_: time.sleep(0.001))
+"""
+
+
+def test_twenty_kills_lose_and_repeat_no_frame(tmp_path):
+    path, failed, chance = tmp_path / "run.csv", tmp_path / "failed.npy", random.Random(0)
+    for _ in range(20):
+        before = saved_frames(path)
+        with subprocess.Popen(
+            [sys.executable, "-c", HURRIED, path, failed, str(chance.randint(1, 4))]
+        ) as process:
+            try:
+                wait_until(lambda: saved_frames(path) > before)  # noqa: B023
+                time.sleep(chance.random() * 0.05)
+            finally:
+                process.kill()
+        assert process.returncode == -signal.SIGKILL
+    resumed = run([3, 4], errors=3000, out=path, save_errors=failed)
+    assert list(map(counts, resumed)) == list(map(counts, run([3, 4], errors=3000)))
+    assert np.load(failed).shape == (6000, 24)
+    assert sorted(os.listdir(tmp_path)) == ["failed.npy", "run.csv"]
