@@ -4,9 +4,11 @@ import os
 
 import pytest
 
-from gpu_lcosd import _native, load_code
+from gpu_lcosd import BackendError, _native, load_code
+from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.protocol import Problem
 
+from .emulator.machine import ATTRIBUTES, Machine
 from .nvrtc import DEVICES, compile_kernels
 
 pytestmark = pytest.mark.nvrtc
@@ -60,3 +62,23 @@ def test_no_shape_asks_for_more_than_a_device_gives():
                     warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long)
                     assert 1 <= warps <= 4 and 0 <= warps * shared <= 48 << 10
                     assert 0 <= scratch < 640 << 20
+
+
+def test_the_stand_in_offers_only_what_cupy_has():
+    import cupy
+    import cupyx
+
+    stand_in = Machine().modules()
+    pairs = [(stand_in["cupy"], cupy), (stand_in["cupy"].cuda, cupy.cuda), (stand_in["cupyx"], cupyx)]
+    for ours, real in [*pairs, (stand_in["cupy"].cuda.runtime, cupy.cuda.runtime)]:
+        assert [name for name in vars(ours) if not hasattr(real, name)] == []
+    assert all(hasattr(cupy.cuda.runtime, f"cudaDevAttr{name}") for name in ATTRIBUTES)
+    assert hasattr(cupy.RawKernel, "num_regs") and hasattr(cupy.cuda.Device, "mem_info")
+    assert all(word in cupy.ndarray.get.__doc__ for word in ("stream", "out", "blocking"))
+
+
+def test_real_cupy_with_no_gpu_gives_a_remedy():
+    try:
+        assert device_count() > 0
+    except BackendError as error:
+        assert "nvidia-smi" in str(error)

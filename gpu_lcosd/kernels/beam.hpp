@@ -24,7 +24,8 @@ LCOSD_INLINE void fill_exact_trellis(const Workspace& ws, int* togo) {
     store(togo + start, state_weight(ws, (lane_index() + start) & state_mask));
   sync();
   LCOSD_ROLLED
-  for (int column = 0; column < ws.shape.k - 1; ++column, togo += stride) {
+  for (int column = 0; column < ws.shape.k - 1 && !(states > 4096 && interrupted(ws));
+       ++column, togo += stride) {
     const int weight = get(ws.info_weight + column), flip = get(ws.info_state + column);
     LCOSD_ROLLED
     for (int start = 0; start < states; start += kLanes)

@@ -97,12 +97,12 @@ LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const G
     fit_trellis(ws, bounds.trellis, radius, ceiling);
     plant_root(ws, nodes_of(ws), root_state);
     const int nodes = sweep(ws, bounds, radius, guess.candidates);
+    if ((nodes == kOverflow || nodes > 1024) && interrupted(ws)) return verdict;
     if (nodes == kOverflow) {
       too_wide = radius;
       if (++overflows > (has_beam ? kMostOverflows : 1)) break;
       continue;
     }
-    if (nodes > 1024 && interrupted(ws)) return verdict;
 
     const CandidateList list = collect_candidates(ws, nodes, radius);
     verdict = apply_stopping_rule(s, list, goal, radius);

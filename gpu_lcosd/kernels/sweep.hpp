@@ -82,6 +82,7 @@ LCOSD_STAGE int sweep_by_column(const Workspace& ws, const Trellis& trellis, int
   for (int column = s.k - 1; column >= 0; --column) {
     const int weight = get(ws.info_weight + column), flip = get(ws.info_state + column);
     if (weight > radius) continue;
+    if (count > 1 << 16 && interrupted(ws)) return kOverflow;
     const int* const row =
         ws.trellis + least(row_for_column(column, s.row_detail), trellis.last_row) * s.row_words;
     const int parents = count;

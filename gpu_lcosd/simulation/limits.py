@@ -32,7 +32,8 @@ class Limits:
         """A run that names neither frames nor seconds gets defaults, so that it always ends."""
         if frames is None and seconds is None:
             errors = DEFAULT_ERRORS if errors is None else errors
-            frames = DEFAULT_TILTED_FRAMES if tilted else DEFAULT_FRAMES
+            # min_fer sets its own limit on plain frames, below.
+            frames = DEFAULT_TILTED_FRAMES if tilted else None if min_fer else DEFAULT_FRAMES
         errors = (
             None if errors is None else check_integer("errors", errors, 1, MAX_FRAMES, "between 1 and 2^62")
         )
