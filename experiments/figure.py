@@ -169,14 +169,11 @@ class Figure:
 def largest_disagreements(table: Path) -> Iterator[str]:
     """For each panel, the point furthest from the paper's: in standard errors, or else as a ratio."""
     with table.open(newline="") as file:
-        rows = [
-            row
-            for row in csv.DictReader(file)
-            if row.get("paper") and row.get("panel") and float(row["y"]) > 0
-        ]
+        rows = [row for row in csv.DictReader(file) if row.get("paper") and row.get("panel")]
     for panel in dict.fromkeys(row["panel"] for row in rows):
         for sampled in True, False:
             own = [row for row in rows if row["panel"] == panel and bool(row["z"]) == sampled]
+            own = [row for row in own if sampled or float(row["y"]) * float(row["paper"]) > 0]
             if own:
                 worst = max(
                     own,

@@ -36,7 +36,9 @@ class Run:
             defaults: dict[str, Any] = {"out": self.checkpoint, "backend": self.backend}
             return simulate(code, ebn0_db, **defaults | options)[0]
 
-    def error_rate(self, code: Code, ebn0_db: float, errors: int = 400, **settings: Any) -> Point:
+    def error_rate(
+        self, code: Code, ebn0_db: float, errors: int = 400, tilted_frames: int = 80_000, **settings: Any
+    ) -> Point:
         """By plain sampling where errors are common, and by importance sampling where they are rare."""
         point = self.simulate(code, ebn0_db, errors=errors, frames=self.size(250 * errors), **settings)
         if point.stopped_by == "errors":
@@ -46,7 +48,7 @@ class Run:
             code,
             ebn0_db,
             errors=errors,
-            frames=self.size(200 * errors),
+            frames=self.size(tilted_frames),
             sampling="importance",
             rho=tilt,
             **settings,

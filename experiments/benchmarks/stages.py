@@ -10,7 +10,7 @@ from ..run import Run
 # The random codes are at an FER near 1e-4.
 CASES = [
     *(("ebch-128-64", ebn0) for ebn0 in (0, 2, 3, 3.5)),
-    *(("random-64-36", 4.5), ("random-155-75", 2.8), ("random-256-192", 3.8), ("random-512-448", 4.8)),
+    *(("random-64-36", 4.2), ("random-155-75", 2.95), ("random-256-192", 3.7), ("random-512-448", 4.6)),
     *(("random-128-64", 3.5), ("random-129-64", 3.5)),
 ]
 

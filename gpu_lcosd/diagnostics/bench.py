@@ -19,7 +19,7 @@ from ..errors import BackendError, check_choice, check_integer, notify
 from ..limits import DEFAULT_MAX_LIST
 from .inventory import Variant, cpu_variants, gpu_variants
 
-REPEATS = 3
+REPEATS = 7
 REFERENCE_SECONDS = 1.0
 
 

@@ -40,8 +40,9 @@ LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, i
   for (int start = 0; start < list.count; start += kLanes)
     distance = distance + (most(radius - load_weights(list.partial, start, list.count), Ints(0)) >> shift);
   const float count = float(list.count), mean = float(reduce_sum(distance)) / count + 0.5f;
-  // The factor allows for the growth being a little faster than a power.
-  const float seen = 1.18f * (float(radius >> shift) / mean - 1.f);
+  // The factor allows for the growth being a little faster than a power. It is smaller on long lists,
+  // where the next step may be the last, and falling short of max_list costs a whole sweep.
+  const float seen = (list.count < 1000 ? 1.18f : 1.06f) * (float(radius >> shift) / mean - 1.f);
   const float power = (seen * count + typical * 24.f) / (count + 24.f);
   return power < 1.f ? 1.f : power > 40.f ? 40.f : power;
 }

@@ -74,6 +74,16 @@ LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList&
   int before = last_partial == kInfinity ? count : count_below(list.partial, count, last_partial);
   verdict.lighter = least(before, shape.max_list);
   if (before >= shape.max_list) {
+    // The lightest candidate of the whole list is seldom near its end, and then no cut has to be found.
+    if (!counting) find_winner(list, kInfinity, 0, verdict);
+    if (counting ||
+        count_below(list.partial, count, get(list.partial + verdict.winner) + 1) <= shape.max_list) {
+      verdict.settled = true;
+      verdict.searches = shape.max_list;
+      verdict.proven = shape.max_list == shape.codewords;
+      return verdict;
+    }
+    verdict.order_mattered = false;
     last_partial = nth_smallest(list.partial, count, shape.max_list, least(last_partial, radius));
     before = count_below(list.partial, count, last_partial);
   }
