@@ -21,6 +21,8 @@ AIMS = ("mean", "worst", "memory")
 DEFAULT_GAP = 0.25
 # The decoder that stands in for ML, and how well its FER is measured.
 FLOOR_DELTA, FLOOR_LIST, FLOOR_ERRORS = 12, 2**14, 1500
+# The rest of the room below the target is left for the errors of the floor and of the prediction.
+SPENT_SHARE = 0.8
 TIMING_SECONDS, TIMING_ROUNDS = 0.1, 5
 
 
@@ -28,7 +30,7 @@ TIMING_SECONDS, TIMING_ROUNDS = 0.1, 5
 class Option:
     delta: int
     max_list: int
-    list_fer: float  # predicted
+    added_fer: float  # what the limit on the list adds, predicted
     searches: float  # the mean, measured
     mean_seconds: float  # for a frame, at full load
     worst_seconds: float  # for a frame that fills its list
@@ -108,16 +110,16 @@ def tune(
 
     def option_for(delta: int) -> tuple[Option, Backend] | None:
         progress(f"predicting delta {delta}")
-        prediction = predict_ranks(code, ebn0_db, delta, samples=30_000, seed=seed)
+        prediction = predict_ranks(code, ebn0_db, delta, samples=18_000, seed=seed, beyond_ml=True)
         # With every check local, the first candidate is ML. And no list is longer than the code.
-        least = 1 if delta == checks else prediction.least_max_list(target - floor.fer)
+        least = 1 if delta == checks else prediction.least_max_list(SPENT_SHARE * (target - floor.fer))
         if least is None and 2**code.k > MAX_LIST:
             return None
         size = min(_round_up(least or MAX_LIST), 2**code.k)
         problem = check_problem(code, delta, size)
         opened = choice.open(problem)
-        list_fer = 0.0 if delta == checks or size == 2**code.k else prediction.list_fer(size).value
-        return Option(delta, size, list_fer, 0, math.inf, math.inf, _memory(problem, opened)), opened
+        added = 0.0 if delta == checks or size == 2**code.k else prediction.list_fer(size).value
+        return Option(delta, size, added, 0, math.inf, math.inf, _memory(problem, opened)), opened
 
     found = [pair for delta in range(min(checks, MAX_DELTA) + 1) if (pair := option_for(delta))]
     if not found:

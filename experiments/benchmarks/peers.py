@@ -34,7 +34,7 @@ def measure(run: Run, figure: Figure) -> None:
         for x, (sent, llr) in frames.items():
             decode(llr[:batch])
             errors, done, start = 0, 0, time.perf_counter()
-            while done < len(llr) and time.perf_counter() - start < 30:
+            while done < len(llr) and time.perf_counter() - start < 15:
                 decided = decode(llr[done : done + batch])
                 errors, done = (
                     errors + int((decided != sent[done : done + batch]).any(axis=1).sum()),

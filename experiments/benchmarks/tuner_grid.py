@@ -12,7 +12,7 @@ from .scaling import in_turns
 def measure(run: Run, figure: Figure) -> None:
     code = load_code("ebch-128-64")
     for ebn0, frames, deltas, powers in run.some(
-        [(2.0, 100_000, range(7, 12), range(9, 16)), (3.5, 400_000, range(5, 11), range(12, 18))]
+        [(2.0, 60_000, range(8, 12), range(10, 14)), (3.5, 200_000, range(6, 10), range(13, 17))]
     ):
         tuning = tune(code, ebn0, backend=run.backend, seconds=1 if run.quick else 15)
         choice = (tuning.best.delta, tuning.best.max_list)
@@ -26,7 +26,7 @@ def measure(run: Run, figure: Figure) -> None:
             )
             for d, size in grid
         ]
-        for (delta, size), seconds in zip(grid, in_turns(5, *timed), strict=True):
+        for (delta, size), seconds in zip(grid, in_turns(11, *timed), strict=True):
             point = run.simulate(
                 code,
                 ebn0,
@@ -34,7 +34,7 @@ def measure(run: Run, figure: Figure) -> None:
                 max_list=size,
                 sampling="importance",
                 rho=tuning.floor.rho,
-                frames=run.size(20_000),
+                frames=run.size(40_000),
                 seed=1,
             )
             figure.rows.append(

@@ -91,9 +91,17 @@ class RankPrediction:
 
 
 def predict_ranks(
-    code: Size, ebn0_db: float, delta: int | None = None, samples: int = DEFAULT_SAMPLES, seed: int = 0
+    code: Size,
+    ebn0_db: float,
+    delta: int | None = None,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    beyond_ml: bool = False,
 ) -> RankPrediction:
     """`code` is a `Code`, a name or (n, k).
+
+    Many frames that the list misses would defeat ML decoding too. `beyond_ml` leaves those out, as they
+    are for a random code, so that `list_fer` becomes what a short list adds to the FER.
 
     >>> miss = predict_ranks((128, 64), 2.0, delta=8, samples=12000).list_fer(2**8)
     >>> round(miss.value, 2), miss.error < 0.001
@@ -102,9 +110,10 @@ def predict_ranks(
     n, k, delta, sigma = operating_point(code, ebn0_db, delta)
     # A little below the left part's usual edge, which tilted frames move down.
     edge = 0.8 * float(reliability_quantile((n - k - delta) / n, sigma))
-    chunks = [
-        (log_lighter(most_reliable(llr, k + delta)), weights)
-        for llr, weights in tilted_frames(n, sigma, samples, seed, edge)
-    ]
-    log_counts, weights = map(np.concatenate, zip(*chunks, strict=True))
-    return RankPrediction(delta, log_counts, weights)
+    log_counts, weights = [], []
+    for llr, weight in tilted_frames(n, sigma, samples, seed, edge):
+        log_counts.append(log_lighter(most_reliable(llr, k + delta)))
+        # The number of likelier codewords is about Poisson.
+        rivals = np.exp(np.minimum(log_lighter(llr) + (k - n) * np.log(2), 10)) if beyond_ml else 0.0
+        weights.append(weight * np.exp(-rivals))
+    return RankPrediction(delta, np.concatenate(log_counts), np.concatenate(weights))

@@ -14,7 +14,7 @@ from .output import print_json, print_rows, progress_line
 FORMATS = {
     "delta": "d",
     "max_list": "d",
-    "list_fer": ".2e",
+    "added_fer": ".2e",
     "searches": ".1f",
     "mean_us": ".2f",
     "worst_us": ".1f",
@@ -109,7 +109,7 @@ def tune(
         return
     rows = [
         {
-            **{name: getattr(option, name) for name in ("delta", "max_list", "list_fer", "searches")},
+            **{name: getattr(option, name) for name in ("delta", "max_list", "added_fer", "searches")},
             "mean_us": 1e6 * option.mean_seconds,
             "worst_us": 1e6 * option.worst_seconds,
             "memory_kb": option.memory_bytes / 1024,
