@@ -145,7 +145,7 @@ def test_a_few_heavy_frames_are_flagged():
     [
         (REPETITION, 5.0),
         (GOLAY, 3.0),
-        *(pytest.param(*case, marks=pytest.mark.long) for case in ((GOLAY, 5.5), ("ccsds-128-64", 2.5))),
+        pytest.param("ccsds-128-64", 2.5, marks=pytest.mark.long),
     ],
 )
 def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):

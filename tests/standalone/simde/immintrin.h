@@ -24,9 +24,15 @@ inline int word_at(const void* base, long offset) {
   __builtin_memcpy(&word, static_cast<const char*>(base) + offset, 4);
   return word;
 }
-inline __m512i gather(__m512i index, const void* base, int scale) { return each([&](int i) { return word_at(base, long(Ints(index)[i]) * scale); }); }
-inline __m512i masked_load(__mmask16 mask, const void* base) { return each([&](int i) { return mask >> i & 1 ? word_at(base, 4 * i) : 0; }); }
-inline __m512i round(__m512 value) { return each([&](int i) { return int(__builtin_lrintf(Floats(value)[i])); }); }
+inline __m512i gather(__m512i index, const void* base, int scale) {
+  return each([&](int i) { return word_at(base, long(Ints(index)[i]) * scale); });
+}
+inline __m512i masked_load(__mmask16 mask, const void* base) {
+  return each([&](int i) { return mask >> i & 1 ? word_at(base, 4 * i) : 0; });
+}
+inline __m512i round(__m512 value) {
+  return each([&](int i) { return int(__builtin_lrintf(Floats(value)[i])); });
+}
 inline __m512i compress(__m512i source, __mmask16 mask, __m512i value) {
   Ints result = Ints(source);
   for (int i = 0, count = 0; i < 16; ++i)
@@ -46,4 +52,6 @@ inline __m512i compress(__m512i source, __mmask16 mask, __m512i value) {
 #define _mm512_mask_compress_epi32 missing::compress
 
 inline unsigned long long _tzcnt_u64(unsigned long long bits) { return bits ? __builtin_ctzll(bits) : 64; }
-inline unsigned long long _bzhi_u64(unsigned long long bits, unsigned count) { return (count & 255) < 64 ? bits & ~(~0ull << (count & 255)) : bits; }
+inline unsigned long long _bzhi_u64(unsigned long long bits, unsigned count) {
+  return (count & 255) < 64 ? bits & ~(~0ull << (count & 255)) : bits;
+}
