@@ -122,9 +122,9 @@ def test_ranks_are_those_of_the_same_frames():
 
 
 def test_importance_sampling_reaches_the_papers_lowest_point():
-    [point] = run("ebch-128-64", 3.5, sampling="importance")
+    [point] = run("ebch-128-64", 3.5, sampling="importance", errors=140)
     assert point.fer_low < 5.3e-6 < point.fer_high < 1.5 * point.fer_low
-    assert point.trusted and 100 <= point.effective_errors < point.frame_errors
+    assert point.trusted and 140 <= point.effective_errors < point.frame_errors
     assert point.ml_fer < point.fer and 0.1 < point.ber / point.fer < 0.4
     assert point.avg_searches is point.bit_errors is point.ml_errors is None
 

@@ -21,12 +21,20 @@ def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
 
 
 def weighted_interval(sums: WeightSums, frames: int, log_largest_weight: float) -> tuple[float, float]:
-    """Normal on a log scale, which follows the estimate's skew. With no errors, the plain bound times
-    the largest weight that a frame can have."""
+    """Normal on a log scale. With no errors, the plain bound times the largest weight that a frame can have.
+
+    A run that has met too few heavy frames is both low and sure of itself. So, as in Fay and Feuer's
+    interval for weighted counts, the upper end allows for one more frame as heavy as the heaviest.
+    """
     if sums.effective_errors == 0:
         return 0.0, math.exp(min(math.log(binomial_interval(0, frames)[1]) + log_largest_weight, 0))
-    spread = math.exp(NORMAL_QUANTILE * math.sqrt(max(1 / sums.effective_errors - 1 / frames, 0)))
-    return min(sums.errors / frames / spread, 1.0), min(sums.errors / frames * spread, 1.0)
+
+    def end(of: WeightSums, deviations: float) -> float:
+        relative_error = math.sqrt(max(1 / of.effective_errors - 1 / frames, 0))
+        return min(of.errors / frames * math.exp(deviations * relative_error), 1.0)
+
+    one_more = WeightSums(sums.errors + sums.largest, sums.squared_errors + sums.largest**2)
+    return end(sums, -NORMAL_QUANTILE), end(one_more, NORMAL_QUANTILE)
 
 
 def is_trusted(sums: WeightSums) -> bool:
