@@ -10,32 +10,40 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
+from . import _moved
+
 if TYPE_CHECKING:
-    from .analysis.reliability import sai_threshold
-    from .channel import transmit
+    from . import analysis as analysis
+    from . import diagnostics as diagnostics
+    from .analysis import sai_threshold
+    from .channels import transmit
     from .codes import Code, load_code, save_code
     from .decoder import Decoder, DecodeResult
     from .errors import BackendError, InputError, Notice
+    from .plots import plot
     from .recordings import decode_file
-    from .simulation import Point, measure_ranks, read_results, simulate
-    from .simulation.plots import plot
+    from .results import Point, read_results
+    from .simulation import measure_ranks, simulate
     from .tuning import tune
 
 # Python started in a checkout finds this folder first, while the compiled kernels are where pip put them.
 __path__ = extend_path(__path__, __name__)
+_moved.install()
 
 # Imported on first use, so that `lcosd --help` loads no NumPy.
 _HOMES = {
-    "analysis.reliability": ["sai_threshold"],
-    "channel": ["transmit"],
+    "analysis": ["sai_threshold"],
+    "channels": ["transmit"],
     "codes": ["Code", "load_code", "save_code"],
     "decoder": ["Decoder", "DecodeResult"],
     "errors": ["BackendError", "InputError", "Notice"],
+    "plots": ["plot"],
     "recordings": ["decode_file"],
-    "simulation": ["Point", "measure_ranks", "read_results", "simulate"],
-    "simulation.plots": ["plot"],
+    "results": ["Point", "read_results"],
+    "simulation": ["measure_ranks", "simulate"],
     "tuning": ["tune"],
 }
+_PACKAGES = ("analysis", "diagnostics")
 
 __all__ = [
     "BackendError",
@@ -61,8 +69,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("gpu-lcosd")
-    if name == "analysis":
-        return import_module(".analysis", __name__)
+    if name in _PACKAGES or name in _moved.MOVED:
+        return import_module(f".{name}", __name__)
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f".{module}", __name__), name)
@@ -70,4 +78,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "analysis"]
+    return [*__all__, *_PACKAGES]

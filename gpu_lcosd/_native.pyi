@@ -3,7 +3,6 @@ from typing import Any
 from numpy.typing import NDArray
 
 _Settings = tuple[int, float, int]
-_Channel = tuple[int, int, float, float, float, int]
 _Array = NDArray[Any]
 
 def instruction_sets() -> list[str]: ...
@@ -28,12 +27,12 @@ class Engine:
     def simulate(
         self,
         settings: _Settings,
-        channel: _Channel,
+        channel: bytes,
         first: int,
         frames: int,
         group_bits: int,
         counters: _Array,
         /,
     ) -> None: ...
-    def noise(self, channel: _Channel, first: int, llr: _Array, tilt_sums: _Array, /) -> None: ...
+    def noise(self, channel: bytes, first: int, llr: _Array, tilt_sums: _Array, /) -> None: ...
     def candidates(self, llr: _Array, codewords: _Array, left: _Array, /) -> bool: ...

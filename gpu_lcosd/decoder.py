@@ -4,105 +4,69 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .backends import BACKENDS, open_backend
-from .backends.arrays import is_on_gpu, to_host
+from .backends.arrays import LlrLike, is_on_gpu, to_host
+from .backends.choice import BackendChoice
 from .backends.cpu import CpuBackend
-from .backends.protocol import Backend, Decisions, NanFound, Problem, Rule, Settings
+from .backends.protocol import Decisions, NanFound, refuse_nan
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
-from .errors import InputError, check_choice, check_integer, check_real
-from .limits import DEFAULT_DELTA, DEFAULT_MAX_LIST, MAX_DELTA, MAX_LIST
-
-RULES = {"dai": Rule.DAI, "trivial": Rule.THRESHOLD, "none": Rule.NONE}
-# These need to know the channel or the sent word.
-SIMULATION_RULES = ("sai", "ideal")
-
-
-def check_delta(delta: int | None, checks: int, name: str) -> int:
-    if delta is None:
-        return min(DEFAULT_DELTA, checks)
-    limits = f"between 0 and n - k = {checks} for {name}" if checks <= MAX_DELTA else ""
-    return check_integer("delta", delta, 0, min(MAX_DELTA, checks), limits)
-
-
-def check_max_list(max_list: int, name: str = "max_list") -> int:
-    return check_integer(name, max_list, 1, MAX_LIST, f"between 1 and 2^20 = {MAX_LIST}")
-
-
-def check_problem(code: Code, delta: int | None, max_list: int) -> Problem:
-    return Problem(code, check_delta(delta, code.n - code.k, code.name), check_max_list(max_list))
-
-
-def check_stop(stop: str | float, simulating: bool = False) -> str | float:
-    if not isinstance(stop, str):
-        return check_real("a fixed stop threshold", stop, 0, 1e30)
-    names = [*RULES, *SIMULATION_RULES] if simulating else list(RULES)
-    if stop.lower() in names:
-        return stop.lower()
-    if stop.lower() in SIMULATION_RULES:
-        remedy = "; sai_threshold() gives the number to use instead" if stop.lower() == "sai" else ""
-        raise InputError(f"stop {stop!r} needs to know the noise, so only a simulation takes it{remedy}")
-    raise InputError(f"stop must be a threshold or one of {', '.join(names)}, got {stop!r}")
-
-
-def settings_for(stop: str | float) -> Settings:
-    return Settings(RULES[stop]) if isinstance(stop, str) else Settings(Rule.THRESHOLD, stop)
-
-
-@dataclass(frozen=True)
-class BackendChoice:
-    """Where to decode. None of it changes a result."""
-
-    backend: str = "auto"
-    threads: int | None = None
-    device: int | None = None
-    list_algorithm: str | None = None
-
-    def checked(self) -> "BackendChoice":
-        backend = check_choice("backend", self.backend, BACKENDS)
-        if self.device is not None and backend in ("cpu", "reference"):
-            raise InputError(f"device chooses a GPU, but the back end is {backend}")
-        if self.list_algorithm is not None and backend != "reference":
-            raise InputError(
-                "list_algorithm belongs to the reference back end; the kernels have their own search"
-            )
-        return BackendChoice(
-            backend,
-            None if self.threads is None else check_integer("threads", self.threads, 1, 1024),
-            None if self.device is None else check_integer("device", self.device, 0, 1023),
-            self.list_algorithm and check_choice("list_algorithm", self.list_algorithm, ("slva", "tfpt")),
-        )
-
-    def open(self, problem: Problem) -> Backend:
-        return open_backend(self.backend, problem, self.threads, self.device, self.list_algorithm or "slva")
+from .errors import InputError
+from .limits import DEFAULT_MAX_LIST
+from .settings import DecoderSettings, check_max_list
 
 
 @dataclass(frozen=True, eq=False)
 class DecodeResult:
-    """The decisions for LLRs of shape (..., n). If those were on a GPU, these are CuPy arrays there."""
+    """The decisions for LLRs of shape (..., n).
 
-    codewords: Any  # uint8, (..., n)
-    messages: Any  # uint8, (..., k)
-    soft_weights: Any  # float, (...): the sum of |LLR| over the bits that the decoder flipped
-    searches: Any  # int32, (...): the candidates that the serial search examines
-    proven_ml: Any  # bool, (...): the search proved that no codeword is likelier
+    If the LLRs were on a GPU, the arrays are CuPy arrays there, with the same shapes and dtypes.
+
+    Attributes:
+        codewords: Shape (..., n).
+        messages: Shape (..., k). `code.encode` turns them into the codewords.
+        soft_weights: Shape (...). The sum of |LLR| over the bits that the decoder flipped.
+        searches: Shape (...). How many candidates the serial search examines.
+        proven_ml: Shape (...). True where the search proved that no codeword is likelier.
+        backend: "cuda", "cpu" or "reference".
+
+    Example:
+        >>> result = Decoder("hamming-7-4", backend="cpu").decode(np.ones((3, 7)))
+        >>> result.codewords.shape, result.messages.shape, result.proven_ml.tolist()
+        ((3, 7), (3, 4), [True, True, True])
+    """
+
+    codewords: NDArray[np.uint8]
+    messages: NDArray[np.uint8]
+    soft_weights: NDArray[np.floating]
+    searches: NDArray[np.int32]
+    proven_ml: NDArray[np.bool_]
     backend: str
 
 
 class Decoder:
     """LC-OSD for one code.
 
-    `delta` is the number of local constraints, by default min(8, n - k), and `max_list` the most
-    candidates to examine. `stop` is "dai", "trivial", "none" or a fixed threshold; "dai" needs true
-    LLRs, 2 y / sigma^2. `backend` is "cuda", "cpu", "reference", or "auto" for a working GPU or else
-    the CPU. `threads` defaults to all cores, and `device` to the current GPU. The reference takes
-    `list_algorithm`, "slva" or "tfpt".
+    Args:
+        code: A `Code`, a code's name, or the path of a matrix file.
+        delta: The number of local constraints, up to 16; by default min(8, n - k).
+        max_list: The most candidates to examine for a frame, up to 2^20.
+        stop: The stopping rule: "dai", "trivial", "none", or a number as a fixed threshold. "dai"
+            needs true LLRs, 2 y / sigma^2.
+        backend: "cuda", "cpu", "reference", or "auto" for a working GPU and otherwise the CPU.
+        threads: CPU threads; by default all cores.
+        device: The number of a GPU; by default the current one.
+        list_algorithm: For the reference back end, "slva" (the default) or "tfpt".
 
-    >>> code = Code.from_generator([[1, 1, 0, 0], [0, 0, 1, 1]])
-    >>> result = Decoder(code, backend="cpu").decode([-3, 1, 2, -1])
-    >>> result.codewords.tolist(), result.messages.tolist(), float(result.soft_weights)
-    ([1, 1, 0, 0], [1, 0], 2.0)
+    Raises:
+        InputError: The code cannot be loaded, or a setting is out of range.
+        BackendError: `backend` is "cuda", and no GPU can be used.
+
+    Example:
+        >>> code = Code.from_generator([[1, 1, 0, 0], [0, 0, 1, 1]])
+        >>> Decoder(code, backend="cpu")
+        Decoder(Code('code-4-2', n=4, k=2), delta=2, max_list=16384, stop='dai', backend='cpu')
     """
 
     def __init__(
@@ -116,27 +80,30 @@ class Decoder:
         device: int | None = None,
         list_algorithm: str | None = None,
     ) -> None:
-        self._problem = check_problem(as_code(code), delta, max_list)
-        self._stop = check_stop(stop)
-        self._settings = settings_for(self._stop)
+        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop)
+        self._kernel_settings = self._settings.for_kernels()
         self._choice = BackendChoice(backend, threads, device, list_algorithm).checked()
-        self._backend = self._choice.open(self._problem)
+        self._backend = self._choice.open(self._settings.problem)
 
     @property
     def code(self) -> Code:
-        return self._problem.code
+        """The code that it decodes."""
+        return self._settings.problem.code
 
     @property
     def delta(self) -> int:
-        return self._problem.delta
+        """The number of local constraints."""
+        return self._settings.problem.delta
 
     @property
     def max_list(self) -> int:
-        return self._problem.max_list
+        """The most candidates that it examines for a frame."""
+        return self._settings.problem.max_list
 
     @property
     def stop(self) -> str | float:
-        return self._stop
+        """The stopping rule's name, or the fixed threshold."""
+        return self._settings.stop
 
     @property
     def backend(self) -> str:
@@ -145,33 +112,68 @@ class Decoder:
 
     @property
     def hardware(self) -> str:
+        """The processor or GPU in use, in words."""
         return self._backend.hardware
 
-    def decode(self, llr: Any) -> DecodeResult:
-        """Decode LLRs of shape (..., n), of any real dtype. A positive LLR means bit 0."""
+    def decode(self, llr: LlrLike) -> DecodeResult:
+        """Decode one frame, or a batch.
+
+        Args:
+            llr: Shape (..., n), of any real dtype, on the host or on a GPU. A positive LLR means
+                bit 0, zero an erasure, and infinity a known bit.
+
+        Returns:
+            The decisions, with the batch's shape.
+
+        Raises:
+            InputError: The LLRs have the wrong shape or dtype, or hold a NaN.
+            BackendError: The GPU failed, and the back end is "cuda".
+
+        Example:
+            >>> code = Code.from_generator([[1, 1, 0, 0], [0, 0, 1, 1]])
+            >>> result = Decoder(code, backend="cpu").decode([-3, 1, 2, -1])
+            >>> result.codewords.tolist(), result.messages.tolist(), float(result.soft_weights)
+            ([1, 1, 0, 0], [1, 0], 2.0)
+        """
         array = self._checked(llr)
         batch = array.shape[:-1]
         try:
-            decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), self._settings)
+            decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), self._kernel_settings)
         except NanFound as found:
             raise _nan_error(found.frame, batch) from None
         if len(batch) != 1:
             decisions = Decisions(*(part.reshape(batch + part.shape[1:]) for part in decisions))
         return DecodeResult(*decisions, self._backend.name)
 
-    def candidates(self, llr: Any, size: int) -> Bits:
-        """The first `size` codewords of each frame's list, of shape (..., min(size, 2^k), n).
+    def candidates(self, llr: LlrLike, size: int) -> Bits:
+        """The start of each frame's list, in ascending soft weight on the most reliable bits.
 
-        They ascend in weight on the most reliable bits. No stopping rule or `max_list` applies, and a
-        CUDA decoder lists them on the CPU.
+        No stopping rule or `max_list` applies, and a CUDA decoder lists them on the CPU.
+
+        Args:
+            llr: As for `decode`.
+            size: How many codewords to list for each frame, up to 2^20.
+
+        Returns:
+            Codewords, as `uint8` of shape (..., min(size, 2^k), n).
+
+        Raises:
+            InputError: As for `decode`, or `size` is out of range.
+
+        Example:
+            >>> code = Code.from_generator([[1, 1, 0, 0], [0, 0, 1, 1]])
+            >>> Decoder(code, backend="cpu").candidates([-3, 1, 2, -1], 2).tolist()
+            [[1, 1, 0, 0], [1, 1, 1, 1]]
         """
         from .backends.reference import ReferenceBackend
 
         array = to_host(self._checked(llr))
         frames = array.reshape(-1, self.code.n)
-        if (has_nan := np.isnan(frames).any(axis=1)).any():
-            raise _nan_error(int(has_nan.argmax()), array.shape[:-1])
-        problem = replace(self._problem, max_list=min(check_max_list(size, "size"), 2**self.code.k))
+        try:
+            refuse_nan(frames)
+        except NanFound as found:
+            raise _nan_error(found.frame, array.shape[:-1]) from None
+        problem = replace(self._settings.problem, max_list=min(check_max_list(size, "size"), 2**self.code.k))
         lister: ReferenceBackend | CpuBackend
         if self.backend == "reference":
             lister = ReferenceBackend(problem, self._choice.list_algorithm or "slva")

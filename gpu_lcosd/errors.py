@@ -8,15 +8,36 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A code, file, array or setting that cannot be used. The message names the cause."""
+    """A code, file, array or setting that cannot be used. The message names the cause.
+
+    Example:
+        >>> from gpu_lcosd import Decoder
+        >>> Decoder("hamming-7-4", delta=8)
+        Traceback (most recent call last):
+        gpu_lcosd.errors.InputError: delta must be between 0 and n - k = 3 for hamming-7-4, got 8
+    """
 
 
 class BackendError(RuntimeError):
-    """A back end that is missing, or that failed."""
+    """A GPU or a cluster that is missing, or that failed. The message says what to do.
+
+    Example:
+        >>> from gpu_lcosd import Decoder
+        >>> try:
+        ...     decoder = Decoder("hamming-7-4", backend="cuda")
+        ... except BackendError:
+        ...     decoder = Decoder("hamming-7-4", backend="cpu")
+    """
 
 
 class Notice(UserWarning):
-    """Something was assumed or worked around, and the user should know."""
+    """A warning: something was assumed or worked around, and the user should know.
+
+    Example:
+        >>> from gpu_lcosd import Code
+        >>> with warnings.catch_warnings(action="ignore", category=Notice):
+        ...     code = Code.from_generator([[1, 1], [1, 1]])  # drops the second row
+    """
 
 
 def notify(message: str) -> None:
@@ -42,6 +63,10 @@ def check_real(name: str, value: Any, low: float, high: float = math.inf, *, abo
         upper = f" and at most {high:g}" if high < math.inf else " and finite"
         raise InputError(f"{name} must be {'above' if above else 'at least'} {low:g}{upper}, got {value}")
     return number
+
+
+def check_seed(seed: int) -> int:
+    return check_integer("seed", seed, 0, 2**64 - 1)
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:

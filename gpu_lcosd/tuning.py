@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 from . import _native
 from .analysis.ranks import predict_ranks
-from .analysis.time_model import frames_lasting, time_frames
+from .backends.choice import BackendChoice
 from .backends.cpu import CpuBackend
-from .backends.protocol import Backend, Problem
-from .channel import Channel, check_db
+from .backends.protocol import Backend
+from .backends.timing import frames_lasting, time_frames
+from .channels import Awgn, Channel, check_db
 from .codes import CodeLike, as_code
-from .decoder import BackendChoice, check_problem, settings_for
 from .errors import InputError, Notice, check_choice, check_integer, check_real, notify
 from .limits import MAX_DELTA, MAX_LIST
+from .settings import Problem, Rule, Settings, check_problem
 from .simulation import Point, simulate
 
 AIMS = ("mean", "worst", "memory")
@@ -28,21 +29,43 @@ TIMING_SECONDS, TIMING_ROUNDS = 0.1, 5
 
 @dataclass(frozen=True)
 class Option:
+    """One setting that the tuner weighed.
+
+    Attributes:
+        delta: The number of local constraints.
+        max_list: The shortest list that is predicted to meet the target with this delta.
+        added_fer: What the limit on the list adds to the FER, as predicted.
+        searches: The mean number for a frame, as measured.
+        mean_seconds: The time of an average frame, at full load.
+        worst_seconds: The time of a frame that fills its list.
+        memory_bytes: For one CPU thread, or one GPU warp.
+    """
+
     delta: int
     max_list: int
-    added_fer: float  # what the limit on the list adds, predicted
-    searches: float  # the mean, measured
-    mean_seconds: float  # for a frame, at full load
-    worst_seconds: float  # for a frame that fills its list
-    memory_bytes: int  # for a CPU thread, or a GPU warp
+    added_fer: float
+    searches: float
+    mean_seconds: float
+    worst_seconds: float
+    memory_bytes: int
 
 
 @dataclass(frozen=True)
 class Tuning:
+    """What `tune` found.
+
+    Attributes:
+        best: The option that it recommends.
+        options: One for each delta that can meet the target.
+        target_fer: The FER that they stay within.
+        floor: The simulation that stands in for ML decoding.
+        hardware: Where the times were measured.
+    """
+
     best: Option
     options: list[Option]
     target_fer: float
-    floor: Point  # the near-ML FER, simulated
+    floor: Point
     hardware: str
 
 
@@ -61,11 +84,32 @@ def tune(
     device: int | None = None,
     progress: Callable[[str], None] = lambda step: None,
 ) -> Tuning:
-    """The fastest settings of the DAI rule whose FER stays within a target.
+    """Find the fastest `delta` and `max_list` whose FER, with the DAI rule, stays within a target.
 
-    The target is `target_fer`, or else 1 + `gap` times the near-ML FER, which is simulated for up to
-    `seconds`. `aim` is "mean" or "worst" for the time to minimise, or "memory" for the least mean time
-    within `max_memory` bytes.
+    Args:
+        code: A `Code`, a code's name, or the path of a matrix file.
+        ebn0_db: Eb/N0 in dB.
+        aim: "mean" (the default) or "worst" for the time to minimise, or "memory" for the least mean
+            time within `max_memory`.
+        target_fer: The FER to stay within; by default 1 + `gap` times the near-ML FER.
+        gap: See `target_fer`.
+        max_memory: Bytes for one CPU thread, or one GPU warp.
+        seconds: The most time to spend on simulating the near-ML FER.
+        seed: Chooses the noise.
+        backend, threads, device: As for `Decoder`.
+        progress: Called with a few words at each step.
+
+    Returns:
+        The best option, and all that were weighed.
+
+    Raises:
+        InputError: An argument is out of range, or no setting meets the target.
+        BackendError: `backend` is "cuda", and no GPU can be used.
+
+    Example:
+        >>> tuning = tune("hamming-7-4", 3.0, backend="cpu")
+        >>> tuning.best in tuning.options, tuning.target_fer > tuning.floor.fer
+        (True, True)
     """
     code, ebn0_db = as_code(code), check_db("Eb/N0 in dB", ebn0_db)
     aim = check_choice("aim", aim or ("mean" if max_memory is None else "memory"), AIMS)
@@ -130,11 +174,11 @@ def tune(
     if not any(usable):
         needed = min(option.memory_bytes for option, _ in found)
         raise InputError(f"no setting meets the target in {max_memory} bytes; the least is {needed}")
-    typical, hopeless = (Channel.at(code, db, seed, purpose="timing") for db in (ebn0_db, -20))
+    typical, hopeless = (Awgn.at(code, db, seed, purpose="timing") for db in (ebn0_db, -20))
     progress("timing typical frames")
-    means = _race([opened for _, opened in found], usable, typical, "dai")
+    means = _race([opened for _, opened in found], usable, typical, Settings(Rule.DAI))
     progress("timing full lists")
-    worsts = _race([opened for _, opened in found], usable, hopeless, "trivial")
+    worsts = _race([opened for _, opened in found], usable, hopeless, Settings(Rule.THRESHOLD))
     options = [
         replace(option, searches=searches, mean_seconds=mean, worst_seconds=worst)
         for (option, _), (mean, searches), (worst, _) in zip(found, means, worsts, strict=True)
@@ -159,10 +203,9 @@ def _memory(problem: Problem, backend: Backend) -> int:
 
 
 def _race(
-    backends: list[Backend], usable: list[bool], channel: Channel, rule: str
+    backends: list[Backend], usable: list[bool], channel: Channel, settings: Settings
 ) -> list[tuple[float, float]]:
     """Seconds and searches a frame. The contenders run again, in turns and on the same frames."""
-    settings = settings_for(rule)
     frames = [frames_lasting(TIMING_SECONDS / 2, backend, channel, settings) for backend in backends]
     results = [
         time_frames(backend, channel, settings, count, 1)

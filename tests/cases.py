@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_lcosd import Code, transmit
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
-from gpu_lcosd.channel import Channel
+from gpu_lcosd.channels import Awgn
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 H3 = np.array([[1, 1, 0], [0, 1, 1]])
@@ -17,8 +17,12 @@ SMALL_LENGTHS = (2, 3, 7, 15, 24, 31, 32, 33, 63, 64, 65, 96, 127, 128, 129)
 LARGE_LENGTHS = (191, 193, 255, 256, 257, 400, 511, 513, 777, 1023, 1024)
 EDGES = np.array([0, 1, 31, 32, 33, 63, 64, 65, 96, 97, 128, 129, 192, 193, 256, 257, 384, 385, 512])
 RULES = (
-    *(Settings(Rule.DAI), Settings(Rule.DAI), Settings(Rule.THRESHOLD), Settings(Rule.THRESHOLD, 2.0)),
-    *(Settings(Rule.NONE), Settings(Rule.IDEAL)),
+    Settings(Rule.DAI),
+    Settings(Rule.DAI),
+    Settings(Rule.THRESHOLD),
+    Settings(Rule.THRESHOLD, 2.0),
+    Settings(Rule.NONE),
+    Settings(Rule.IDEAL),
 )
 
 
@@ -35,7 +39,7 @@ class Case:
     problem: Problem
     settings: Settings
     llr: np.ndarray
-    channel: Channel
+    channel: Awgn
 
 
 def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
@@ -67,7 +71,7 @@ def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
         problem,
         RULES[rng.integers(len(RULES))],
         llr,
-        Channel.at(code, ebn0, seed, rng.choice([0, 0, 0.3, 1])),
+        Awgn.at(code, ebn0, seed, rng.choice([0, 0, 0.3, 1])),
     )
 
 

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, special, stats
 import cpu_reference
 from gpu_lcosd import InputError, analysis, load_code, measure_ranks, simulate, transmit, tune, tuning
 from gpu_lcosd.analysis.sampling import Estimate, tilted_frames
-from gpu_lcosd.channel import noise_sigma
+from gpu_lcosd.channels import noise_sigma
 
 
 @pytest.fixture(scope="module")

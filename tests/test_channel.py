@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from gpu_lcosd import load_code
+from gpu_lcosd import load_code, transmit
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.backends.protocol import Problem
-from gpu_lcosd.channel import NOISE_VERSION, Channel
+from gpu_lcosd.channels import NOISE_VERSION, Awgn
 
 CODE = load_code("ebch-128-64")
 SOURCE = CpuBackend(Problem(CODE, 0, 1), threads=1)
@@ -38,7 +38,7 @@ def philox(counter, key):
 def test_the_noise_is_philox_under_box_muller():
     # The known answer for zeros in Random123, the generator's reference implementation.
     assert philox((0, 0, 0, 0), (0, 0)) == (0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8)
-    channel, frame = Channel(128, 1.0, key=0x1122334455667788), 2**40 + 5
+    channel, frame = Awgn(128, 1.0, key=0x1122334455667788), 2**40 + 5
     expected = np.empty(128)
     for lane in range(32):
         words = philox((lane, 0, frame % 2**32, frame >> 32), (0x55667788, 0x11223344))
@@ -51,14 +51,14 @@ def test_the_noise_is_philox_under_box_muller():
 
 
 def test_moments_and_shape():
-    x = normals(Channel.at(CODE, 2.0, 0), 0, 30_000).ravel().astype(float)
+    x = normals(Awgn.at(CODE, 2.0, 0), 0, 30_000).ravel().astype(float)
     for power, mean, variance in (1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96), (6, 15, 10170):
         assert abs(np.mean(x**power) - mean) < TOLERANCE * np.sqrt(variance / len(x))
     assert stats.kstest(x[:500_000], "norm").pvalue > 1e-3
 
 
 def test_both_tails_out_to_five_sigma():
-    channel, frames, far = Channel.at(CODE, 2.0, 1), 50_000, []
+    channel, frames, far = Awgn.at(CODE, 2.0, 1), 50_000, []
     for batch in range(60):
         x = normals(channel, batch * frames, frames)
         far.append(x[np.abs(x) > 3])
@@ -72,14 +72,14 @@ def test_both_tails_out_to_five_sigma():
 
 def test_seeds_points_codes_frames_and_positions_are_independent():
     frames = 8000
-    base = normals(Channel.at(CODE, 2.0, 0), 0, frames)
+    base = normals(Awgn.at(CODE, 2.0, 0), 0, frames)
     others = [
-        normals(Channel.at(CODE, 2.0, 1), 0, frames),
-        normals(Channel.at(CODE, 2.000001, 0), 0, frames),
-        normals(Channel.at(load_code("rm-128-64"), 2.0, 0), 0, frames),
-        normals(Channel.at(CODE, 2.0, 0, purpose="pilot"), 0, frames),
-        normals(Channel.at(CODE, 2.0, 0), 1, frames),
-        normals(Channel.at(CODE, 2.0, 0), 2**32, frames),
+        normals(Awgn.at(CODE, 2.0, 1), 0, frames),
+        normals(Awgn.at(CODE, 2.000001, 0), 0, frames),
+        normals(Awgn.at(load_code("rm-128-64"), 2.0, 0), 0, frames),
+        normals(Awgn.at(CODE, 2.0, 0, purpose="pilot"), 0, frames),
+        normals(Awgn.at(CODE, 2.0, 0), 1, frames),
+        normals(Awgn.at(CODE, 2.0, 0), 2**32, frames),
         *(np.roll(base, shift, axis=1) for shift in (1, 2, 32, 96)),
     ]
     for other in others:
@@ -89,14 +89,14 @@ def test_seeds_points_codes_frames_and_positions_are_independent():
 
 
 def test_no_frame_repeats_across_index_two_to_the_32():
-    channel = Channel.at(CODE, 2.0, 0)
+    channel = Awgn.at(CODE, 2.0, 0)
     frames = np.vstack([SOURCE.noise(channel, first, 2000)[0] for first in (0, 2**32 - 1000, 2**33 - 1000)])
     assert len(np.unique(frames[:, :2], axis=0)) == len(frames)
 
 
 @pytest.mark.parametrize("rho", [0.1, 0.6, 1.0])
 def test_tilted_noise_has_gallagers_density_and_its_weights(rho):
-    channel = Channel.at(CODE, 3.0, 0, rho)
+    channel = Awgn.at(CODE, 3.0, 0, rho)
     llr, tilt_sums = SOURCE.noise(channel, 0, 4000)
     grid = np.linspace(-30, 40, 20001)
     density = stats.norm(channel.mean, channel.deviation).pdf(grid) * (1 + np.exp(-grid / (1 + rho))) ** rho
@@ -111,6 +111,13 @@ def test_the_noise_is_that_of_its_version(name):
     """Saved runs resume on this noise. If it must change, raise NOISE_VERSION."""
     source = CpuBackend(Problem(CODE, 0, 1), 1, name)
     noise = b"".join(
-        source.noise(Channel.at(CODE, 2.0, 7, rho), 0, 50)[0].astype("<f4").tobytes() for rho in (0, 0.5)
+        source.noise(Awgn.at(CODE, 2.0, 7, rho), 0, 50)[0].astype("<f4").tobytes() for rho in (0, 0.5)
     )
     assert (NOISE_VERSION, hashlib.sha256(noise).hexdigest()[:16]) == (1, "8ef22015bc5d51aa")
+
+
+def test_transmit_takes_a_name_and_a_generator_that_moves_on():
+    rng = np.random.default_rng(5)
+    first, second = (transmit("ebch-128-64", 2.0, 4, rng)[1] for _ in range(2))
+    np.testing.assert_array_equal(first, transmit(CODE, 2.0, 4, seed=5)[1])
+    assert not (first == second).any()

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from collections import Counter
 
 import pandas
 import pytest
@@ -51,6 +52,35 @@ def test_a_sweep_names_what_differs(lcosd):
     ).out.splitlines()[:2]
     assert "max_list 16384" in header[0]
     assert header[1].split()[:6] == ["code", "n", "k", "delta", "stop", "esn0_db"]
+
+
+@pytest.mark.parametrize("width", [80, 100, 132])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "simulate golay-24-12 --ebn0 0,4",
+        "simulate golay-24-12 hamming-7-4 --ebn0 3 --delta 1,2 --stop dai,2.5 --sampling importance --ranks",
+        "predict golay-24-12 --ebn0 3 --samples 600",
+        "code",
+    ],
+)
+def test_a_table_fits_a_terminal_and_loses_no_cell(lcosd, monkeypatch, tmp_path, command, width):
+    command += " --out run.csv" * command.startswith("simulate")  # so that both runs show one speed
+    lcosd(command)
+    monkeypatch.setenv("COLUMNS", str(width))
+    piped = lcosd(command).out
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    fitted = lcosd(command).out
+    assert max(map(len, fitted.splitlines())) <= width
+    header, *rows = (line for line in piped.splitlines() if line[0] != "#")
+    assert "\n\n" not in piped and not header.startswith(" ")
+    assert not Counter(" ".join(rows).split()) - Counter(fitted.split())
+
+
+def test_shortening_says_what_it_did(lcosd):
+    note = lcosd("code bch-127-64 --shorten 7").err
+    assert "1 bit, at position 7: [127, 64] is now [126, 63]; for the first 7 bits, give 0:6" in note
+    assert "punctured 3 bits: [127, 64] is now [124, 64]" in lcosd("code bch-127-64 --puncture 0:2").err
 
 
 def test_a_file_says_how_it_was_read(lcosd, tmp_path):

@@ -201,3 +201,23 @@ def test_extending_shortening_and_puncturing():
     for change, positions in itertools.product((golay.shorten, golay.puncture), ([23], [-1], -1, 24)):
         with pytest.raises(InputError, match="position"):
             change(positions)
+
+
+@pytest.mark.parametrize(
+    ("generator", "cause"),
+    [
+        ([[1, 1, 0]], "row 0 of G is no codeword of H"),
+        ([[1, 1, 1, 1]], "H has 3 columns, but G has 4"),
+        ([[1, 1, 1], [1, 1, 1]], "2 rows of rank 1"),
+        ([[0, 0, 0]], "1 rows of rank 0"),
+        ([[2, 2, 2]], "only 0 and 1"),
+    ],
+)
+def test_a_generator_must_belong_to_the_checks(generator, cause):
+    with pytest.raises(InputError, match=cause):
+        Code(np.array([[1, 1, 0], [0, 1, 1]], np.uint8), np.array(generator, np.uint8), "mine")
+
+
+def test_a_generator_must_span_the_whole_code():
+    with pytest.raises(InputError, match=r"n - rank\(H\) = 2 independent rows"):
+        Code([[1, 1, 1]], [[1, 1, 0]], "mine")

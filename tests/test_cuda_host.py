@@ -11,7 +11,7 @@ from gpu_lcosd import BackendError, Decoder, Notice, load_code, simulate, transm
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, gpu
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
-from gpu_lcosd.channel import Channel
+from gpu_lcosd.channels import Awgn
 
 from .cases import assert_same, assert_same_back_ends, counts, random_case
 from .emulator.machine import Machine
@@ -26,7 +26,7 @@ def warmed(machine, problem):
     """A back end past its first-use checks, on a machine whose counters start again."""
     backend = CudaBackend(problem)
     backend.decode(np.ones((1, problem.code.n)), DAI)
-    backend.simulate(Channel.at(problem.code, 20, 0), DAI, 0, 1, 0)
+    backend.simulate(Awgn.at(problem.code, 20, 0), DAI, 0, 1, 0)
     machine.collectives = machine.global_bytes = machine.most_busy_streams = 0
     machine.bytes_copied.clear()
     machine.launches.clear()
@@ -51,7 +51,7 @@ def test_the_reductions_of_older_gpus(seed):
 
 
 def test_only_counters_come_back_from_a_simulation(machine):
-    warmed(machine, Problem(GOLAY, 4, 64)).simulate(Channel.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
+    warmed(machine, Problem(GOLAY, 4, 64)).simulate(Awgn.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
     assert machine.bytes_copied == {"down": 5 * 8 + 4 * 4}
 
 

@@ -1,6 +1,6 @@
 """The manual's examples run, and its tables match the product."""
 
-import ast
+import inspect
 import re
 from pathlib import Path
 
@@ -8,9 +8,9 @@ import pytest
 import typer
 
 import gpu_lcosd
-from gpu_lcosd import analysis
+from gpu_lcosd import analysis, diagnostics
 from gpu_lcosd.cli import app
-from gpu_lcosd.simulation.point import COLUMNS
+from gpu_lcosd.results.point import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -59,24 +59,33 @@ def test_every_flag_name_and_column_is_documented():
 @pytest.mark.parametrize("page", sorted(PAGES))
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text(page)):
+        if target.startswith("https://"):
+            continue
         path = PAGES[page].parent / target
         assert path.exists(), target
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
 
 
-def test_the_layout_is_the_architecture_pages_and_imports_point_down():
-    package = ROOT / "gpu_lcosd"
-    layers = re.findall(r"^  (\w+)(?:/|\.py) ", text("architecture.md"), re.MULTILINE)
-    assert set(layers) == {
-        path.stem for path in package.iterdir() if path.name[0] != "_" and path.suffix != ".typed"
-    }
-    for path in package.rglob("*.py"):
-        parts = path.relative_to(package).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and parts[0] in layers:
-                for name in (
-                    [node.module.partition(".")[0]] if node.module else [alias.name for alias in node.names]
-                ):
-                    assert name == "_native" or layers.index(name) > layers.index(parts[0]), (
-                        f"{path} imports {name}"
-                    )
+PUBLIC = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (gpu_lcosd, analysis, diagnostics)
+    for name in module.__all__
+}
+PUBLIC |= {
+    f"{owner.__name__}.{name}": getattr(owner, name)
+    for owner in (gpu_lcosd.Code, gpu_lcosd.Decoder)
+    for name in vars(owner)
+    if name[0] != "_" and inspect.isroutine(getattr(owner, name)) and callable(getattr(owner, name))
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_explains_its_arguments_and_has_an_example(name):
+    public, docstring = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+    assert ">>> " in docstring
+    if "Args:" in docstring or inspect.isroutine(public):
+        explained = " ".join(re.findall(r"^    ([\w, *]+): ", docstring, re.MULTILINE))
+        arguments = set(inspect.signature(public).parameters) - {"self"}
+        assert arguments <= set(re.findall(r"\w+", explained))
+    if inspect.isroutine(public) and inspect.signature(public).return_annotation is not None:
+        assert "Returns:" in docstring

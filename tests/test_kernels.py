@@ -13,7 +13,7 @@ from gpu_lcosd import Code, Decoder, load_code, transmit
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.backends.reference import ReferenceBackend
-from gpu_lcosd.channel import Channel
+from gpu_lcosd.channels import Awgn
 
 from .cases import LARGE_LENGTHS, SMALL_LENGTHS, assert_same, assert_same_back_ends, random_case
 
@@ -59,7 +59,7 @@ def test_full_length_lists_agree(step):
 @pytest.mark.parametrize("rule", [Rule.DAI, Rule.IDEAL, Rule.RANK])
 def test_simulation_counters_match_the_reference(rule):
     problem = Problem(load_code("random-48-24"), 4, 24)
-    batch = (Channel.at(problem.code, 0.5, seed=3), Settings(rule), 0, 150, 0)
+    batch = (Awgn.at(problem.code, 0.5, seed=3), Settings(rule), 0, 150, 0)
     ours = CpuBackend(problem).simulate(*batch)
     np.testing.assert_array_equal(ours, ReferenceBackend(problem).simulate(*batch))
     assert ours[:, 3].max() == 24

@@ -35,7 +35,7 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
             70 * (seed % 3 == 0),
             frames,
         )
-        request = struct.pack("6i ifi IIfffi", *sizes, *case.settings, *case.channel.kernel_arguments)
+        request = struct.pack("6i ifi", *sizes, *case.settings) + case.channel.packed.tobytes()
         done = subprocess.run(
             [*launcher, program],
             input=request + pack_code(problem.code).tobytes() + case.llr.tobytes(),

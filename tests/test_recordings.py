@@ -9,7 +9,7 @@ import pytest
 import scipy.io
 
 from gpu_lcosd import Decoder, InputError, Notice, decode_file, load_code, transmit
-from gpu_lcosd.channel import noise_sigma
+from gpu_lcosd.channels import noise_sigma
 from gpu_lcosd.recordings import readers, text
 
 from .cases import LCOSD

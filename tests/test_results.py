@@ -21,8 +21,8 @@ import pytest
 from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
-from gpu_lcosd.channel import Channel
-from gpu_lcosd.simulation.table import format_csv
+from gpu_lcosd.channels import Awgn
+from gpu_lcosd.results.table import format_csv
 
 from .cases import LCOSD, counts
 
@@ -49,7 +49,10 @@ def assert_goes_on_as_one_run(path):
 
 
 def test_a_version_1_file_opens_and_goes_on(path):
-    assert format_csv(read_results(path)).splitlines()[0] == VERSION_1.read_text().splitlines()[0]
+    before = pandas.read_csv(VERSION_1).drop(columns="format_version")
+    after = pandas.read_csv(io.StringIO(format_csv(read_results(path))))
+    pandas.testing.assert_frame_equal(after.iloc[:, : before.shape[1]], before)
+    assert set(after["channel"]) == {"awgn"}
     assert_goes_on_as_one_run(path)
     assert os.listdir(path.parent) == ["run.csv"]
 
@@ -76,6 +79,7 @@ def as_spreadsheet(text, delimiter=",", decimal=".", encoding="utf-8"):
         partial(as_spreadsheet, delimiter="\t", encoding="utf-16"),
         lambda text: pandas.read_csv(io.StringIO(text)).iloc[:, ::-1].to_csv().encode(),
         lambda text: (text + text).encode(),
+        lambda text: (text + format_csv(read_results(VERSION_1))).encode(),
     ],
 )
 def test_a_file_that_was_saved_again_goes_on(path, save):
@@ -87,6 +91,14 @@ def test_a_users_own_column_is_kept(path):
     pandas.read_csv(path).assign(remark=["a", "b, c", ""]).to_csv(path, index=False)
     run([2, 3], errors=40, out=path)
     assert pandas.read_csv(path)["remark"].fillna("").tolist() == ["a", "b, c", "", ""]
+
+
+def test_a_users_column_survives_a_later_version_that_takes_its_name(path):
+    pandas.read_csv(path).assign(Channel=["lab", "field", "lab"]).to_csv(path, index=False)
+    assert_goes_on_as_one_run(path)
+    saved = pandas.read_csv(path)
+    assert saved["user_Channel"].tolist() == ["lab", "field", "lab"]
+    assert saved["channel"].tolist() == ["awgn"] * 3
 
 
 def with_cell(name, value):
@@ -110,7 +122,8 @@ def with_cell(name, value):
         (with_cell("frames", "99999"), "edited"),
         (with_cell("frame_errors", "many"), "must be a number"),
         (with_cell("searches", ""), "missing"),
-        (with_cell("format_version", "2"), "upgrade"),
+        (with_cell("format_version", "99"), "upgrade"),
+        (with_cell("format_version", "2"), "channel is missing"),
     ],
 )
 def test_a_file_that_cannot_go_on_is_refused_and_left_alone(path, edit, cause):
@@ -174,7 +187,7 @@ def test_counters_pass_two_to_the_32(tmp_path):
     )
     [resumed] = run(0, frames=2**32 + 500, out=tmp_path / "run.csv")
     backend = CpuBackend(Problem(GOLAY, 8, 2**14))
-    added = backend.decode(backend.noise(Channel.at(GOLAY, 0, 0), start, 1000)[0], Settings(Rule.DAI))
+    added = backend.decode(backend.noise(Awgn.at(GOLAY, 0, 0), start, 1000)[0], Settings(Rule.DAI))
     assert resumed.frame_errors == start + added.codewords.any(axis=1).sum()
     assert read_results(tmp_path / "run.csv")[0].searches == 2**40 + int(added.searches.sum())
 
@@ -238,8 +251,8 @@ def test_a_signal_saves_and_leaves(tmp_path, number):
 HURRIED = """
 import sys, time
 from gpu_lcosd import simulate
-from gpu_lcosd.simulation import results
-results.SAVE_PERIOD = 0
+from gpu_lcosd.results import file
+file.SAVE_PERIOD = 0
 simulate("golay-24-12", [3, 4], errors=3000, backend="cpu", batch_size=997, out=sys.argv[1],
          save_errors=sys.argv[2], threads=int(sys.argv[3]), progress=lambda *_: time.sleep(0.001))
 """

@@ -8,7 +8,7 @@ from scipy import stats
 
 from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_ranks, simulate, transmit
 from gpu_lcosd.backends.cpu import instruction_sets
-from gpu_lcosd.simulation import limits
+from gpu_lcosd.simulation.sampling.plain import Plain
 
 from .cases import H3, counts
 
@@ -49,7 +49,7 @@ def test_the_reference_simulates_the_same_frames():
 def test_limits_and_defaults(monkeypatch):
     assert (run(GOLAY, 0)[0].frame_errors, run(GOLAY, 0, frames=1e3)[0].frames) == (100, 1000)
     assert run(GOLAY, 20, seconds=0.05)[0].stopped_by == "seconds"
-    monkeypatch.setattr(limits, "DEFAULT_FRAMES", 300_000)
+    monkeypatch.setattr(Plain, "default_frames", 300_000)
     [silent] = run("ebch-128-64", 100)
     assert (silent.frames, silent.frame_errors, silent.avg_searches, silent.stopped_by) == (
         300_000,

@@ -3,17 +3,12 @@
 Where a function takes a `code`, a name or the pair (n, k) serves as well.
 """
 
+from ..channels.reliability import order_statistic_pdf, reliability_cdf, reliability_pdf, reliability_quantile
 from .bounds import capacity, normal_approximation, rcu_bound, rcu_sampled, shannon_limit
 from .counting import count_lighter, log_lighter
 from .ranks import RankPrediction, predict_ranks
-from .reliability import (
-    order_statistic_pdf,
-    reliability_cdf,
-    reliability_pdf,
-    reliability_quantile,
-    sai_threshold,
-)
 from .sampling import Estimate, most_reliable
+from .threshold import sai_threshold
 from .time_model import TimeModel, fit_time_model
 
 __all__ = [

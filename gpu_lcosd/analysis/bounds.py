@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..channel import noise_sigma
+from ..channels import noise_sigma
+from ..channels.reliability import Reals
 from ..errors import check_real
 from .counting import log_lighter
 from .ranks import DEFAULT_SAMPLES
-from .reliability import Reals
 from .sampling import Estimate, tilted_frames
 from .size import Size, operating_point, size_of
 
@@ -25,15 +25,36 @@ def _information_moments(esn0_db: ArrayLike) -> tuple[Reals, Reals]:
 
 
 def capacity(esn0_db: ArrayLike) -> Reals:
-    """In bits a symbol."""
+    """The capacity of BPSK over AWGN.
+
+    Args:
+        esn0_db: Es/N0 in dB, of any shape.
+
+    Returns:
+        Bits a symbol, of that shape.
+
+    Example:
+        >>> capacity([-2.823, 20]).round(3).tolist()
+        [0.5, 1.0]
+    """
     return _information_moments(esn0_db)[0]
 
 
 def shannon_limit(rate: float) -> float:
-    """The least Eb/N0, in dB, at which the capacity reaches this rate.
+    """The least Eb/N0 at which the capacity of BPSK over AWGN reaches a rate.
 
-    >>> round(shannon_limit(0.5), 3)
-    0.187
+    Args:
+        rate: Between 0 and 1.
+
+    Returns:
+        Eb/N0 in dB.
+
+    Raises:
+        InputError: The rate is out of range.
+
+    Example:
+        >>> round(shannon_limit(0.5), 3)
+        0.187
     """
     from scipy.optimize import brentq
 
@@ -42,18 +63,47 @@ def shannon_limit(rate: float) -> float:
 
 
 def normal_approximation(code: Size, ebn0_db: ArrayLike) -> Reals:
-    """The FER at which k = n C - sqrt(n V) Q^-1(FER) + log2(n) / 2."""
+    """The FER of the best code, approximately: that at which k = n C - sqrt(n V) Q^-1(FER) + log2(n) / 2.
+
+    Args:
+        code: A `Code`, a name, a path, or the pair (n, k).
+        ebn0_db: Eb/N0 in dB, of any shape.
+
+    Returns:
+        FERs, of that shape.
+
+    Raises:
+        InputError: The code cannot be loaded, or a number is out of range.
+
+    Example:
+        >>> normal_approximation((128, 64), [2.0]).round(3).tolist()
+        [0.007]
+    """
     n, k = size_of(code)
     mean, variance = _information_moments(np.asarray(ebn0_db) + 10 * np.log10(k / n))
     return special.ndtr((k - n * mean - np.log2(n) / 2) / np.sqrt(n * variance))
 
 
 def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
-    """The random-coding union bound: some code of this size has an ML FER no higher.
+    """The random-coding union bound, in closed form: some code of this size has an ML FER no higher.
 
-    This is the closed-form saddlepoint approximation of Font-Segura, Vazquez-Vilar, Martinez, Guillen i
-    Fabregas and Lancho, which is what the paper plots. On short codes it runs high, by up to a third
-    near capacity; `rcu_sampled` evaluates the bound itself.
+    This is the saddlepoint approximation of Font-Segura, Vazquez-Vilar, Martinez, Guillen i Fabregas and
+    Lancho, which is what the paper plots. On short codes it runs high, by up to a third near capacity;
+    `rcu_sampled` evaluates the bound itself.
+
+    Args:
+        code: A `Code`, a name, a path, or the pair (n, k).
+        ebn0_db: Eb/N0 in dB, of any shape.
+
+    Returns:
+        FERs, of that shape.
+
+    Raises:
+        InputError: The code cannot be loaded, or a number is out of range.
+
+    Example:
+        >>> rcu_bound((128, 64), [2.0]).round(4).tolist()
+        [0.0094]
     """
     n, k = size_of(code)
     normal = np.linspace(-14, 14, 1401)
@@ -102,10 +152,26 @@ def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
 
 
 def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:
-    """The random-coding union bound, as an average over tilted frames.
+    """The random-coding union bound itself, as an average over tilted frames.
 
-    A random codeword wins or ties if it is one of the D(r) + 1 patterns over all n bits that are no
-    heavier than the true one.
+    A random codeword wins or ties if it is one of the D(r) + 1 patterns, over all n bits, whose soft
+    weight is at most the true one's.
+
+    Args:
+        code: A `Code`, a name, a path, or the pair (n, k).
+        ebn0_db: Eb/N0 in dB.
+        samples: How many frames to average; the error falls as its square root.
+        seed: Chooses them.
+
+    Returns:
+        The FER, with its standard error.
+
+    Raises:
+        InputError: The code cannot be loaded, or a number is out of range.
+
+    Example:
+        >>> round(rcu_sampled((128, 64), 2.0, samples=12000).value, 3)
+        0.008
     """
     n, k, _, sigma = operating_point(code, ebn0_db, 0)
     log_rivals = (k - n) * np.log(2) + np.log1p(-(2.0**-k))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from .reliability import Reals
+from ..channels.reliability import Reals
 
 
 def _sums_below(weights: Reals, budget: float, limit: int) -> Reals:
@@ -21,10 +21,18 @@ def _sums_below(weights: Reals, budget: float, limit: int) -> Reals:
 
 
 def count_lighter(llr: ArrayLike, limit: int = 10**7) -> NDArray[np.int64]:
-    """D exactly, or `limit` if it is more, for LLRs of shape (..., bits). Two halves meet in the middle.
+    """D(r) exactly: how many flipping patterns have less soft weight than the true one.
 
-    >>> int(count_lighter([1.0, 2.0, -2.5]))
-    3
+    Args:
+        llr: Shape (..., bits), for the all-zero word.
+        limit: Where to stop counting. Time and memory grow with it.
+
+    Returns:
+        Shape (...): each frame's count, or `limit` if that is less.
+
+    Example:
+        >>> int(count_lighter([1.0, 2.0, -2.5]))
+        3
     """
     frames = np.asarray(llr, np.float64)
     counts = np.zeros(frames.shape[:-1], np.int64)
@@ -33,15 +41,24 @@ def count_lighter(llr: ArrayLike, limit: int = 10**7) -> NDArray[np.int64]:
         # The margin keeps rounding from counting the true pattern itself.
         budget, weights = -frame[frame < 0].sum() * (1 - 1e-12), np.sort(np.abs(frame))
         if budget > 0:
+            # The two halves of the bits meet in the middle.
             even, odd = _sums_below(weights[::2], budget, limit), _sums_below(weights[1::2], budget, limit)
             counts[index] = min(np.searchsorted(np.sort(even), budget - np.sort(odd)).sum(), limit)
     return counts
 
 
 def log_lighter(llr: ArrayLike) -> Reals:
-    """ln D by the saddlepoint approximation, for LLRs of shape (..., bits).
+    """ln D(r), by the paper's saddlepoint approximation.
 
-    It is -inf where no LLR is negative: D is then 0, and there is no saddlepoint.
+    Args:
+        llr: Shape (..., bits), for the all-zero word.
+
+    Returns:
+        Shape (...). It is -inf where no LLR is negative, since D is then 0.
+
+    Example:
+        >>> log_lighter([[1.0, 2.0], [-1.0, -2.0]]).round(3).tolist()
+        [-inf, 1.099]
     """
     frames = np.asarray(llr, np.float64)
     flat = frames.reshape(-1, frames.shape[-1])

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ..channels.reliability import Reals, reliability_quantile
 from ..errors import check_integer, check_real
 from ..limits import MAX_LIST
 from .counting import log_lighter
-from .reliability import Reals, reliability_quantile
 from .sampling import Estimate, most_reliable, tilted_frames
 from .size import Size, operating_point
 
@@ -34,7 +34,18 @@ def _at_least(successes: int, trials: Reals, probability: float) -> Reals:
 
 @dataclass(frozen=True, eq=False)
 class RankPrediction:
-    """Weighted samples of D(r), from which every list size can be judged."""
+    """What `predict_ranks` returns: weighted samples of D(r), from which every list size can be judged.
+
+    Attributes:
+        delta: The number of local constraints.
+        log_counts: ln D(r) of each sampled frame.
+        weights: Each frame's importance weight.
+
+    Example:
+        >>> prediction = predict_ranks((128, 64), 2.0, delta=8, samples=12000)
+        >>> round(prediction.list_fer(2**8).value, 2), 200 < prediction.least_max_list(0.02) < 300
+        (0.02, True)
+    """
 
     delta: int
     log_counts: Reals
@@ -98,14 +109,27 @@ def predict_ranks(
     seed: int = 0,
     beyond_ml: bool = False,
 ) -> RankPrediction:
-    """`code` is a `Code`, a name or (n, k).
+    """Predict the sent word's rank in the list, over BPSK and AWGN, without decoding.
 
-    Many frames that the list misses would defeat ML decoding too. `beyond_ml` leaves those out, as they
-    are for a random code, so that `list_fer` becomes what a short list adds to the FER.
+    Args:
+        code: A `Code`, a name, a path, or the pair (n, k).
+        ebn0_db: Eb/N0 in dB.
+        delta: The number of local constraints; by default min(8, n - k).
+        samples: How many frames to sample; the errors fall as its square root.
+        seed: Chooses them.
+        beyond_ml: Leave out the frames that would defeat ML decoding of a random code too. `list_fer`
+            is then what a short list adds to the FER.
 
-    >>> miss = predict_ranks((128, 64), 2.0, delta=8, samples=12000).list_fer(2**8)
-    >>> round(miss.value, 2), miss.error < 0.001
-    (0.02, True)
+    Returns:
+        A prediction that answers for any `max_list`.
+
+    Raises:
+        InputError: The code cannot be loaded, or a number is out of range.
+
+    Example:
+        >>> miss = predict_ranks((128, 64), 2.0, delta=8, samples=12000).list_fer(2**8)
+        >>> round(miss.value, 2), miss.error < 0.001
+        (0.02, True)
     """
     n, k, delta, sigma = operating_point(code, ebn0_db, delta)
     # A little below the left part's usual edge, which tilted frames move down.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..decoder import check_max_list
+from ..settings import check_max_list
 from .bounds import rcu_bound, rcu_sampled
 from .ranks import DEFAULT_SAMPLES, predict_ranks
 from .size import Size, operating_point

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..channel import check_seed
-from ..errors import check_integer
-from .reliability import Reals
+from ..channels.reliability import Reals
+from ..errors import check_integer, check_seed
 
 # Frames come from all of these in turn and are weighed against their mixture. No one tilt has to be
 # right, and the untilted one keeps every weight below their number.
@@ -19,8 +18,18 @@ CHUNK_VALUES = 1 << 17
 
 
 class Estimate(NamedTuple):
+    """A value found by sampling.
+
+    Attributes:
+        value: The estimate.
+        error: One standard error of the sampling.
+
+    Example:
+        >>> value, error = Estimate(0.01, 0.001)
+    """
+
     value: float
-    error: float  # one standard error of the sampling
+    error: float
 
     @classmethod
     def of(cls, terms: Reals) -> "Estimate":
@@ -64,5 +73,17 @@ def tilted_frames(
 
 
 def most_reliable(llr: NDArray[np.floating], count: int) -> NDArray[np.floating]:
-    """The `count` largest LLRs of each frame by size, in no set order."""
+    """Each frame's largest LLRs, by size.
+
+    Args:
+        llr: Shape (..., n).
+        count: How many to keep, from 1 to n.
+
+    Returns:
+        Shape (..., count), in no set order.
+
+    Example:
+        >>> sorted(most_reliable(np.array([0.5, -3.0, 2.0]), 2).tolist())
+        [-3.0, 2.0]
+    """
     return np.take_along_axis(llr, np.argpartition(np.abs(llr), -count)[..., -count:], axis=-1)

@@ -1,10 +1,10 @@
 """The analysis needs only a code's length and dimension."""
 
-from ..channel import noise_sigma
+from ..channels import noise_sigma
 from ..codes import CodeLike, as_code
-from ..decoder import check_delta
 from ..errors import check_integer
 from ..limits import MAX_LENGTH
+from ..settings import check_delta
 
 Size = CodeLike | tuple[int, int]
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..backends.protocol import Backend, Counter, Problem, Settings
-from ..backends.timing import best_time
-from ..channel import Channel
+from ..backends.choice import BackendChoice
+from ..backends.timing import frames_lasting, time_frames
+from ..channels import Awgn
+from ..channels.reliability import Reals
 from ..codes import CodeLike, as_code
-from ..decoder import BackendChoice, check_problem, settings_for
 from ..limits import DEFAULT_MAX_LIST
-from .reliability import Reals
+from ..settings import Rule, Settings, check_problem
 from .size import Size, size_of
 
 
@@ -27,7 +27,18 @@ def operation_counts(code: Size, delta: ArrayLike, searches: ArrayLike) -> Reals
 
 @dataclass(frozen=True)
 class TimeModel:
-    """The factors, in seconds. `misfit` is the root mean square relative error of their fit."""
+    """The paper's model of a frame's time: three counts of operations, each times a factor in seconds.
+
+    Attributes:
+        elimination: The factor of n (n - k) (n - k - delta).
+        trellis: The factor of 2^delta (k + delta).
+        search: The factor of searches (n - k - delta) (k + delta).
+        misfit: The root mean square relative error of the fit that gave them.
+
+    Example:
+        >>> float(TimeModel(0, 1e-9, 0).seconds((128, 64), delta=8, searches=1).round(7))
+        1.84e-05
+    """
 
     elimination: float
     trellis: float
@@ -50,24 +61,6 @@ class TimeModel:
         return cls(elimination, trellis, search, float(residual / np.sqrt(len(terms))))
 
 
-def frames_lasting(seconds: float, backend: Backend, channel: Channel, settings: Settings) -> int:
-    """About how many frames take this long. It also warms the back end up."""
-    frames = 1
-    backend.simulate(channel, settings, 0, frames, 40)
-    while (took := best_time(lambda: backend.simulate(channel, settings, 0, frames, 40), 1)) < seconds / 8:  # noqa: B023
-        frames *= 4
-    return max(int(frames * seconds / took), 1)
-
-
-def time_frames(
-    backend: Backend, channel: Channel, settings: Settings, frames: int, repeats: int = 2
-) -> tuple[float, float]:
-    """Seconds a frame, and searches a frame."""
-    runs = []
-    seconds = best_time(lambda: runs.append(backend.simulate(channel, settings, 0, frames, 40)), repeats)
-    return seconds / frames, int(runs[0][0, Counter.SEARCHES]) / frames
-
-
 def fit_time_model(
     code: CodeLike,
     ebn0_db: Iterable[float],
@@ -77,18 +70,33 @@ def fit_time_model(
     threads: int | None = None,
     seconds_each: float = 0.1,
 ) -> TimeModel:
-    """Times the back end, with the DAI rule, at each of these points and deltas, and fits the factors."""
-    code, choice, points, settings = (
-        as_code(code),
-        BackendChoice(backend, threads).checked(),
-        list(ebn0_db),
-        settings_for("dai"),
-    )
-    rows = []
+    """Time the DAI rule on this machine, and fit the paper's three factors.
+
+    Args:
+        code: A `Code`, a code's name, or the path of a matrix file.
+        ebn0_db: The channel points to time, as Eb/N0 in dB.
+        deltas: The values of delta to time at each.
+        backend, threads: As for `Decoder`.
+        seconds_each: About how long one timing takes.
+
+    Returns:
+        The fitted model.
+
+    Raises:
+        InputError: The code cannot be loaded, or a setting is out of range.
+        BackendError: `backend` is "cuda", and no GPU can be used.
+
+    Example:
+        >>> model = fit_time_model("golay-24-12", [1, 3], [2, 8], backend="cpu", seconds_each=0.01)
+        >>> bool(model.seconds("golay-24-12", delta=4, searches=10) > 0)
+        True
+    """
+    code, choice = as_code(code), BackendChoice(backend, threads).checked()
+    channels = [Awgn.at(code, db, 0, purpose="timing") for db in ebn0_db]
+    settings, rows = Settings(Rule.DAI), []
     for delta in deltas:
-        problem: Problem = check_problem(code, delta, DEFAULT_MAX_LIST)
-        opened = choice.open(problem)
-        for channel in (Channel.at(code, db, 0, purpose="timing") for db in points):
+        opened = choice.open(check_problem(code, delta, DEFAULT_MAX_LIST))
+        for channel in channels:
             frames = frames_lasting(seconds_each, opened, channel, settings)
             rows.append((delta, *time_frames(opened, channel, settings, frames)))
     used_deltas, seconds, searches = np.array(rows).T

@@ -1,12 +1,21 @@
 """Arrays from other libraries, on the host or on a GPU."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # DLPack's numbers for CUDA memory and for CUDA managed memory.
 _CUDA_MEMORY = (2, 13)
+
+
+class Tensor(Protocol):
+    """An array of CuPy, PyTorch, JAX or any other library that shares its memory through DLPack."""
+
+    def __dlpack_device__(self) -> tuple[int, int]: ...
+
+
+LlrLike = ArrayLike | Tensor
 
 
 def is_on_gpu(array: Any) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..channel import Channel
+from ..channels import Channel
 from ..codes.gf2 import Bits
 from ..errors import InputError
 from .arrays import to_float32, to_host
@@ -89,7 +89,7 @@ class CpuBackend:
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
         counters = np.zeros(counters_shape(frames, group_bits), np.int64)
-        self._engine.simulate(settings, channel.kernel_arguments, first, frames, group_bits, counters)
+        self._engine.simulate(settings, channel.packed.tobytes(), first, frames, group_bits, counters)
         return counters
 
     def noise(
@@ -97,7 +97,7 @@ class CpuBackend:
     ) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
         """The LLRs that `simulate` decodes, and their tilt sums."""
         llr, tilt_sums = np.empty((frames, self.problem.code.n), np.float32), np.empty(frames, np.int64)
-        self._engine.noise(channel.kernel_arguments, first, llr, tilt_sums)
+        self._engine.noise(channel.packed.tobytes(), first, llr, tilt_sums)
         return llr, tilt_sums
 
     def candidates(self, llr: NDArray[Any]) -> Bits:

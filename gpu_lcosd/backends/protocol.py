@@ -1,54 +1,40 @@
 """What the decoder and the simulator ask of a back end."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channel import Channel
+from ..channels import Channel
 from ..codes import Code
+from ..settings import Problem, Rule, Settings, Stage
+
+__all__ = [
+    "Backend",
+    "Counter",
+    "Counters",
+    "Decisions",
+    "NanFound",
+    "Problem",
+    "Rule",
+    "Settings",
+    "Stage",
+    "counters_shape",
+    "refuse_nan",
+]
 
 Counters = NDArray[np.int64]
 
 
-# These three follow kernels/job.hpp.
-class Rule(IntEnum):
-    DAI = 0
-    THRESHOLD = 1
-    IDEAL = 2
-    NONE = 3
-    RANK = 4  # decodes nothing: counts the candidates before the sent word, up to max_list
-
-
-class Stage(IntEnum):
-    CHANNEL = 0
-    SORT = 1
-    ELIMINATE = 2
-    WEIGH = 3
-    SEARCH = 4
-
-
 class Counter(IntEnum):
+    """`Counter` in kernels/shape/job.hpp."""
+
     FRAME_ERRORS = 0
     BIT_ERRORS = 1
     ML_ERRORS = 2
     SEARCHES = 3
     TILT_SUM = 4
-
-
-class Settings(NamedTuple):
-    rule: Rule
-    threshold: float = 0.0
-    last_stage: Stage = Stage.SEARCH
-
-
-@dataclass(frozen=True)
-class Problem:
-    code: Code
-    delta: int
-    max_list: int
 
 
 class Decisions(NamedTuple):
@@ -80,6 +66,12 @@ class NanFound(Exception):
     def __init__(self, frame: int) -> None:
         super().__init__(frame)
         self.frame = frame
+
+
+def refuse_nan(llr: NDArray[Any]) -> None:
+    """For LLRs of shape (frames, n) that do not pass through the kernels' own check."""
+    if (has_nan := np.isnan(llr).any(axis=1)).any():
+        raise NanFound(int(has_nan.argmax()))
 
 
 def counters_shape(frames: int, group_bits: int) -> tuple[int, int]:

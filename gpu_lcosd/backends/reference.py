@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 import cpu_reference
 from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 
-from ..channel import Channel
+from ..channels import Channel
 from ..codes import gf2
 from .arrays import to_host
 from .cpu import CpuBackend, processor_name
-from .protocol import Counter, Counters, Decisions, NanFound, Problem, Rule, Settings, counters_shape
+from .protocol import Counter, Counters, Decisions, Problem, Rule, Settings, counters_shape, refuse_nan
 
 LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
 
@@ -32,11 +32,8 @@ class ReferenceBackend:
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         llr, code = to_host(llr), self.problem.code
-        if (has_nan := np.isnan(llr).any(axis=1)).any():
-            raise NanFound(int(has_nan.argmax()))
-        stop = {Rule.DAI: "dai", Rule.IDEAL: "ideal", Rule.NONE: "none"}.get(
-            settings.rule, settings.threshold
-        )
+        refuse_nan(llr)
+        stop = settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower()
         out = Decisions.empty(code, len(llr))._replace(soft_weights=np.empty(len(llr)))
         for index, frame in enumerate(llr):
             decision = cpu_reference.lc_osd(

@@ -1,4 +1,4 @@
-"""A code in the form that the kernels read: `CodeTables` in kernels/layout.hpp."""
+"""A code in the form that the kernels read: `CodeTables` in kernels/shape/layout.hpp."""
 
 import numpy as np
 from numpy.typing import NDArray

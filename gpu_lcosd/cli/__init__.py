@@ -31,8 +31,8 @@ for command in (
 ):
     app.command()(command)
 
-# Typer has its own copy of Click in some releases, and exports only this subclass of its error.
-UsageError = typer.BadParameter.__mro__[1]
+# Some releases of Typer have their own copy of Click, and export only a subclass of its UsageError.
+UsageError = next(base for base in typer.BadParameter.__mro__ if base.__name__ == "UsageError")
 
 
 @app.callback(invoke_without_command=True)

@@ -8,7 +8,8 @@ from typer import Option
 from . import options as shared
 from . import parsing
 from .options import Layout
-from .output import print_rows, print_table, progress_line
+from .output import print_rows, progress_line
+from .table import print_comment, print_table
 
 STAGES = ("channel", "sort", "eliminate", "weigh", "search")
 DECODING = {
@@ -77,8 +78,9 @@ def bench(
         stages = row.pop("stage_microseconds")
         row.update({f"{stage}_us": stages.get(stage) for stage in STAGES})
     if layout == Layout.TABLE:
-        print(f"# decoding {loaded.name} at {point:g} dB")
+        print_comment(f"decoding {loaded.name} at {point:g} dB")
     print_rows(rows, layout, DECODING)
     if layout == Layout.TABLE:
-        print("\n# simulating, and a frame's time by stage")
+        print()
+        print_comment("simulating, and a frame's time by stage")
         print_table([row for row in rows if row["simulated_frames_per_second"]], SIMULATING)

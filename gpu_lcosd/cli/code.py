@@ -1,15 +1,18 @@
 """lcosd code"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
 from .options import Layout
 from .output import print_json, print_rows
+
+if TYPE_CHECKING:
+    from ..codes import Code
 
 
 def code(
@@ -22,7 +25,8 @@ def code(
     ] = None,
     out_generator: Annotated[Path | None, Option(metavar="FILE", help="Export G likewise.")] = None,
     shorten: Annotated[
-        str | None, Option(metavar="LIST", help="Shorten at these positions, counted from 0.")
+        str | None,
+        Option(metavar="LIST", help="Shorten at these positions, counted from 0: 0:6 for the first seven."),
     ] = None,
     puncture: Annotated[str | None, Option(metavar="LIST", help="Then puncture these.")] = None,
     extend: Annotated[bool, Option("--extend", help="Then add an overall parity bit.")] = False,
@@ -45,9 +49,11 @@ def code(
     loaded = shared.open_code(name, generator, variable, transposed, announce=False)
     origin = loaded.origin
     if shorten:
-        loaded = loaded.shorten(parsing.counts("--shorten", shorten))
+        positions = parsing.counts("--shorten", shorten)
+        loaded = _announced("shortened", positions, loaded, loaded.shorten(positions))
     if puncture:
-        loaded = loaded.puncture(parsing.counts("--puncture", puncture))
+        positions = parsing.counts("--puncture", puncture)
+        loaded = _announced("punctured", positions, loaded, loaded.puncture(positions))
     if extend:
         loaded = loaded.extend()
     for path, kind in (out, "parity_check"), (out_generator, "generator"):
@@ -64,3 +70,15 @@ def code(
         print_json(facts)
     else:
         print_rows([facts], layout, {})
+
+
+def _announced(change: str, positions: list[int], before: "Code", after: "Code") -> "Code":
+    """A lone number is a position here and a count in Python, so the user is told what it did."""
+    removed = before.n - after.n
+    what = f"1 bit, at position {positions[0]}" if removed == 1 else f"{removed} bits"
+    message = f"{change} {what}: [{before.n}, {before.k}] is now [{after.n}, {after.k}]"
+    if removed == 1 and (count := positions[0]) > 1:
+        end, first = ("first", 0) if change == "shortened" else ("last", before.n - count)
+        message += f"; for the {end} {count} bits, give {first}:{first + count - 1}"
+    notify(message)
+    return after

@@ -56,7 +56,7 @@ def decode(
     quiet: shared.Quiet = False,
 ) -> None:
     """Decode recorded LLRs or channel samples. Positive means bit 0."""
-    from ..channel import noise_sigma
+    from ..channels import noise_sigma
     from ..decoder import Decoder
     from ..recordings import decode_file
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..errors import notify
+from ..settings import rule_names
 
 if TYPE_CHECKING:
     from ..codes import Code
@@ -42,7 +43,10 @@ Deltas = Annotated[
 ]
 MaxList = Annotated[str, Option(metavar="N", help="The most candidates to examine.")]
 MaxLists = Annotated[str, Option("--max-list", metavar="LIST", help="The most candidates to examine.")]
-Stop = Annotated[str, Option(metavar="RULE", help="dai, trivial, none or a threshold.")]
+Stop = Annotated[str, Option(metavar="RULE", help=f"{', '.join(rule_names())} or a threshold.")]
+Stops = Annotated[
+    str, Option("--stop", metavar="LIST", help=f"{', '.join(rule_names(simulating=True))} or a threshold.")
+]
 Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu or reference.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
@@ -67,6 +71,6 @@ def open_code(
 
 
 def as_ebn0(code: "Code", ebn0: float | None, esn0: float | None) -> float:
-    from ..channel import ebn0_points
+    from ..channels import ebn0_points
 
     return ebn0_points(code, None if ebn0 is None else [ebn0], None if esn0 is None else [esn0])[0]

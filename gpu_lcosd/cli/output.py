@@ -10,23 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from .options import Layout
+from .table import Row, print_table
 
-Row = Mapping[str, Any]
 LOG_PERIOD = 10.0
-
-
-def print_table(rows: Sequence[Row], formats: Mapping[str, str]) -> None:
-    """The columns are the keys of `formats`. Those with the format "" are text, and go left."""
-    cells = [
-        [name, *("-" if row[name] is None else format(row[name], spec) for row in rows)]
-        for name, spec in formats.items()
-    ]
-    columns = [
-        [(cell.rjust if spec else cell.ljust)(max(map(len, column))) for cell in column]
-        for column, spec in zip(cells, formats.values(), strict=True)
-    ]
-    for line in zip(*columns, strict=True):
-        print("  ".join(line).rstrip())
 
 
 def print_json(value: Any) -> None:
@@ -40,10 +26,10 @@ def print_json(value: Any) -> None:
     print(json.dumps(finite(value), indent=2))
 
 
-def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str]) -> None:
-    """A table shows the columns of `formats`. CSV and JSON have them all."""
+def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str], keys: int = 1) -> None:
+    """A table is as for `print_table`. CSV and JSON have every column."""
     if layout == Layout.TABLE:
-        print_table(rows, formats)
+        print_table(rows, formats, keys)
     elif layout == Layout.JSON:
         print_json(list(rows))
     else:

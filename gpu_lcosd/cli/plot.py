@@ -25,7 +25,8 @@ def plot(
     title: Annotated[str | None, Option(metavar="TEXT", help="[default: what the curves share]")] = None,
 ) -> None:
     """Draw saved results."""
-    from ..simulation import plots, read_results
+    from .. import plots
+    from ..results import read_results
 
     points = read_results(*files)
     out = out or files[0].with_suffix(".png")

@@ -10,14 +10,16 @@ from .options import Layout
 from .output import print_rows, progress_line
 
 FORMATS = {
-    **{"ebn0_db": "g", "delta": "d", "max_list": "d", "list_fer": ".2e", "list_fer_error": ".1e"},
-    **{
-        "mean_rank": ".3g",
-        "mean_rank_error": ".2g",
-        "rcu": ".2e",
-        "rcu_sampled": ".2e",
-        "rcu_sampled_error": ".1e",
-    },
+    "ebn0_db": "g",
+    "delta": "d",
+    "max_list": "d",
+    "list_fer": ".2e",
+    "list_fer_error": ".1e",
+    "mean_rank": ".3g",
+    "mean_rank_error": ".2g",
+    "rcu": ".2e",
+    "rcu_sampled": ".2e",
+    "rcu_sampled_error": ".1e",
 }
 
 
@@ -43,7 +45,7 @@ def predict(
     rcu_sampled the bound itself.
     """
     from ..analysis.report import predictions
-    from ..channel import ebn0_points
+    from ..channels import ebn0_points
 
     loaded = shared.open_code(code, generator, variable, transposed)
     points = ebn0_points(
@@ -57,4 +59,4 @@ def predict(
         for done, point in enumerate(points):
             show(f"predicting {point:g} dB", done / len(points))
             rows += predictions(loaded, point, deltas, sizes, parsing.count("--samples", samples), seed)
-    print_rows(rows, layout, FORMATS)
+    print_rows(rows, layout, FORMATS, keys=3)

@@ -9,10 +9,11 @@ from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
 from .options import Layout
-from .output import print_json, print_table, progress_line
+from .output import print_json, progress_line
+from .table import print_comment, print_table
 
 if TYPE_CHECKING:
-    from ..simulation import Point
+    from ..results import Point
 
 
 def simulate(
@@ -27,9 +28,8 @@ def simulate(
     ] = None,
     delta: shared.Deltas = None,
     max_list: shared.MaxLists = "2^14",
-    stop: Annotated[
-        str, Option(metavar="LIST", help="dai, sai, ideal, trivial, none or a threshold.")
-    ] = "dai",
+    stop: shared.Stops = "dai",
+    channel: Annotated[str, Option(metavar="NAME", help="The channel's model.")] = "awgn",
     sampling: Annotated[str, Option(metavar="NAME", help="plain, or importance for rare errors.")] = "plain",
     rho: Annotated[
         float | None, Option(metavar="X", help="The importance tilt.  [default: from a pilot]")
@@ -65,11 +65,8 @@ def simulate(
     A point ends at the first of --errors, --frames and --seconds. With neither of the last two, it ends
     at 100 errors or 1e8 frames. Each code and each combination of the lists gives a curve.
     """
-    from .. import simulation
-    from ..simulation import plots
+    from .. import plots, simulation
 
-    if (ebn0 is None) == (esn0 is None):
-        raise InputError("give the channel points as either --ebn0 or --esn0, such as --ebn0 0:0.5:3")
     outputs = [path.resolve() for path in (out, save_errors, plot) if path]
     if len(set(outputs)) < len(outputs):
         raise InputError("--out, --save-errors and --plot need different files")
@@ -97,6 +94,7 @@ def simulate(
                 delta=parsing.optional(parsing.counts, "--delta", delta),
                 max_list=parsing.counts("--max-list", max_list),
                 stop=[parsing.rule(item) for item in stop.split(",")],
+                channel=channel,
                 sampling=sampling,
                 rho=rho,
                 ranks=ranks,
@@ -130,7 +128,7 @@ def _status(point: "Point") -> str:
 
 
 def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
-    from ..simulation.table import format_csv
+    from ..results.table import format_csv
 
     rows: list[dict[str, Any]] = [point.as_dict() for point in points]
     if layout == Layout.CSV:
@@ -141,8 +139,8 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
         return
     settings = {"code": "", "n": "d", "k": "d", "delta": "d", "max_list": "d", "stop": "", "backend": ""}
     differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
-    print(
-        "# " + ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)
+    print_comment(
+        ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)
     )
     columns = {
         "esn0_db" if esn0 else "ebn0_db": "g",
@@ -159,4 +157,5 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
         columns |= {"ml_fer": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
     if points[0].ranks:
         columns |= {"list_fer": ".2e", "mean_rank": ".3g"}
-    print_table(rows, differing | columns | {"frames_per_second": ".0f", "stopped_by": ""})
+    columns |= {"frames_per_second": ".0f", "stopped_by": ""}
+    print_table(rows, differing | columns, keys=len(differing) + 1)

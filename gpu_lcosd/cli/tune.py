@@ -10,6 +10,7 @@ from . import options as shared
 from . import parsing
 from .options import Layout
 from .output import print_json, print_rows, progress_line
+from .table import print_comment
 
 FORMATS = {
     "delta": "d",
@@ -56,10 +57,8 @@ def tune(
     from .. import tuning
 
     loaded = shared.open_code(code, generator, variable, transposed)
-    point, limit = (
-        shared.as_ebn0(loaded, ebn0, esn0),
-        parsing.optional(parsing.byte_size, "--max-memory", max_memory),
-    )
+    point = shared.as_ebn0(loaded, ebn0, esn0)
+    limit = parsing.optional(parsing.byte_size, "--max-memory", max_memory)
     with progress_line(quiet) as show:
         result = tuning.tune(
             loaded,
@@ -75,22 +74,15 @@ def tune(
             device=device,
             progress=show,
         )
-    flags = ["--generator"] * generator + ["--variable", variable or ""] * bool(variable)
-    flags += {None: [], True: ["--transposed"], False: ["--not-transposed"]}[transposed]
-    command = shlex.join(
-        [
-            "lcosd",
-            "simulate",
-            code,
-            *flags,
-            "--ebn0",
-            f"{point:.9g}",
-            "--delta",
-            str(result.best.delta),
-            "--max-list",
-            str(result.best.max_list),
-        ]
-    )
+    words = ["lcosd", "simulate", code]
+    if generator:
+        words.append("--generator")
+    if variable:
+        words += ["--variable", variable]
+    if transposed is not None:
+        words.append("--transposed" if transposed else "--not-transposed")
+    words += ["--ebn0", f"{point:.9g}", "--delta", str(result.best.delta)]
+    command = shlex.join([*words, "--max-list", str(result.best.max_list)])
     if layout == Layout.JSON:
         summary = {
             "delta": result.best.delta,
@@ -119,8 +111,8 @@ def tune(
     ]
     if layout == Layout.TABLE:
         floor = result.floor
-        print(
-            f"# near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}),"
+        print_comment(
+            f"near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}),"
             f" target {result.target_fer:.2e}; {result.hardware}"
         )
     print_rows(rows, layout, FORMATS)

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,15 @@ from ..errors import InputError, check_integer, notify
 from ..limits import check_dimensions, check_matrix_size
 from . import gf2
 from .gf2 import Bits
+
+
+class SparseMatrix(Protocol):
+    """Any of SciPy's."""
+
+    def toarray(self) -> Any: ...
+
+
+MatrixLike = ArrayLike | SparseMatrix
 
 
 def as_bits(values: ArrayLike, what: str) -> Bits:
@@ -48,29 +57,73 @@ def digest(prefix: str, matrix: Bits) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Code:
-    """Make one with `from_parity_check`, `from_generator` or `load_code`.
+    """A binary linear code, with its encoder.
 
-    `parity_check` is H as it was given, redundant rows and all. `generator` has shape (k, n), and
-    message u has the codeword u G. Both are read-only uint8 arrays.
+    `load_code`, `from_parity_check` and `from_generator` are the usual ways to make one.
 
-    >>> code = Code.from_parity_check([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
-    >>> code.n, code.k, code.redundant_rows, code.encode([1]).tolist()
-    (3, 1, 1, [1, 1, 1])
+    Args:
+        parity_check: H, of shape (rows, n). It is kept as given, with any redundant rows.
+        generator: G, of shape (k, n). Message u has the codeword u G. Both matrices become read-only
+            `uint8` arrays.
+        name: For tables, plots and messages.
+        origin: For a code from a file, how that was read.
+
+    Raises:
+        InputError: A matrix is not binary or is too large, or the rows of G are no basis of H's code.
+
+    Example:
+        >>> Code([[1, 1, 0], [0, 1, 1]], [[1, 1, 1]], "repetition")
+        Code('repetition', n=3, k=1)
     """
 
     parity_check: Bits
     generator: Bits
     name: str
-    origin: str = ""  # for a file, how it was read
+    origin: str = ""
 
     def __post_init__(self) -> None:
+        checks = as_matrix(self.parity_check, "the parity-check matrix")
+        generator = as_matrix(self.generator, "the generator matrix")
+        # as_matrix copies, so the caller's arrays stay writable and cannot change the code.
+        for field, matrix in ("parity_check", checks), ("generator", generator):
+            matrix.setflags(write=False)
+            object.__setattr__(self, field, matrix)
         check_dimensions(self.n, self.k)
-        self.parity_check.setflags(write=False)
-        self.generator.setflags(write=False)
+        self._check_that_the_matrices_agree()
+
+    def _check_that_the_matrices_agree(self) -> None:
+        remedy = "Code.from_parity_check or Code.from_generator makes one from the other"
+        if self.parity_check.shape[1] != self.n:
+            raise InputError(f"H has {self.parity_check.shape[1]} columns, but G has {self.n}; {remedy}")
+        checks = self.systematic[0]
+        if (failing := gf2.multiply(self.generator, checks.T).any(axis=1)).any():
+            raise InputError(f"row {failing.argmax()} of G is no codeword of H; {remedy}")
+        rank = len(gf2.independent_rows(self.generator))
+        if not self.k == rank == self.n - len(checks):
+            raise InputError(
+                f"G must have n - rank(H) = {self.n - len(checks)} independent rows,"
+                f" but it has {self.k} rows of rank {rank}; {remedy}"
+            )
 
     @classmethod
-    def from_parity_check(cls, matrix: Any, name: str | None = None) -> "Code":
-        """The code with checks H, dense or SciPy sparse. The message sits as far left as it can."""
+    def from_parity_check(cls, matrix: MatrixLike, name: str | None = None) -> "Code":
+        """The code whose words meet the checks H. The message sits as far left in a codeword as it can.
+
+        Args:
+            matrix: H, of shape (rows, n), dense or SciPy sparse. Redundant rows are fine.
+            name: By default "code-N-K".
+
+        Returns:
+            A code with k = n - rank(H).
+
+        Raises:
+            InputError: The matrix is not binary, is too large, or leaves k = 0.
+
+        Example:
+            >>> code = Code.from_parity_check([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+            >>> code.n, code.k, code.redundant_rows
+            (3, 1, 1)
+        """
         checks = as_matrix(matrix, "the parity-check matrix")
         generator = gf2.null_space(checks)
         if len(generator) == 0:
@@ -82,8 +135,24 @@ class Code:
         return cls(checks, generator, name or f"code-{checks.shape[1]}-{len(generator)}")
 
     @classmethod
-    def from_generator(cls, matrix: Any, name: str | None = None) -> "Code":
-        """The code spanned by the rows of G, dense or SciPy sparse. Messages are encoded by that G."""
+    def from_generator(cls, matrix: MatrixLike, name: str | None = None) -> "Code":
+        """The code that the rows of G span. Messages are encoded by that G.
+
+        Args:
+            matrix: G, of shape (rows, n), dense or SciPy sparse. A row that depends on earlier ones is
+                dropped, with a `Notice`.
+            name: By default "code-N-K".
+
+        Returns:
+            A code with k = rank(G).
+
+        Raises:
+            InputError: The matrix is not binary, is too large, or is zero.
+
+        Example:
+            >>> Code.from_generator([[1, 0, 1], [0, 1, 1]]).parity_check.tolist()
+            [[1, 1, 1]]
+        """
         rows = as_matrix(matrix, "the generator matrix")
         generator = rows[gf2.independent_rows(rows)]
         if len(generator) == 0:
@@ -97,18 +166,22 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The length, in bits."""
         return self.generator.shape[1]
 
     @property
     def k(self) -> int:
+        """The dimension: the bits in a message."""
         return self.generator.shape[0]
 
     @property
     def rate(self) -> float:
+        """k / n."""
         return self.k / self.n
 
     @property
     def redundant_rows(self) -> int:
+        """How many rows of `parity_check` are sums of others."""
         return len(self.parity_check) - (self.n - self.k)
 
     @cached_property
@@ -132,7 +205,21 @@ class Code:
         return digest("g", self.generator)
 
     def encode(self, messages: ArrayLike) -> Bits:
-        """Codewords of shape (..., n) for messages of shape (..., k)."""
+        """Encode one message, or a batch.
+
+        Args:
+            messages: Zeros and ones, of shape (..., k).
+
+        Returns:
+            Codewords, as `uint8` of shape (..., n).
+
+        Raises:
+            InputError: The messages have another shape, or other values.
+
+        Example:
+            >>> Code.from_generator([[1, 0, 1], [0, 1, 1]]).encode([1, 1]).tolist()
+            [1, 1, 0]
+        """
         bits = as_bits(messages, "the messages")
         if bits.shape[-1:] != (self.k,):
             raise InputError(
@@ -141,17 +228,58 @@ class Code:
         return gf2.multiply(bits.reshape(-1, self.k), self.generator).reshape(*bits.shape[:-1], self.n)
 
     def extend(self) -> "Code":
-        """The code with an overall parity bit at the end."""
+        """Add an overall parity bit at the end.
+
+        Returns:
+            A new code, of length n + 1.
+
+        Raises:
+            InputError: That is past the limits on size.
+
+        Example:
+            >>> Code.from_generator([[1, 1, 1]]).extend().generator.tolist()
+            [[1, 1, 1, 1]]
+        """
         parity = np.bitwise_xor.reduce(self.generator, axis=1, keepdims=True)
         return Code.from_generator(np.hstack([self.generator, parity]), f"{self.name}-extended")
 
     def shorten(self, positions: int | Iterable[int]) -> "Code":
-        """The codewords that are 0 at these positions, without them. A number means the first so many."""
+        """Keep the codewords that are 0 at some positions, and remove those positions.
+
+        Args:
+            positions: A list of positions, counted from 0. A single number means the first so many.
+
+        Returns:
+            A new code.
+
+        Raises:
+            InputError: A position is out of range, or no codeword but zero is left.
+
+        Example:
+            >>> code = Code.from_parity_check([[1] * 8])
+            >>> code.shorten(3).n, code.shorten([3]).n
+            (5, 7)
+        """
         kept = self._without(range(positions) if isinstance(positions, int | np.integer) else positions)
         return Code.from_parity_check(self.parity_check[:, kept], f"{self.name}-shortened")
 
     def puncture(self, positions: int | Iterable[int]) -> "Code":
-        """The code without these positions. A number means the last so many."""
+        """Remove some positions from every codeword.
+
+        Args:
+            positions: A list of positions, counted from 0. A single number means the last so many.
+
+        Returns:
+            A new code. If two codewords become one, k falls, with a `Notice`.
+
+        Raises:
+            InputError: A position is out of range, or no codeword but zero is left.
+
+        Example:
+            >>> code = Code.from_generator([[1] * 8])
+            >>> code.puncture(3).n, code.puncture([3]).n
+            (5, 7)
+        """
         last = range(self.n - positions, self.n) if isinstance(positions, int | np.integer) else positions
         return Code.from_generator(self.generator[:, self._without(last)], f"{self.name}-punctured")
 

@@ -8,15 +8,16 @@ from time import perf_counter
 
 import numpy as np
 
+from ..backends.choice import BackendChoice
 from ..backends.cpu import chosen_instruction_set
 from ..backends.protocol import Backend, Decisions, Settings, Stage
 from ..backends.reference import ReferenceBackend
-from ..backends.timing import best_time
-from ..channel import Channel, check_db, transmit
+from ..backends.timing import ONE_GROUP, best_time, frames_lasting
+from ..channels import Awgn, Channel, check_db, transmit
 from ..codes import CodeLike, as_code
-from ..decoder import BackendChoice, check_problem, check_stop, settings_for
-from ..errors import BackendError, check_choice, check_integer, notify
+from ..errors import BackendError, check_integer, notify
 from ..limits import DEFAULT_MAX_LIST
+from ..settings import DecoderSettings
 from .inventory import Variant, cpu_variants, gpu_variants
 
 REPEATS = 7
@@ -25,15 +26,34 @@ REFERENCE_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Benchmark:
+    """One back end's speed, as `bench` measured it.
+
+    Attributes:
+        backend: Such as "cpu avx2" or "cuda 0".
+        frames: How many it decoded.
+        frames_per_second: Of `decode`, from host memory to host memory.
+        message_bits_per_second: k times that.
+        ratio: Its speed over that of the first row, the CPU's chosen instruction set.
+        agreement: The share of frames with the first row's codeword and search count.
+        simulated_frames_per_second: Of a simulation; None for the reference.
+        stage_microseconds: The time of a simulated frame, by stage.
+        warm_up_seconds: Opening, compiling, checking and the first call. No other figure includes it.
+        hardware: The processor or GPU.
+
+    Example:
+        >>> bench("hamming-7-4", frames=100, backend="cpu")[0].ratio
+        1.0
+    """
+
     backend: str
     frames: int
-    frames_per_second: float  # of `decode`, from host memory to host memory
+    frames_per_second: float
     message_bits_per_second: float
-    ratio: float  # to the first row, the CPU's chosen instruction set
-    agreement: float  # the share of frames with the first row's codeword and search count
+    ratio: float
+    agreement: float
     simulated_frames_per_second: float | None
-    stage_microseconds: dict[str, float]  # of a simulated frame
-    warm_up_seconds: float  # opening, compiling, checking and the first call; in no other figure
+    stage_microseconds: dict[str, float]
+    warm_up_seconds: float
     hardware: str
 
 
@@ -51,43 +71,42 @@ def bench(
     seed: int = 0,
     progress: Callable[[str], None] = lambda step: None,
 ) -> list[Benchmark]:
-    """The CPU, and beside it `backend`; "auto" means every other one. The reference gets one second."""
-    problem, settings = check_problem(as_code(code), delta, max_list), settings_for(check_stop(stop))
-    choice = BackendChoice(
-        check_choice("backend", backend, ("auto", "cuda", "cpu", "reference")), threads, device
-    ).checked()
-    cpus = sorted(
-        cpu_variants(choice.threads), key=lambda variant: variant.label != f"cpu {chosen_instruction_set()}"
-    )
-    variants = cpus if choice.backend in ("auto", "cpu") else cpus[:1]
-    if choice.backend in ("auto", "cuda"):
-        gpus, no_gpu = gpu_variants()
-        chosen = [gpu for gpu in gpus if device is None or gpu.label == f"cuda {device}"]
-        if not chosen and (choice.backend == "cuda" or device is not None):
-            raise BackendError(
-                no_gpu or f"device must be between 0 and {len(gpus) - 1} on this machine, got {device}"
-            )
-        if not chosen:
-            notify(f"no GPU to compare: {no_gpu}")
-        variants += chosen
-    if choice.backend in ("auto", "reference"):
-        variants += [
-            Variant(f"reference {name}", partial(ReferenceBackend, list_algorithm=name))
-            for name in ("slva", "tfpt")
-        ]
+    """Time the CPU, and other back ends beside it, on the same frames.
 
-    channel = Channel.at(problem.code, check_db("Eb/N0 in dB", ebn0_db), seed, purpose="timing")
+    Args:
+        code: A `Code`, a code's name, or the path of a matrix file.
+        ebn0_db: Eb/N0 in dB.
+        frames: By default, up to a second of the CPU's work. The reference stops after one second.
+        delta, max_list, stop, threads, device: As for `Decoder`.
+        backend: What to set beside the CPU: "cuda", "cpu" for its other instruction sets, "reference",
+            or "auto" for all that there are.
+        seed: Chooses the frames.
+        progress: Called with each back end's name as its turn comes.
+
+    Returns:
+        A row for each back end.
+
+    Raises:
+        InputError: The code cannot be loaded, or a setting is out of range.
+        BackendError: A GPU was asked for, and none can be used.
+
+    Example:
+        >>> [row.agreement for row in bench("hamming-7-4", frames=100, backend="cpu")][-1]
+        1.0
+    """
+    decoder = DecoderSettings.checked(as_code(code), delta, max_list, stop)
+    problem, settings = decoder.problem, decoder.for_kernels()
+    variants = _variants(BackendChoice(backend, threads, device).checked())
+
+    channel = Awgn.at(problem.code, check_db("Eb/N0 in dB", ebn0_db), seed, purpose="timing")
     if frames is None:
-        from ..analysis.time_model import frames_lasting
-
         # A GPU needs a larger batch to show its rate.
         seconds = 1.0 if any(variant.label.startswith("cuda") for variant in variants) else 0.15
         frames = min(
-            frames_lasting(seconds, cpus[0].open(problem), channel, settings), 2**26 // problem.code.n
+            frames_lasting(seconds, variants[0].open(problem), channel, settings), 2**26 // problem.code.n
         )
-    llr = transmit(problem.code, ebn0_db, check_integer("frames", frames, 1, 2**31 // problem.code.n), seed)[
-        1
-    ]
+    frames = check_integer("frames", frames, 1, 2**31 // problem.code.n)
+    _, llr = transmit(problem.code, ebn0_db, frames, seed)
 
     rows: list[Benchmark] = []
     standard: Decisions | None = None
@@ -111,19 +130,44 @@ def bench(
         rate = done / seconds
         rows.append(
             Benchmark(
-                variant.label,
-                done,
-                rate,
-                rate * problem.code.k,
-                rate / (rows[0].frames_per_second if rows else rate),
-                float(same.mean()),
-                1e6 / sum(stages.values()) if stages else None,
-                stages,
-                warm_up,
-                opened.hardware,
+                backend=variant.label,
+                frames=done,
+                frames_per_second=rate,
+                message_bits_per_second=rate * problem.code.k,
+                ratio=rate / (rows[0].frames_per_second if rows else rate),
+                agreement=float(same.mean()),
+                simulated_frames_per_second=1e6 / sum(stages.values()) if stages else None,
+                stage_microseconds=stages,
+                warm_up_seconds=warm_up,
+                hardware=opened.hardware,
             )
         )
     return rows
+
+
+def _variants(choice: BackendChoice) -> list[Variant]:
+    """The CPU's chosen instruction set comes first."""
+    device = choice.device
+    cpus = sorted(
+        cpu_variants(choice.threads), key=lambda variant: variant.label != f"cpu {chosen_instruction_set()}"
+    )
+    variants = cpus if choice.backend in ("auto", "cpu") else cpus[:1]
+    if choice.backend in ("auto", "cuda"):
+        gpus, no_gpu = gpu_variants()
+        chosen = [gpu for gpu in gpus if device is None or gpu.label == f"cuda {device}"]
+        if not chosen and (choice.backend == "cuda" or device is not None):
+            raise BackendError(
+                no_gpu or f"device must be between 0 and {len(gpus) - 1} on this machine, got {device}"
+            )
+        if not chosen:
+            notify(f"no GPU to compare: {no_gpu}")
+        variants += chosen
+    if choice.backend in ("auto", "reference"):
+        variants += [
+            Variant(f"reference {name}", partial(ReferenceBackend, list_algorithm=name))
+            for name in ("slva", "tfpt")
+        ]
+    return variants
 
 
 def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple[Decisions, float]:
@@ -136,7 +180,7 @@ def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple
 def _time_stages(backend: Backend, channel: Channel, settings: Settings, frames: int) -> dict[str, float]:
     """Each stage's time is what it adds to a simulation that ends before it."""
     runs = [
-        partial(backend.simulate, channel, settings._replace(last_stage=stage), 0, frames, 40)
+        partial(backend.simulate, channel, settings._replace(last_stage=stage), 0, frames, ONE_GROUP)
         for stage in Stage
     ]
     # In turns, so that a busy spell of the machine does not land on one stage.

@@ -12,10 +12,10 @@ import numpy as np
 from ..backends.cpu import CpuBackend, processor_name, usable_cores
 from ..backends.protocol import Backend, Decisions, Problem, Settings
 from ..backends.reference import ReferenceBackend
-from ..channel import Channel, transmit
+from ..channels import Awgn, transmit
 from ..codes import load_code
-from ..decoder import settings_for
 from ..errors import BackendError
+from ..settings import DecoderSettings, Rule
 from .inventory import cpu_variants, gpu_variants
 
 # Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
@@ -36,14 +36,35 @@ PACKAGES = (
 
 @dataclass(frozen=True)
 class Check:
+    """One back end's result in `selftest`.
+
+    Attributes:
+        backend: Such as "cpu avx2" or "cuda 0".
+        status: "ok", "FAILED" or "unavailable".
+        hardware: The processor or GPU.
+        detail: What agreed, what did not, or why it is unavailable.
+
+    Example:
+        >>> Check("cuda", "unavailable", "", "CuPy is not installed").status
+        'unavailable'
+    """
+
     backend: str
-    status: str  # "ok", "FAILED" or "unavailable"
+    status: str
     hardware: str
     detail: str
 
 
 def environment() -> dict[str, str]:
-    """What a bug report needs to say of this machine."""
+    """What a bug report needs to say of this machine.
+
+    Returns:
+        The system, the processor, and the versions of Python and of the packages that matter, by name.
+
+    Example:
+        >>> "numpy" in environment()
+        True
+    """
     facts = {
         "system": platform.platform(),
         "python": sys.version.split()[0],
@@ -64,22 +85,34 @@ def _expected(problem: Problem, ebn0_db: float, settings: Settings) -> tuple[np.
 
 def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
     for rule in RULES:
-        llr, expected = _expected(problem, ebn0_db, settings_for(rule))
+        settings = DecoderSettings(problem, rule).for_kernels()
+        llr, expected = _expected(problem, ebn0_db, settings)
         for field, ours, theirs in zip(
-            Decisions._fields, backend.decode(llr, settings_for(rule)), expected, strict=True
+            Decisions._fields, backend.decode(llr, settings), expected, strict=True
         ):
             if not np.array_equal(ours, theirs):
                 return f"{field} differ from the reference's with stop={rule}"
     portable = CpuBackend(problem, threads=1, instruction_set="portable")
     for rho in 0.0, 0.5:
-        batch = (Channel.at(problem.code, ebn0_db + 1, 0, rho), settings_for("dai"), 0, SIMULATED_FRAMES, 0)
+        batch = (Awgn.at(problem.code, ebn0_db + 1, 0, rho), Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
         if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
             return f"simulation counts differ from the portable lanes' with rho={rho}"
     return None
 
 
 def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]:
-    """One check for each instruction set and each GPU."""
+    """Check each instruction set and each GPU against the reference. A fault is reported, not raised.
+
+    Args:
+        progress: Called with a few words at each step.
+
+    Returns:
+        A check for each of them.
+
+    Example:
+        >>> selftest()[0].status
+        'ok'
+    """
     gpus, no_gpu = gpu_variants()
     problems = [(Problem(load_code(name), delta, size), ebn0_db) for name, delta, size, ebn0_db in CASES]
     checks = []

@@ -19,10 +19,19 @@ __all__ = ["DecodeSummary", "decode_file"]
 
 @dataclass(frozen=True)
 class DecodeSummary:
+    """What `decode_file` has done so far.
+
+    Attributes:
+        frames: How many it decoded.
+        searches: The candidates examined, over all of them.
+        proven_ml: How many decisions are proven to be maximum likelihood.
+        fraction: The share of the input that has been read, if its size is known.
+    """
+
     frames: int = 0
     searches: int = 0
     proven_ml: int = 0
-    fraction: float | None = None  # of the input that has been read, if its size is known
+    fraction: float | None = None
 
 
 def decode_file(
@@ -40,11 +49,33 @@ def decode_file(
     output_format: str | None = None,
     progress: Callable[[DecodeSummary], None] | None = None,
 ) -> DecodeSummary:
-    """Decode the frames in `source` ("-" is standard input) into `out` (None is standard output).
+    """Decode a file of frames, of any size, into a file of decisions. docs/recordings.md has the formats.
 
-    The file holds LLRs, or BPSK samples of +-1 if `sigma` gives their noise. A `dtype` marks it as raw
-    numbers of that type. `details` adds each frame's soft weight, searches and ML proof. `out` is
-    replaced only once every frame is decoded.
+    Args:
+        decoder: The decoder to use.
+        source: The file of LLRs, or "-" for standard input.
+        out: Where to write; by default standard output. An old file is replaced only once every frame
+            is decoded.
+        sigma: If given, the file holds BPSK samples of +-1, with noise of this standard deviation.
+        positive_is_one: Whether a positive value means bit 1.
+        messages: Write messages, not codewords.
+        details: Add each frame's soft weight, searches and ML proof.
+        variable: Which of several variables to take from a .mat or .npz file.
+        dtype: Marks the file as raw numbers of this type, such as "int8".
+        frames_in_columns: Whether each column is a frame, and not each row.
+        output_format: "table", "csv", "json", "npy" or "raw"; by default from the extension of `out`.
+        progress: Called with the summary so far, after each chunk.
+
+    Returns:
+        The totals.
+
+    Raises:
+        InputError: A file cannot be read or written, or does not hold whole frames of this code.
+
+    Example:
+        >>> np.save("frames.npy", np.ones((100, 7)))
+        >>> decode_file(Decoder("hamming-7-4", backend="cpu"), "frames.npy", "words.csv").frames
+        100
     """
     scale = 1.0 if sigma is None else 2 / check_real("sigma", sigma, 1e-15, 1e15) ** 2
     scale = -scale if positive_is_one else scale

@@ -39,13 +39,8 @@ class Recording:
     def __init__(
         self, file: BinaryIO, name: str, n: int, variable: str | None, dtype: str | None, in_columns: bool
     ) -> None:
-        self._file, self._name, self._n, self._variable, self._in_columns = (
-            file,
-            name,
-            n,
-            variable,
-            in_columns,
-        )
+        self._file, self._name, self._n = file, name, n
+        self._variable, self._in_columns = variable, in_columns
         self._dtype = dtype and check_choice("dtype", dtype, RAW_TYPES)
         self._size = _regular_size(file)
 

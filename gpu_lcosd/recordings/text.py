@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, notify
-from ..storage.sniff import COMMENT
+from ..storage.sniff import COMMENT, numbers_columns
 
 CHUNK_VALUES = 1 << 19
 MAX_LINE = 1 << 24
@@ -90,8 +90,7 @@ def _labels(cells: list[str], n: int | None) -> bool | None:
     """None for a row of data. For a header, whether it could have passed for one."""
     named = [cell.strip() for cell in cells if cell.strip()]
     # pandas numbers its columns from 0. A short run from 1 is more likely a frame typed by hand.
-    bases = [0] * (len(named) > 3) + [1] * (len(named) > 8)
-    if any(named == [str(i + base) for i in range(len(named))] for base in bases):
+    if (len(named) > 3 and numbers_columns(named, 0)) or (len(named) > 8 and numbers_columns(named, 1)):
         return True
     numbers = sum(map(_is_number, cells))
     loose = sum(map(_is_number, re.split(r"[\s,]+", " ".join(cells))))

@@ -5,27 +5,31 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..channel import check_seed, ebn0_points
+from ..backends.choice import BackendChoice
+from ..channels import channel_named, ebn0_points
 from ..codes import Code, CodeLike, as_code
-from ..decoder import BackendChoice, check_problem, check_stop
-from ..errors import BackendError, InputError, check_choice, check_integer, check_real, notify
+from ..errors import BackendError, InputError, check_integer, check_seed, notify
 from ..limits import DEFAULT_MAX_LIST
+from ..results import Point
+from ..results.file import Results, open_results
+from ..results.point import tally_of
+from ..results.tally import Tally, WeightSums
+from ..settings import DecoderSettings, check_stop
 from ..storage.atomic import PathLike
 from ..storage.lock import sole_writer
 from .experiment import Experiment
 from .failures import FailedFrames
-from .limits import Limits
-from .loop import MAX_BATCH, run_point
-from .pilot import choose_rho
-from .point import Point, identify
-from .results import Results, open_results
-from .tally import Tally
+from .limits import Limits, RequestedLimits
+from .loop import MAX_BATCH, PointLoop
+from .sampling import Sampler, sampler_named
+from .summary import summarise
 from .workers import GpuWorkers, LocalWorker, Workers
 
 Progress = Callable[[Point, float], None]
@@ -44,6 +48,7 @@ def simulate(
     delta: int | Iterable[int] | None = None,
     max_list: int | Iterable[int] = DEFAULT_MAX_LIST,
     stop: str | float | Iterable[str | float] = "dai",
+    channel: str = "awgn",
     sampling: str = "plain",
     rho: float | None = None,
     ranks: bool = False,
@@ -58,44 +63,65 @@ def simulate(
     batch_size: int | None = None,
     progress: Progress | None = None,
 ) -> list[Point]:
-    """Error rates over BPSK and AWGN: a curve for each code and each combination of settings.
+    """Simulate error rates: a curve for each code and each combination of settings.
 
-    A point ends at the first of `errors`, `frames` and `seconds`. With neither of the last two, it
-    ends at 100 errors or 10^8 frames (10^7 tilted ones). `min_fer` ends a curve after the first point
-    below it. `stop` also takes "sai" and "ideal". `sampling="importance"` tilts the noise by `rho`, which
-    a pilot picks if it is left out. `ranks` adds the list FER and the sent word's mean rank.
+    A point ends at the first of `errors`, `frames` and `seconds`. With neither of the last two, it ends
+    at 100 errors or 10^8 frames (10^7 with importance sampling). The counts depend on the seed, and
+    never on where or in what batches the frames run.
 
-    `out` is a CSV file to resume from and save to, and `save_errors` a .npy file for the failed frames.
-    `device="all"` uses every GPU; a Dask `client` or `scheduler` address uses a cluster. None of those,
-    nor `threads` or `batch_size`, changes a count. `progress(point, fraction)` hears of each step.
+    Args:
+        code: A `Code`, a code's name or the path of a matrix file; or several.
+        ebn0_db: The channel points, as Eb/N0 in dB.
+        esn0_db: Or as Es/N0 in dB.
+        errors: End a point at this many frame errors; with importance sampling, effective ones.
+        frames: End a point at this many frames.
+        seconds: End a point after this long.
+        min_fer: End a curve after the first point below this FER.
+        seed: Chooses the noise.
+        delta: As for `Decoder`; or several.
+        max_list: As for `Decoder`; or several.
+        stop: As for `Decoder`, and also "sai" and "ideal"; or several.
+        channel: "awgn", for BPSK over additive white Gaussian noise.
+        sampling: "plain", or "importance" for rare errors.
+        rho: The tilt of importance sampling, from 0.01 to 1; by default a pilot run picks it.
+        ranks: Also measure the list FER and the sent word's mean rank.
+        out: A CSV file to resume from, and to save to about once a second.
+        save_errors: A .npy file to add the LLRs of the failed frames to.
+        backend: As for `Decoder`.
+        threads: As for `Decoder`.
+        device: The number of a GPU, or "all".
+        list_algorithm: As for `Decoder`.
+        client: A `distributed.Client`, to run on its Dask cluster.
+        scheduler: Or the address of a Dask scheduler.
+        batch_size: Frames in a batch; by default, what takes a fraction of a second.
+        progress: Called as `progress(point, fraction)` a few times a second.
 
-    >>> [point] = simulate("golay-24-12", 3.0, errors=1000, backend="cpu")
-    >>> point.frame_errors, point.stopped_by, point.fer_low < 0.012 < point.fer_high
-    (1000, 'errors', True)
+    Returns:
+        The points, curve after curve.
+
+    Raises:
+        InputError: A code, a setting or a file cannot be used.
+        BackendError: A GPU or a cluster is missing, or failed.
+
+    Example:
+        >>> [point] = simulate("golay-24-12", 3.0, errors=1000, backend="cpu")
+        >>> point.frame_errors, point.stopped_by, point.fer_low < 0.012 < point.fer_high
+        (1000, 'errors', True)
     """
-    tilted = check_choice("sampling", sampling, ("plain", "importance")) == "importance"
-    if rho is not None and not tilted:
-        raise InputError("rho belongs to importance sampling; choose that sampling, or leave rho out")
-    rho = 0.0 if rho is None else round(check_real("rho", rho, 0.01, 1), 6)
-    limits = Limits.checked(errors, frames, seconds, min_fer, tilted)
+    sampler, channel_type, seed = sampler_named(sampling, rho), channel_named(channel), check_seed(seed)
+    limits = RequestedLimits(errors, frames, seconds, min_fer).checked()
     batch_size = None if batch_size is None else check_integer("batch_size", batch_size, 1, MAX_BATCH)
     choice = BackendChoice(backend, threads, 0 if device == "all" else device, list_algorithm).checked()  # type: ignore[arg-type]
     arithmetic = "float64" if choice.backend == "reference" else "integer"
     codes = list({c.encoder_fingerprint: c for c in map(as_code, _several("code", code))}.values())
-    rules = [check_stop(rule, simulating=True) for rule in _several("stop", stop)]
-    # A threshold is kept to the digits that the results file has.
-    rules = [rule if isinstance(rule, str) else float(f"{rule:.7g}") for rule in rules]
-    settings = list(itertools.product(_several("delta", delta), _several("max_list", max_list), rules))
-    given = [
-        None if points is None else _several("the channel points", points) for points in (ebn0_db, esn0_db)
-    ]
+    ebn0s = None if ebn0_db is None else _several("the channel points", ebn0_db)
+    esn0s = None if esn0_db is None else _several("the channel points", esn0_db)
     curves = [
         [
-            Experiment(problem, rule, db, check_seed(seed), rho, bool(ranks), arithmetic)
-            for db in ebn0_points(one, *given)
+            Experiment(decoder, channel_type, db, seed, bool(ranks), arithmetic)
+            for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
         ]
-        for one in codes
-        for problem, rule in dict.fromkeys((check_problem(one, d, size), rule) for d, size, rule in settings)
+        for decoder in _decoders(codes, delta, max_list, stop)
     ]
 
     with ExitStack() as stack:
@@ -106,63 +132,75 @@ def simulate(
             stack.enter_context(sole_writer(path))
             failed[one] = FailedFrames(path, one)
         workers = stack.enter_context(closing(_hire(choice, device == "all", client, scheduler)))
-        campaign = Campaign(limits, tilted, results, workers, failed, batch_size, progress)
-        return [point for curve in curves for point in campaign.run_curve(curve, min_fer or 0.0)]
+        campaign = Campaign(limits, sampler, results, workers, failed, batch_size, progress)
+        return [point for curve in curves for point in campaign.run_curve(curve)]
 
 
 @dataclass
 class Campaign:
-    limits: Limits
-    tilted: bool
+    limits: RequestedLimits
+    sampler: Sampler
     results: Results
     workers: Workers
     failed: dict[Code, FailedFrames]
     batch_size: int | None
     progress: Progress | None
 
-    def run_curve(self, curve: list[Experiment], min_fer: float) -> list[Point]:
+    def run_curve(self, curve: list[Experiment]) -> list[Point]:
         points, last_db = [], math.inf
         for experiment in curve:
             if experiment.ebn0_db <= last_db:
-                points.append(self.run_point(self._with_rho(experiment)))
-                if points[-1].fer < min_fer:
+                points.append(self.run_point(experiment))
+                if points[-1].fer < (self.limits.min_fer or 0):
                     last_db = experiment.ebn0_db
         return points
 
-    def _with_rho(self, experiment: Experiment) -> Experiment:
-        if not self.tilted or experiment.rho:
-            return experiment
-        wanted = identify(experiment) | {"sampling": "importance"}
-        del wanted["rho"]
-        saved = self.results.find(wanted)
-        return replace(experiment, rho=saved.rho if saved else choose_rho(experiment, self.workers))
-
     def run_point(self, experiment: Experiment) -> Point:
-        saved = self.results.find(identify(experiment))
-        tally = saved.tally() if saved else Tally()
-        point = self._report(experiment, tally)
+        sampler = self.sampler.for_point(experiment, self.workers, self.results)
+        limits = self.limits.for_sampler(sampler)
+        saved = self.results.find(experiment.columns() | sampler.columns())
+        tally = tally_of(saved) if saved else Tally(weights=WeightSums() if sampler.weighted else None)
+        report = partial(self._report, experiment, sampler, limits)
+        point = report(tally)
         if point.stopped_by == "running":
-            failed = self.failed.get(experiment.problem.code)
+            failed = self.failed.get(experiment.code)
             try:
-                for tally in run_point(experiment, tally, self.limits, self.workers, self.batch_size, failed):  # noqa: B020
-                    point = self._report(experiment, tally)
+                source = sampler.source(experiment, self.workers)
+                for tally in PointLoop(source, tally, limits, self.workers, self.batch_size, failed).run():  # noqa: B020
+                    point = report(tally)
             except KeyboardInterrupt:
-                self._report(experiment, tally, "interrupted")
+                report(tally, "interrupted")
                 raise
-        if not point.trusted:
-            cause = "a few frames carry the estimate" if point.frame_errors else "no frame failed"
+        if doubt := sampler.interval(experiment, tally).doubt:
             notify(
-                f"{point.code} at {point.ebn0_db:g} dB: {cause}, so the interval cannot be trusted;"
+                f"{point.code} at {point.ebn0_db:g} dB: {doubt}, so the interval cannot be trusted;"
                 " run it longer"
             )
         return point
 
-    def _report(self, experiment: Experiment, tally: Tally, unfinished: str = "running") -> Point:
-        point = Point.of(experiment, tally, self.limits.reached(experiment, tally) or unfinished)
+    def _report(
+        self,
+        experiment: Experiment,
+        sampler: Sampler,
+        limits: Limits,
+        tally: Tally,
+        unfinished: str = "running",
+    ) -> Point:
+        point = summarise(experiment, sampler, tally, limits.reached(tally) or unfinished)
         self.results.record(point)
         if self.progress:
-            self.progress(point, self.limits.fraction(experiment, tally))
+            self.progress(point, limits.fraction(tally))
         return point
+
+
+def _decoders(codes: list[Code], delta: Any, max_list: Any, stop: Any) -> list[DecoderSettings]:
+    """Every distinct combination, checked."""
+    rules = [check_stop(rule, simulating=True) for rule in _several("stop", stop)]
+    # A threshold is kept to the digits that the results file has.
+    rules = [rule if isinstance(rule, str) else float(f"{rule:.7g}") for rule in rules]
+    combinations = itertools.product(codes, _several("delta", delta), _several("max_list", max_list), rules)
+    checked = partial(DecoderSettings.checked, simulating=True)
+    return list(dict.fromkeys(itertools.starmap(checked, combinations)))
 
 
 def _several(name: str, value: Any) -> list[Any]:

@@ -5,11 +5,11 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
-from ..channel import NOISE_VERSION
-from ..decoder import BackendChoice
+from ..backends.choice import BackendChoice
+from ..channels import NOISE_VERSION
 from ..errors import BackendError, InputError, notify
-from .tally import Batch
-from .workers import Task, run_remotely
+from .batch import Batch, Task
+from .workers import run_remotely
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2

@@ -1,34 +1,48 @@
-"""One point of a curve: everything that determines its counts."""
+"""One point of a curve: what is measured, whichever sampler measures it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from ..backends.protocol import Problem, Rule, Settings
-from ..channel import Channel
-from ..decoder import settings_for
+from ..channels import NOISE_VERSION, Channel
+from ..codes import Code
+from ..settings import DecoderSettings, Problem, Settings
 
 
 @dataclass(frozen=True)
 class Experiment:
-    problem: Problem
-    stop: str | float
+    decoder: DecoderSettings
+    channel_type: type[Channel]
     ebn0_db: float
     seed: int
-    rho: float = 0.0  # above 0 for importance sampling
     ranks: bool = False
     arithmetic: str = "integer"  # the reference's float64 can break a near tie the other way
-    purpose: str = "count"  # a pilot has noise of its own
+
+    @property
+    def problem(self) -> Problem:
+        return self.decoder.problem
+
+    @property
+    def code(self) -> Code:
+        return self.problem.code
 
     @cached_property
     def channel(self) -> Channel:
-        return Channel.at(self.problem.code, self.ebn0_db, self.seed, self.rho, self.purpose)
+        return self.channel_type.at(self.code, self.ebn0_db, self.seed)
 
     @cached_property
     def settings(self) -> Settings:
-        if self.stop == "ideal":
-            return Settings(Rule.IDEAL)
-        if self.stop == "sai":
-            from ..analysis.reliability import sai_threshold
+        return self.decoder.for_kernels(self.channel)
 
-            return settings_for(sai_threshold(self.problem.code, self.ebn0_db, self.problem.delta))
-        return settings_for(self.stop)
+    def columns(self) -> dict[str, Any]:
+        """Its part of a row's identity. The sampler has the rest."""
+        return self.decoder.columns() | {
+            "fingerprint": self.code.fingerprint,
+            "encoder": self.code.encoder_fingerprint,
+            "channel": self.channel_type.name,
+            "ebn0_db": self.ebn0_db,
+            "seed": self.seed,
+            "noise_version": NOISE_VERSION,
+            "ranks": self.ranks,
+            "arithmetic": self.arithmetic,
+        }

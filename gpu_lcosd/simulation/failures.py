@@ -6,9 +6,6 @@ import os
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.cpu import CpuBackend
-from ..backends.protocol import Problem
-from ..channel import Channel
 from ..codes import Code
 from ..errors import InputError
 from ..storage.atomic import PathLike, file_errors, replacing
@@ -24,7 +21,6 @@ class FailedFrames:
     def __init__(self, path: PathLike, code: Code) -> None:
         self._path, self._n, self._count = path, code.n, 0
         self._seen: set[bytes] = set()
-        self._source = CpuBackend(Problem(code, 0, 1), threads=1)
         if not os.path.exists(path) or os.path.getsize(path) == 0:
             with replacing(path) as file:
                 file.write(npy_header((0, code.n), "<f4"))
@@ -48,10 +44,8 @@ class FailedFrames:
     def _end(self) -> int:
         return NPY_HEADER_BYTES + 4 * self._n * self._count
 
-    def add(self, channel: Channel, indices: NDArray[np.intp]) -> None:
-        frames = (
-            self._source.noise(channel, index, 1)[0].astype("<f4").tobytes() for index in indices.tolist()
-        )
+    def add(self, llr: NDArray[np.float32]) -> None:
+        frames = (frame.tobytes() for frame in llr.astype("<f4"))
         fresh = {digest: frame for frame in frames if (digest := _digest(frame)) not in self._seen}
         if not fresh:
             return

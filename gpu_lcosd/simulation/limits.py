@@ -5,12 +5,8 @@ from dataclasses import dataclass
 
 from ..errors import check_integer, check_real
 from ..limits import MAX_FRAMES
-from .experiment import Experiment
-from .tally import Tally
-
-DEFAULT_ERRORS = 100
-DEFAULT_FRAMES = 10**8
-DEFAULT_TILTED_FRAMES = 10**7
+from ..results.tally import Tally
+from .sampling import Sampler
 
 
 @dataclass(frozen=True)
@@ -20,47 +16,51 @@ class Limits:
     seconds: float
     frames_reason: str = "frames"
 
-    @classmethod
-    def checked(
-        cls,
-        errors: int | None,
-        frames: int | None,
-        seconds: float | None,
-        min_fer: float | None,
-        tilted: bool,
-    ) -> "Limits":
-        """A run that names neither frames nor seconds gets defaults, so that it always ends."""
-        if frames is None and seconds is None:
-            errors = DEFAULT_ERRORS if errors is None else errors
-            # min_fer sets its own limit on plain frames, below.
-            frames = DEFAULT_TILTED_FRAMES if tilted else None if min_fer else DEFAULT_FRAMES
-        errors = (
-            None if errors is None else check_integer("errors", errors, 1, MAX_FRAMES, "between 1 and 2^62")
-        )
-        frames = (
-            MAX_FRAMES
-            if frames is None
-            else check_integer("frames", frames, 1, MAX_FRAMES, "between 1 and 2^62")
-        )
-        seconds = math.inf if seconds is None else check_real("seconds", seconds, 0, above=True)
-        if min_fer is not None:
-            check_real("min_fer", min_fer, 0, 1, above=True)
-            # A point still short of its errors after this many frames lies below min_fer.
-            if errors and not tilted and errors / min_fer < frames:
-                return cls(errors, math.ceil(errors / min_fer), seconds, "min_fer")
-        return cls(errors, frames, seconds)
-
-    def reached(self, experiment: Experiment, tally: Tally) -> str | None:
-        if self.errors is not None and tally.errors(experiment) >= self.errors:
+    def reached(self, tally: Tally) -> str | None:
+        if self.errors is not None and tally.effective_errors >= self.errors:
             return "errors"
         if tally.frames >= self.frames:
             return self.frames_reason
         return "seconds" if tally.seconds >= self.seconds and tally.frames > 0 else None
 
-    def fraction(self, experiment: Experiment, tally: Tally) -> float:
+    def fraction(self, tally: Tally) -> float:
         shares = (
-            tally.errors(experiment) / (self.errors or math.inf),
+            tally.effective_errors / (self.errors or math.inf),
             tally.frames / self.frames,
             tally.seconds / self.seconds,
         )
         return min(max(shares), 1.0)
+
+
+@dataclass(frozen=True)
+class RequestedLimits:
+    """The limits as the user gave them. Each point's sampler fills in the defaults."""
+
+    errors: int | None
+    frames: int | None
+    seconds: float | None
+    min_fer: float | None
+
+    def checked(self) -> "RequestedLimits":
+        return RequestedLimits(
+            errors=_check_count("errors", self.errors),
+            frames=_check_count("frames", self.frames),
+            seconds=None if self.seconds is None else check_real("seconds", self.seconds, 0, above=True),
+            min_fer=None if self.min_fer is None else check_real("min_fer", self.min_fer, 0, 1, above=True),
+        )
+
+    def for_sampler(self, sampler: Sampler) -> Limits:
+        """A run that names neither frames nor seconds gets defaults, so that it always ends."""
+        errors, frames, seconds = self.errors, self.frames or MAX_FRAMES, self.seconds or math.inf
+        # Only plain frames can show by their number that a point lies below min_fer.
+        min_fer = None if sampler.weighted else self.min_fer
+        if self.frames is None and self.seconds is None:
+            errors = errors or sampler.default_errors
+            frames = MAX_FRAMES if min_fer else sampler.default_frames
+        if min_fer and errors and errors / min_fer < frames:
+            return Limits(errors, math.ceil(errors / min_fer), seconds, "min_fer")
+        return Limits(errors, frames, seconds)
+
+
+def _check_count(name: str, count: int | None) -> int | None:
+    return None if count is None else check_integer(name, count, 1, MAX_FRAMES, "between 1 and 2^62")

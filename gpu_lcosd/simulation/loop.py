@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..backends.protocol import Counter
-from ..errors import BackendError
-from .experiment import Experiment
+from ..results.tally import Tally
+from .batch import Batch, Source, Task
+from .counting import add_batch
 from .failures import FailedFrames
 from .limits import Limits
-from .tally import Batch, Tally
-from .workers import Task, Workers
+from .workers import Workers, result_of
 
 FIRST_BATCH = 32
 MAX_BATCH = 1 << 28
@@ -22,15 +22,6 @@ MAX_BATCH = 1 << 28
 GROUP_ROWS_BITS, MAX_FRAME_ROWS = 10, 1 << 17
 # Finished batches that may wait behind a slow worker's, for each slot.
 BACKLOG = 32
-
-
-def result_of(future: Future[Batch]) -> Batch:
-    try:
-        return future.result()
-    except (BackendError, MemoryError):
-        raise
-    except Exception as error:  # whatever a remote worker or its scheduler raised
-        raise BackendError(f"a worker failed with {type(error).__name__}: {error}") from error
 
 
 class Pace:
@@ -58,72 +49,82 @@ class Pace:
         )
 
 
-def frames_still_needed(experiment: Experiment, tally: Tally, limits: Limits) -> float:
-    """A generous guess, which only saves work past the end."""
-    errors = tally.errors(experiment)
-    if limits.errors is None or errors < 4:
-        return float("inf")
-    return (limits.errors - errors + 2) * tally.frames / errors + FIRST_BATCH
+class PointLoop:
+    """Takes a point from `tally` to its limit."""
 
+    def __init__(
+        self,
+        source: Source,
+        tally: Tally,
+        limits: Limits,
+        workers: Workers,
+        batch_size: int | None,
+        failed: FailedFrames | None,
+    ) -> None:
+        self._source, self._tally, self._limits = source, tally, limits
+        self._workers, self._batch_size, self._failed = workers, batch_size, failed
+        self._each_frame = tally.weights is not None or source.experiment.ranks or failed is not None
+        self._pace = Pace(workers.batch_seconds)
+        self._flying: deque[Future[Batch]] = deque()
+        self._handed_out = tally.frames
+        self._horizon = limits.frames  # no frame from here on is needed
 
-def run_point(
-    experiment: Experiment,
-    tally: Tally,
-    limits: Limits,
-    workers: Workers,
-    batch_size: int | None,
-    failed: FailedFrames | None,
-) -> Iterator[Tally]:
-    """Yields the tally a few times a second, until it reaches a limit."""
-    each_frame = bool(experiment.rho or experiment.ranks or failed)
-    pace, flying = Pace(workers.batch_seconds), deque[Future[Batch]]()
-    handed_out, horizon = tally.frames, limits.frames
-    # One uncounted frame first, so that compiling a kernel does not pass for simulation time.
-    if workers.slots() == 1:
-        result_of(workers.submit(Task(experiment, 0, 1, 0)))
-    origin = time.perf_counter() - tally.seconds
+    def run(self) -> Iterator[Tally]:
+        """Yields the tally a few times a second, until it reaches a limit."""
+        # One uncounted frame first, so that compiling a kernel does not pass for simulation time.
+        if self._workers.slots() == 1:
+            result_of(self._workers.submit(Task(self._source, 0, 1)))
+        origin, flying = time.perf_counter() - self._tally.seconds, self._flying
+        try:
+            while not self._limits.reached(self._tally):
+                self._hand_out()
+                if not flying[0].done():
+                    wait([future for future in flying if not future.done()], 0.25, FIRST_COMPLETED)
+                while flying and flying[0].done() and not self._limits.reached(self._tally):
+                    self._take_in(result_of(flying.popleft()))
+                self._tally = replace(self._tally, seconds=time.perf_counter() - origin)
+                yield self._tally
+        finally:
+            self._abandon()
 
-    def hand_out() -> None:
-        nonlocal handed_out
-        slots = workers.slots()
-        needed = min(frames_still_needed(experiment, tally, limits), MAX_BATCH * slots)
+    def _frames_still_needed(self) -> float:
+        """A generous guess, which only saves work past the end."""
+        errors = self._tally.effective_errors
+        if self._limits.errors is None or errors < 4:
+            return float("inf")
+        return (self._limits.errors - errors + 2) * self._tally.frames / errors + FIRST_BATCH
+
+    def _hand_out(self) -> None:
+        slots, flying = self._workers.slots(), self._flying
+        needed = min(self._frames_still_needed(), MAX_BATCH * slots)
         for _ in range(slots - sum(not future.done() for future in flying)):
-            if (
-                handed_out >= horizon
-                or len(flying) >= BACKLOG * slots
-                or (flying and handed_out - tally.frames >= needed)
-            ):
+            has_enough = flying and self._handed_out - self._tally.frames >= needed
+            if has_enough or self._handed_out >= self._horizon or len(flying) >= BACKLOG * slots:
                 return
+            paced = self._pace.frames(self._limits.seconds - self._tally.seconds)
             frames = min(
-                batch_size or min(pace.frames(limits.seconds - tally.seconds), int(needed / slots) + 1),
-                horizon - handed_out,
+                self._batch_size or min(paced, int(needed / slots) + 1),
+                self._horizon - self._handed_out,
+                MAX_FRAME_ROWS if self._each_frame else MAX_BATCH,
             )
-            frames = min(frames, MAX_FRAME_ROWS if each_frame else MAX_BATCH)
-            group_bits = 0 if each_frame else max(frames.bit_length() - GROUP_ROWS_BITS, 0)
-            flying.append(workers.submit(Task(experiment, handed_out, frames, group_bits)))
-            handed_out += frames
+            group_bits = 0 if self._each_frame else max(frames.bit_length() - GROUP_ROWS_BITS, 0)
+            flying.append(self._workers.submit(Task(self._source, self._handed_out, frames, group_bits)))
+            self._handed_out += frames
 
-    def abandon() -> None:
-        while flying:
-            flying.pop().cancel()
+    def _take_in(self, batch: Batch) -> None:
+        self._pace.saw(batch)
+        max_list = self._source.experiment.problem.max_list
+        self._tally = add_batch(self._tally, batch, max_list, self._limits.errors)
+        counted = self._tally.frames - batch.first
+        if self._failed:
+            errors = batch.outcomes.counters[:counted, Counter.FRAME_ERRORS]
+            self._failed.add(self._source.llr(batch.first + np.flatnonzero(errors)))
+        if counted < batch.frames:
+            # The last error lies in the next group of frames, so only that is run again.
+            self._abandon()
+            self._handed_out = self._tally.frames
+            self._horizon = min(self._tally.frames + (1 << batch.group_bits), self._horizon)
 
-    try:
-        while not limits.reached(experiment, tally):
-            hand_out()
-            if not flying[0].done():
-                wait([future for future in flying if not future.done()], 0.25, FIRST_COMPLETED)
-            while flying and flying[0].done() and not limits.reached(experiment, tally):
-                batch = result_of(flying.popleft())
-                pace.saw(batch)
-                tally = tally.add(experiment, batch, limits.errors)
-                if failed:
-                    errors = batch.counters[: tally.frames - batch.first, Counter.FRAME_ERRORS]
-                    failed.add(experiment.channel, batch.first + np.flatnonzero(errors))
-                if tally.frames < batch.first + batch.frames:
-                    # The last error lies in the next group of frames, so only that is run again.
-                    abandon()
-                    handed_out, horizon = tally.frames, min(tally.frames + (1 << batch.group_bits), horizon)
-            tally = replace(tally, seconds=time.perf_counter() - origin)
-            yield tally
-    finally:
-        abandon()
+    def _abandon(self) -> None:
+        while self._flying:
+            self._flying.pop().cancel()

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.protocol import Counter, Rule, Settings
-from ..channel import Channel, check_db, check_seed
+from ..backends.choice import BackendChoice
+from ..backends.protocol import Counter
+from ..channels import Awgn, check_db
 from ..codes import CodeLike, as_code
-from ..decoder import BackendChoice, check_problem
-from ..errors import check_integer
+from ..errors import check_integer, check_seed
 from ..limits import DEFAULT_MAX_LIST
+from ..settings import Rule, Settings, check_problem
 from .loop import MAX_FRAME_ROWS
 
 
@@ -24,12 +25,30 @@ def measure_ranks(
     threads: int | None = None,
     device: int | None = None,
 ) -> NDArray[np.int32]:
-    """For each frame of `simulate`, the paper's L: the number of candidates before the sent word.
+    """The sent word's rank in the list: how many candidates come before it. It is the paper's L.
 
-    A value of `max_list` means that the list misses it.
+    The frames are those that a plain `simulate` decodes with the same seed, over BPSK and AWGN.
+
+    Args:
+        code: A `Code`, a code's name, or the path of a matrix file.
+        ebn0_db: Eb/N0 in dB.
+        frames: How many frames to measure.
+        delta, max_list, backend, threads, device: As for `Decoder`.
+        seed: Chooses the noise.
+
+    Returns:
+        Shape (frames,). A value of `max_list` means that the list misses the sent word.
+
+    Raises:
+        InputError: The code cannot be loaded, or a setting is out of range.
+        BackendError: `backend` is "cuda", and no GPU can be used.
+
+    Example:
+        >>> measure_ranks("golay-24-12", 20.0, frames=3, backend="cpu").tolist()
+        [0, 0, 0]
     """
     problem = check_problem(as_code(code), delta, max_list)
-    channel = Channel.at(problem.code, check_db("ebn0_db", ebn0_db), check_seed(seed))
+    channel = Awgn.at(problem.code, check_db("ebn0_db", ebn0_db), check_seed(seed))
     opened = BackendChoice(backend, threads, device).checked().open(problem)
     ranks = np.empty(check_integer("frames", frames, 1, 2**32), np.int32)
     for first in range(0, len(ranks), MAX_FRAME_ROWS):

@@ -4,23 +4,23 @@ import queue
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
-from ..backends.protocol import Backend, Counter, Problem, Rule, Settings
-from ..channel import NOISE_VERSION
-from ..decoder import BackendChoice
+from ..backends.choice import BackendChoice
+from ..backends.protocol import Backend, Problem
+from ..channels import NOISE_VERSION
 from ..errors import BackendError
-from .experiment import Experiment
-from .tally import Batch
+from .batch import Batch, Task
 
 
-@dataclass(frozen=True)
-class Task:
-    experiment: Experiment
-    first: int
-    frames: int
-    group_bits: int
+def result_of(future: Future[Batch]) -> Batch:
+    try:
+        return future.result()
+    except (BackendError, MemoryError):
+        raise
+    except Exception as error:  # whatever a remote worker or its scheduler raised
+        raise BackendError(f"a worker failed with {type(error).__name__}: {error}") from error
 
 
 class Runner:
@@ -41,14 +41,10 @@ class Runner:
         return self._open[1]
 
     def run(self, task: Task) -> Batch:
-        experiment = task.experiment
-        backend, start = self.backend_for(experiment.problem), time.perf_counter()
+        backend, start = self.backend_for(task.source.experiment.problem), time.perf_counter()
         span = (task.first, task.frames, task.group_bits)
-        counters = backend.simulate(experiment.channel, experiment.settings, *span)
-        ranks = None
-        if experiment.ranks:
-            ranks = backend.simulate(experiment.channel, Settings(Rule.RANK), *span)[:, Counter.SEARCHES]
-        return Batch(*span, counters, ranks, backend.name, time.perf_counter() - start)
+        outcomes = task.source.run(backend, *span)
+        return Batch(*span, outcomes, backend.name, time.perf_counter() - start)
 
 
 class Workers(Protocol):

@@ -44,8 +44,13 @@ def text_encoding(head: bytes) -> str | None:
     return None
 
 
+def numbers_columns(cells: list[str], start: int) -> bool:
+    """Whether a row counts up from `start`, as a header of column numbers does."""
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
+
+
 def container(head: bytes) -> str | None:
-    """ "npy", "npz" or "mat", or None for a file with no signature."""
+    """The format that the signature names: "npy", "npz" or "mat". None if there is no signature."""
     for signature, reason in _UNSUPPORTED:
         if head.startswith(signature):
             raise InputError(reason)

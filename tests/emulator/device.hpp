@@ -118,7 +118,10 @@ namespace emulator {
 template <class Parameter>
 std::string type_code() {
   using T = std::remove_pointer_t<Parameter>;
-  const char* const kind = std::is_floating_point_v<T> ? "f" : std::is_signed_v<T> ? "i" : "u";
+  const char* const kind = std::is_class_v<T>            ? "V"
+                           : std::is_floating_point_v<T> ? "f"
+                           : std::is_signed_v<T>         ? "i"
+                                                         : "u";
   return std::string(std::is_pointer_v<Parameter> ? "*" : "") + kind + std::to_string(sizeof(T)) + " ";
 }
 
@@ -149,10 +152,14 @@ struct Request {
 };
 
 inline void serve(void (*body)(void**), Request& request) {
-  LCOSD_N = request.shape[0], LCOSD_K = request.shape[1];
-  LCOSD_DELTA = request.shape[2], LCOSD_MAX_LIST = request.shape[3];
+  LCOSD_N = request.shape[0];
+  LCOSD_K = request.shape[1];
+  LCOSD_DELTA = request.shape[2];
+  LCOSD_MAX_LIST = request.shape[3];
   Launch now;
-  now.body = body, now.arguments = request.arguments, now.block_threads = request.block_threads;
+  now.body = body;
+  now.arguments = request.arguments;
+  now.block_threads = request.block_threads;
   for (size_t i = 0; i < request.argument_count; ++i)
     if (request.array_bytes[i])
       now.global.emplace_back(*static_cast<void**>(request.arguments[i]), request.array_bytes[i], true);

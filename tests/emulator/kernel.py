@@ -58,6 +58,11 @@ class RawKernel:
     def _cell(self, index, parameter, value):
         """The bytes that the kernel receives."""
         wanted, where = np.dtype(parameter.lstrip("*")), f"argument {index} of {self.name}"
+        if wanted.kind == "V":
+            # CuPy passes a NumPy array of one record by value, as a struct.
+            if not isinstance(value, np.ndarray) or value.size != 1 or value.nbytes != wanted.itemsize:
+                raise TypeError(f"{where} must be one NumPy record of {wanted.itemsize} bytes")
+            return value.copy()
         if not parameter.startswith("*"):
             if not isinstance(value, np.generic) or value.dtype != wanted:
                 raise TypeError(f"{where} must be a NumPy {wanted}, got {type(value).__name__}")

@@ -169,10 +169,13 @@ __attribute__((noinline)) inline void watch(const void* address, size_t size, bo
   if (writes) {
     if (word.read_in == warp.epoch && word.reader != lane)
       fail("a race: no __syncwarp after another lane's read");
-    word.written_in = warp.epoch, word.writer = lane, word.writer_warp = warp.id;
+    word.written_in = warp.epoch;
+    word.writer = lane;
+    word.writer_warp = warp.id;
   } else {
     word.reader = word.read_in == warp.epoch && word.reader != lane ? 32 : lane;
-    word.read_in = warp.epoch, word.reader_warp = warp.id;
+    word.read_in = warp.epoch;
+    word.reader_warp = warp.id;
   }
 }
 
@@ -215,8 +218,11 @@ inline void run(Launch& now, unsigned blocks, size_t shared_bytes, unsigned seed
   std::vector<Warp*> running;
   for (unsigned i = 0; i < warps.size(); ++i) {
     Warp& warp = warps[i];
-    warp.id = uint16_t(i + 1), warp.block = i / per_block, warp.first_thread = i % per_block * 32;
-    warp.epoch = ++now.epochs, warp.shared = &now.shared[warp.block];
+    warp.id = uint16_t(i + 1);
+    warp.block = i / per_block;
+    warp.first_thread = i % per_block * 32;
+    warp.epoch = ++now.epochs;
+    warp.shared = &now.shared[warp.block];
     for (unsigned lane = 0; lane < 32; ++lane)
       start_fibre(warp.lanes[lane], &stacks[(i * 32 + lane) * stride]);
     running.push_back(&warp);
@@ -225,7 +231,10 @@ inline void run(Launch& now, unsigned blocks, size_t shared_bytes, unsigned seed
   for (size_t pick = 0; !running.empty() && !now.error[0];) {
     if (pick >= running.size() || random() % 8 == 0) pick = random() % running.size();
     Warp& warp = *(now.warp = running[pick]);
-    now.order = orders[random() % 64], now.turn = 0, now.lane = now.order[0], ++now.step;
+    now.order = orders[random() % 64];
+    now.turn = 0;
+    now.lane = now.order[0];
+    ++now.step;
     switch_to(now.scheduler, warp.lanes[now.lane]);
     if (now.error[0]) break;
     if (std::count(warp.site, warp.site + 32, warp.site[0]) != 32)

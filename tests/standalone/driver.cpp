@@ -48,6 +48,11 @@ int main() {
                 {codewords.data(), messages.data(), weights.data(), searches.data(), proven.data()}, 0,
                 sizes[5]);
   target.simulate(problem, worker, settings, channel, 0, 0, counters.data(), 0, sizes[5]);
-  give(codewords), give(messages), give(weights), give(searches), give(proven), give(counters);
+  give(codewords);
+  give(messages);
+  give(weights);
+  give(searches);
+  give(proven);
+  give(counters);
   std::free(memory);
 }

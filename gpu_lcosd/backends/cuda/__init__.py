@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...channel import Channel
+from ...channels import Awgn, Channel
 from ...errors import BackendError
 from ..cpu import CpuBackend
 from ..protocol import Counters, Decisions, NanFound, Problem, Rule, Settings
@@ -62,7 +62,7 @@ class CudaBackend:
         code, cpu, settings = self.problem.code, CpuBackend(self.problem, threads=1), Settings(Rule.DAI)
         # About 2 dB above capacity, where lists of all lengths occur.
         sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5
-        channel = Channel(code.n, sigma, key=0x0123456789ABCDEF)
+        channel = Awgn(code.n, sigma, key=0x0123456789ABCDEF)
         if job == "simulate":
             batch = (settings, 2**32 - CHECKED_FRAMES // 2, CHECKED_FRAMES, 0)
             return np.array_equal(gpu.simulate(channel, *batch), cpu.simulate(channel, *batch))

@@ -1,24 +1,25 @@
 """One problem on one GPU: its kernels, its memory, and the cutting of work into batches."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
-from ...channel import Channel
+from ...channels import Channel
 from ...errors import BackendError
 from ..protocol import Counters, Decisions, Problem, Settings, counters_shape
 from ..tables import pack_code
-from .launch import Kernel, Launches, pinned
+from .launch import Kernel, Launches
+from .pipeline import Pipeline
 from .runtime import CuPy
 from .source import compile_options, kernel_source
 
 # Large enough to fill a GPU, and small enough for copies to overlap the batch before.
 BATCH_BYTES = 64 << 20
 MAX_SCRATCH_BYTES = 2 << 30
-_CHANNEL_TYPES: tuple[Any, ...] = (np.uint32, np.uint32, np.float32, np.float32, np.float32, np.int32)
 
 Result = TypeVar("Result")
 
@@ -35,10 +36,8 @@ class Gpu:
         self._kernels: dict[str, list[Kernel]] = {}
         # Two batches are in flight, and other programs need memory too.
         free = device.mem_info[0]
-        self._batch_bytes, self._scratch_bytes = (
-            min(BATCH_BYTES, free // 16),
-            min(MAX_SCRATCH_BYTES, free // 4),
-        )
+        self._batch_bytes = min(BATCH_BYTES, free // 16)
+        self._scratch_bytes = min(MAX_SCRATCH_BYTES, free // 4)
 
     def kernels(self, job: str) -> list[Kernel]:
         if job not in self._kernels:
@@ -63,7 +62,7 @@ class Gpu:
         )
 
     def _launch(
-        self, job: str, stream: Any, frames: int, settings: Settings, arguments: list[Any]
+        self, job: str, settings: Settings, stream: Any, frames: int, arguments: list[Any]
     ) -> Launches:
         return Launches(
             self._cupy,
@@ -102,7 +101,7 @@ class Gpu:
         def next_batch() -> tuple[int, int]:
             rows = slice(done, min(done + self._frames_per_batch(), len(llr)))
             arguments = [llr[rows], *(part[rows] for part in out)]
-            return rows.stop, self._launch("decode", stream, rows.stop - done, settings, arguments).finish()
+            return rows.stop, self._launch("decode", settings, stream, rows.stop - done, arguments).finish()
 
         while done < len(llr):
             end, nan_frame = self._within_memory(next_batch)
@@ -113,54 +112,9 @@ class Gpu:
 
     def decode(self, llr: NDArray[Any], settings: Settings) -> Decisions | int:
         """The same from the host. One batch travels while the other is decoded."""
-        code = self._problem.code
-        out, done = Decisions.empty(code, len(llr)), 0
-
-        def start(first: int, stream: Any) -> tuple[int, Callable[[], int]]:
-            rows = slice(first, min(first + self._frames_per_batch(), len(llr)))
-            frames = rows.stop - first
-            staged, received = pinned((frames, code.n), np.float32), Decisions.empty(code, frames, pinned)
-            with np.errstate(over="ignore", invalid="ignore"):
-                staged[:] = llr[rows]
-            with stream:
-                uploaded = self._cupy.empty(staged.shape, np.float32)
-                decided = Decisions.empty(code, frames, self._cupy.empty)
-                uploaded.set(staged, stream=stream)
-                launches = self._launch("decode", stream, frames, settings, [uploaded, *decided])
-
-            # Holding `staged` keeps its memory from being reused while the upload reads it.
-            def finish(_staged: Any = staged) -> int:
-                with stream:
-                    if (nan_frame := launches.finish()) >= 0:
-                        return first + nan_frame
-                    for on_device, on_host in zip(decided, received, strict=True):
-                        on_device.get(stream=stream, out=on_host, blocking=False)
-                    stream.synchronize()
-                for whole, part in zip(out, received, strict=True):
-                    whole[rows] = part
-                return -1
-
-            return rows.stop, finish
-
-        def pipeline() -> int:
-            nonlocal done
-            streams, started = self._streams, done
-            flying: list[tuple[int, Callable[[], int]]] = []
-            try:
-                while done < len(llr):
-                    while len(flying) < 2 and started < len(llr):
-                        flying.append(start(started, streams[0]))
-                        streams, started = streams[::-1], flying[-1][0]
-                    if (nan_frame := flying[0][1]()) >= 0:
-                        return nan_frame
-                    done = flying.pop(0)[0]
-                return -1
-            finally:
-                # A batch that is given up must not write to pinned memory after it is freed.
-                for stream in streams:
-                    stream.synchronize()
-
-        nan_frame = self._within_memory(pipeline)
+        out = Decisions.empty(self._problem.code, len(llr))
+        pipeline = Pipeline(self._cupy, self._streams, partial(self._launch, "decode", settings), llr, out)
+        nan_frame = self._within_memory(lambda: pipeline.run(self._frames_per_batch()))
         return out if nan_frame < 0 else nan_frame
 
     def simulate(
@@ -168,7 +122,6 @@ class Gpu:
     ) -> Counters:
         counters, done = np.zeros(counters_shape(frames, group_bits), np.int64), 0
         stream = self._streams[0]
-        noise = [kind(value) for kind, value in zip(_CHANNEL_TYPES, channel.kernel_arguments, strict=True)]
 
         def next_batch() -> tuple[int, Counters]:
             # A frame takes a place in the queue of the long launch, and at most one row of counters.
@@ -177,8 +130,8 @@ class Gpu:
             count = min(1 << (room.bit_length() - 1), done & -done or frames, frames - done)
             with stream:
                 sums = self._cupy.zeros(counters_shape(count, group_bits), np.int64)
-                arguments = [*noise, np.uint64(first + done), np.int32(min(group_bits, 30)), sums]
-                self._launch("simulate", stream, count, settings, arguments).finish()
+                arguments = [channel.packed, np.uint64(first + done), np.int32(min(group_bits, 30)), sums]
+                self._launch("simulate", settings, stream, count, arguments).finish()
                 return count, sums.get()
 
         while done < frames:

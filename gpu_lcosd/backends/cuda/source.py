@@ -8,7 +8,7 @@ from ... import _native
 from ..protocol import Problem
 
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
-_CPU_ONLY = {"lanes/avx2.hpp", "lanes/avx512.hpp", "lanes/portable.hpp", "sweep_transposed.hpp"}
+_CPU_ONLY = {"lanes/avx2.hpp", "lanes/avx512.hpp", "lanes/portable.hpp", "search/sweep_transposed.hpp"}
 
 
 @cache
@@ -26,7 +26,7 @@ def kernel_source() -> str:
         return _INCLUDE.sub(lambda include: paste(include[1]), text)
 
     # scalar.hpp goes first: its first include lies in a branch that NVRTC might skip.
-    return paste("scalar.hpp") + paste("cuda/entry.cu")
+    return paste("shape/scalar.hpp") + paste("cuda/entry.cu")
 
 
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:

@@ -58,12 +58,14 @@ def _load(variable: Variable, transposed: bool) -> Bits:
     shape = variable.shape
     if len(shape) != 2 or not variable.numeric:
         raise InputError(f"a matrix must be a numeric array of two dimensions, got shape {shape}")
+    array = None
+    # A long list of coordinates is past the limits too, but that would be the wrong thing to say of it.
     if 2 in shape and 2 < max(shape) <= MAX_ROWS * 16:
         array = variable.load()
         if array.dtype.kind in "iuf" and array.min() >= 0 and (array > 1).mean() > 0.4:
             raise InputError(COORDINATES)
     check_matrix_size(*(shape[::-1] if transposed else shape))
-    return as_bits(variable.load(), "the matrix")
+    return as_bits(variable.load() if array is None else array, "the matrix")
 
 
 def _scipy_sparse(variables: dict[str, Variable]) -> Variable:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...limits import check_matrix_size
+from ...storage.sniff import numbers_columns
 from ..gf2 import Bits
 from .rows import LineError, Row
 
@@ -12,7 +13,7 @@ def without_labels(rows: list[Row]) -> list[Row]:
     first, rest = rows[0].cells, rows[1:]
     if not rest:
         return rows
-    if len(first) > 2 and any(first == [str(i + base) for i in range(len(first))] for base in (0, 1)):
+    if len(first) > 2 and (numbers_columns(first, 0) or numbers_columns(first, 1)):
         numbered = all(
             row.cells[0] == str(i) and len(row.cells) == len(first) + 1 for i, row in enumerate(rest)
         )

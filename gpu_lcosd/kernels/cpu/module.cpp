@@ -5,6 +5,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <cstring>
 #include <stdexcept>
 
 #include "cpu/team.hpp"
@@ -18,7 +19,6 @@ namespace {
 template <class T>
 using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 using SettingsTuple = std::tuple<int, float, int>;
-using ChannelTuple = std::tuple<unsigned, unsigned, float, float, float, int>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -58,9 +58,16 @@ Problem checked_problem(int n, int k, int delta, int max_list, int capacity) {
   return {n, k, delta, max_list, capacity, nullptr};
 }
 
-template <class Struct, class Tuple>
-Struct from_tuple(const Tuple& fields) {
-  return std::apply([](auto... field) { return Struct{field...}; }, fields);
+Settings settings_from(const SettingsTuple& fields) {
+  const auto [rule, threshold, last_stage] = fields;
+  return {rule, threshold, last_stage};
+}
+
+Channel channel_from(const nb::bytes& packed) {
+  Channel channel;
+  require(packed.size() == sizeof channel, "the channel has the wrong size");
+  std::memcpy(&channel, packed.c_str(), sizeof channel);
+  return channel;
 }
 
 class Engine {
@@ -83,7 +90,7 @@ class Engine {
                    Array<uint8_t> messages, Array<float> soft_weights, Array<int> searches,
                    Array<bool> proven_ml) {
     const auto frames = static_cast<long long>(searches.size());
-    const auto settings = from_tuple<Settings>(rule);
+    const auto settings = settings_from(rule);
     const float* const input = sized(llr, frames * problem_.n);
     const Decisions out = {sized(codewords, frames * problem_.n), sized(messages, frames * problem_.k),
                            sized(soft_weights, frames), searches.data(),
@@ -98,24 +105,23 @@ class Engine {
     return first_nan < frames ? first_nan.load() : -1;
   }
 
-  void simulate(const SettingsTuple& rule, const ChannelTuple& source, unsigned long long first,
+  void simulate(const SettingsTuple& rule, const nb::bytes& source, unsigned long long first,
                 long long frames, int group_bits, Array<int64_t> counters) {
     require(frames > 0 && 0 <= group_bits && group_bits < 62, "no frames, or too large a group");
     auto* const sums =
         reinterpret_cast<long long*>(sized(counters, (((frames - 1) >> group_bits) + 1) * kCounters));
-    const auto settings = from_tuple<Settings>(rule);
-    const auto channel = from_tuple<Channel>(source);
+    const auto settings = settings_from(rule);
+    const auto channel = channel_from(source);
     team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
       target_.simulate(problem_, worker, settings, channel, first, group_bits, sums, begin, end);
       return true;
     });
   }
 
-  void noise(const ChannelTuple& source, unsigned long long first, Array<float> llr,
-             Array<int64_t> tilt_sums) {
+  void noise(const nb::bytes& source, unsigned long long first, Array<float> llr, Array<int64_t> tilt_sums) {
     const auto frames = static_cast<long long>(tilt_sums.size());
     float* const out = sized(llr, frames * problem_.n);
-    const auto channel = from_tuple<Channel>(source);
+    const auto channel = channel_from(source);
     team_.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
       target_.noise(problem_, worker, channel, first, out, reinterpret_cast<long long*>(tilt_sums.data()),
                     begin, end);

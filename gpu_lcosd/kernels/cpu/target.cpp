@@ -1,7 +1,7 @@
 // The kernels for one instruction set. The build compiles this once for each, with LCOSD_TARGET set.
 #include "cpu/target.hpp"
 
-#include "frame.hpp"
+#include "frame/frame.hpp"
 
 namespace LCOSD_TARGET {
 namespace {
@@ -33,7 +33,8 @@ Workspace workspace_of(const Problem& problem, const Worker& worker) {
   Workspace ws =
       make_workspace(s, problem.code, worker.memory, setup, trellis, transposed + s.transposed_words);
   ws.transposed = transposed;
-  ws.poll = worker.poll, ws.poll_context = worker.poll_context;
+  ws.poll = worker.poll;
+  ws.poll_context = worker.poll_context;
   return ws;
 }
 

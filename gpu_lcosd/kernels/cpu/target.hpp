@@ -1,6 +1,6 @@
 // What each instruction set's build of the kernels offers to the extension module.
 #pragma once
-#include "job.hpp"
+#include "shape/job.hpp"
 
 namespace lcosd {
 

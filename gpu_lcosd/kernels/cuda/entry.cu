@@ -4,7 +4,7 @@
 // `cycles` clock cycles, so that a launch ends before a display's watchdog does it; the host launches
 // again while `progress` shows work left.
 #include "cuda/plan.hpp"
-#include "frame.hpp"
+#include "frame/frame.hpp"
 
 #ifndef LCOSD_SHARED_MEMORY
 extern __shared__ int shared_memory[];
@@ -93,14 +93,10 @@ struct Simulate {
 
 #define LCOSD_SIMULATE(name, is_long)                                                                    \
   LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles, \
-                    int rule, float threshold, int last_stage, unsigned key_low, unsigned key_high,      \
-                    float mean, float deviation, float rho, int shifted_share, unsigned long long first, \
-                    int group_bits, long long* counters) {                                               \
-    const LCOSD_TARGET::Simulate work = {{rule, threshold, last_stage},                                  \
-                                         {key_low, key_high, mean, deviation, rho, shifted_share},       \
-                                         first,                                                          \
-                                         group_bits,                                                     \
-                                         counters};                                                      \
+                    int rule, float threshold, int last_stage, lcosd::Channel channel,                   \
+                    unsigned long long first, int group_bits, long long* counters) {                     \
+    const LCOSD_TARGET::Simulate work = {                                                                \
+        {rule, threshold, last_stage}, channel, first, group_bits, counters};                            \
     LCOSD_TARGET::run_frames<is_long>({code, scratch, progress, deferred, frames, cycles}, work);        \
   }
 

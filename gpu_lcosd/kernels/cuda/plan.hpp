@@ -3,7 +3,7 @@
 // The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
 // that outgrows it waits for the long launch, whose warps have the full pool in global memory.
 #pragma once
-#include "layout.hpp"
+#include "shape/layout.hpp"
 
 namespace LCOSD_TARGET {
 

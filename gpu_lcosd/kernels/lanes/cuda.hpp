@@ -1,6 +1,6 @@
 // Thirty-two lanes as one warp, a thread each. lanes.hpp describes the operations.
 #pragma once
-#include "scalar.hpp"
+#include "shape/scalar.hpp"
 
 // Every access to shared or global memory passes through this, so that an emulator can check it.
 #ifndef LCOSD_WATCH

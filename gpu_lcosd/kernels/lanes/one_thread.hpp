@@ -1,6 +1,6 @@
 // What the CPU targets share: one thread owns all the lanes, so memory needs no ordering.
 #pragma once
-#include "scalar.hpp"
+#include "shape/scalar.hpp"
 
 namespace LCOSD_TARGET {
 

@@ -44,7 +44,8 @@ LCOSD_INLINE Floats square_root(Floats a) {
 }
 // For a >= 0. Adding 2^23 rounds to even, and a float from there on is whole already.
 LCOSD_INLINE Ints round_to_ints(Floats a) {
-  const Ints rounded = select(bits_of(a) < 0x4b000000, bits_of((a + 8388608.f) - 8388608.f), bits_of(a));
+  constexpr float kWhole = 1 << kFractionBits;
+  const Ints rounded = select(bits_of(a) < bits_of(kWhole), bits_of((a + kWhole) - kWhole), bits_of(a));
   return __builtin_convertvector(floats_from_bits(rounded).raw, RawInts);
 }
 

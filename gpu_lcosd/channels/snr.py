@@ -1,0 +1,27 @@
+"""Signal-to-noise ratios."""
+
+import math
+
+from ..codes import Code
+from ..errors import InputError, check_real
+
+
+def check_db(name: str, value: float) -> float:
+    """A point is named by six decimals, so that 0.1 + 0.2 and 0.3 are one point."""
+    return round(check_real(name, value, -100, 200), 6) + 0.0
+
+
+def ebn0_points(code: Code, ebn0_db: list[float] | None, esn0_db: list[float] | None) -> list[float]:
+    """The distinct channel points, as Eb/N0, from whichever of the two is given."""
+    if (ebn0_db is None) == (esn0_db is None):
+        raise InputError(
+            "give the channel points as either Eb/N0 (--ebn0, or ebn0_db in Python)"
+            " or Es/N0 (--esn0, or esn0_db)"
+        )
+    from_esn0 = [check_db("Es/N0 in dB", db) - 10 * math.log10(code.rate) for db in esn0_db or []]
+    return list(dict.fromkeys(check_db("Eb/N0 in dB", db) for db in ebn0_db or from_esn0))
+
+
+def noise_sigma(rate: float, ebn0_db: float) -> float:
+    """The standard deviation of the noise on a symbol of +-1."""
+    return math.sqrt(1 / (2 * rate * 10 ** (check_real("Eb/N0 in dB", ebn0_db, -100, 200) / 10)))

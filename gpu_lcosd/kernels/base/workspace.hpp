@@ -1,0 +1,77 @@
+// One frame's memory, as a thread or a warp sees it.
+//
+// A position's *rank* is its place in ascending reliability, and its *tag* is rank << kIndexBits |
+// position. The elimination splits the positions into a basis, one for each row of H, and k
+// information bits. The delta most reliable basis bits are *local*: with the information bits they
+// make the paper's most reliable bits. The rest of the basis is the paper's *left* part.
+#pragma once
+#include "lanes/lanes.hpp"
+#include "shape/layout.hpp"
+
+namespace LCOSD_TARGET {
+
+struct Workspace {
+  Shape shape;
+  CodeTables code;
+
+  int* llr;           // [position] the bits of the float
+  int* order;         // [rank] tag; from the search on, [information bit] position, in the low bits
+  int* holder;        // [row] tag of its basis bit
+  int* info_weight;   // [information bit], ascending
+  int* info_state;    // [information bit] its column on the local rows
+  int* info_columns;  // [words][information bit]
+  int* tables;        // see search/information.hpp
+  int* local_weight;  // [delta], ascending
+  int* word;          // the hard decisions, packed; in the end, the codeword
+  int* syndrome;      // [words] the basis bits that must flip
+
+  int* place;       // [rank] row, or rows + slot
+  int* columns;     // [words][slot]
+  int* queue;       // [rows] short-lived lists
+  int* row_weight;  // [row]
+  int* local_row;   // [delta], in ascending rank
+
+  int* trellis;
+  int* pool;
+  int* transposed;  // x86 only
+
+  // Lets a CPU caller end a frame that would take seconds. Null on a GPU.
+  bool (*poll)(void*);
+  void* poll_context;
+};
+
+LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* frame, int* setup,
+                                      int* trellis, int* pool) {
+  const FrameLayout at = frame_layout(shape);
+  const SetupLayout early = setup_layout(shape);
+  return {shape,
+          code_tables(shape, code),
+          frame + at.llr,
+          frame + at.order,
+          frame + at.holder,
+          frame + at.info_weight,
+          frame + at.info_state,
+          frame + at.info_columns,
+          frame + at.tables,
+          frame + at.local_weight,
+          frame + at.word,
+          frame + at.syndrome,
+          setup + early.place,
+          setup + early.columns,
+          setup + early.queue,
+          setup + early.row_weight,
+          setup + early.local_row,
+          trellis,
+          pool,
+          nullptr,
+          nullptr,
+          nullptr};
+}
+
+LCOSD_INLINE bool interrupted(const Workspace& ws) { return ws.poll && ws.poll(ws.poll_context); }
+
+// Sign and size come from the bits, because a GPU compares denormal floats as zero.
+LCOSD_INLINE Ints magnitude(Ints llr) { return llr & ~kSignBit; }
+LCOSD_INLINE Mask is_negative(Ints llr) { return 0 < (llr ^ kSignBit); }
+
+}  // namespace LCOSD_TARGET

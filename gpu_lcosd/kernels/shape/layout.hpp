@@ -1,0 +1,149 @@
+// The sizes of a decoding problem, and where each array lies. All sizes count 32-bit words.
+//
+// NVRTC sees the shape as constants and folds this file away. The host calls the same functions to
+// size its allocations, so the two cannot disagree.
+#pragma once
+#include "shape/scalar.hpp"
+
+namespace LCOSD_TARGET {
+
+// Positions, ranks and columns all fit in this many bits, so that several share a word.
+constexpr int kIndexBits = 10;
+constexpr int kIndexMask = (1 << kIndexBits) - 1;
+// Arrays are padded to whole vectors of the widest target.
+constexpr int kPad = 32;
+constexpr int kSortBlock = 64;
+
+// Words to a column of H. Few enough sizes to compile the elimination for each.
+LCOSD_INLINE int column_words(int rows) {
+  const int words = most((rows + 31) / 32, 1);
+  return words <= 4 ? words : round_up(words, words <= 8 ? 2 : 4);
+}
+
+// A column flips with a bound from the trellis of all less reliable columns. A row that takes in
+// more columns is still a lower bound, so only 2^detail rows are kept for each doubling.
+LCOSD_INLINE int row_for_column(int column, int detail) {
+  const int coarseness = most(bit_length(most(column - 1, 0)) - 1 - detail, 0);
+  return (coarseness << detail) + ((column + (1 << coarseness) - 1) >> coarseness);
+}
+LCOSD_INLINE int columns_in_row(int row, int detail) {
+  const int coarseness = most((row >> detail) - 1, 0);
+  return (row - (coarseness << detail)) << coarseness;
+}
+
+struct Shape {
+  int n, k, rows, delta, max_list;
+  int words;         // to a column
+  int n_pad, k_pad;  // strides of the arrays over positions and over information bits
+  int index_bits;    // hold any padded position
+  int codewords;     // 2^k, or kInfinity
+  int row_words;     // stride of the byte trellis
+  int row_detail;    // see row_for_column
+  int capacity;      // of the pool, in nodes
+  int node_stride;
+  int path_stride;       // 0 where there is no room for the beam search
+  int transposed_words;  // 0 where search/sweep_transposed.hpp is not used
+  int word_tables;       // size of the tables that weigh one word of a column
+  int local_tables;      // and of those that weigh a state
+};
+
+// `slack` is what a Packer may spoil past the last node.
+LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_bits, int row_detail,
+                              int capacity, int slack, bool with_beam) {
+  Shape s;
+  s.n = n;
+  s.k = k;
+  s.rows = n - k;
+  s.delta = delta;
+  s.max_list = max_list;
+  s.words = column_words(n - k);
+  s.n_pad = round_up(n, kSortBlock);
+  s.k_pad = round_up(k, kPad);
+  s.index_bits = bit_length(s.n_pad - 1);
+  s.codewords = 1 << least(k, 30);
+  s.row_words = most((1 << delta) / 4, kPad);
+  s.row_detail = row_detail;
+  s.capacity = capacity;
+  s.node_stride = round_up(capacity, kPad) + slack;
+  s.path_stride = with_beam ? round_up(least(max_list, s.codewords), kPad) + kPad : 0;
+  s.transposed_words = 0;
+  s.word_tables = round_up((32 + table_bits - 1) / table_bits << table_bits, kPad);
+  s.local_tables = round_up((delta + table_bits - 1) / table_bits << table_bits, kPad);
+  return s;
+}
+
+// Nodes for a list of max_list: a candidate has about one ancestor of its own, and the radius is a
+// guess. A node's index must leave kIndexBits free in a word.
+LCOSD_INLINE int full_capacity(int max_list) { return least(6 * max_list + 2048, (1 << 22) - 2 * kPad); }
+
+// The code, as backends/tables.py packs it. H is systematic: each position is either the unit
+// column of a row, or one of k slots.
+struct CodeTables {
+  const int* checks;     // [words][n_pad] the column of each position
+  const int* slots;      // [words][k_pad] the column in each slot
+  const int* home;       // [n_pad] a position's row, or rows + its slot
+  const int* extractor;  // [n_pad / 32][k_pad] the positions whose sum is each message bit
+};
+
+LCOSD_INLINE CodeTables code_tables(const Shape& s, const int* packed) {
+  const int* slots = packed + s.words * s.n_pad;
+  const int* home = slots + s.words * s.k_pad;
+  return {packed, slots, home, home + s.n_pad};
+}
+LCOSD_INLINE int code_tables_size(const Shape& s) {
+  return s.words * (s.n_pad + s.k_pad) + s.n_pad + s.n_pad / 32 * s.k_pad;
+}
+
+// Offsets of the arrays that last for a whole frame.
+struct FrameLayout {
+  int llr, order, holder, info_weight, info_state, info_columns, tables, local_weight, word, syndrome, size;
+};
+
+LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
+  FrameLayout at;
+  at.llr = 0;
+  at.order = at.llr + s.n_pad;
+  at.holder = at.order + s.n_pad;
+  at.info_weight = at.holder + s.n_pad;
+  at.info_state = at.info_weight + s.k_pad;
+  at.info_columns = at.info_state + s.k_pad;
+  at.tables = at.info_columns + s.words * s.k_pad;
+  at.local_weight = at.tables + s.words * s.word_tables + s.local_tables;
+  at.word = at.local_weight + kPad;
+  at.syndrome = at.word + s.n_pad / 32;
+  at.size = round_up(at.syndrome + s.words, kPad);
+  return at;
+}
+
+// Offsets of the arrays that are dead once the search starts. The trellis may lie over them.
+struct SetupLayout {
+  int place, columns, queue, row_weight, local_row, size;
+};
+
+LCOSD_INLINE SetupLayout setup_layout(const Shape& s) {
+  SetupLayout at;
+  at.place = 0;
+  at.columns = at.place + s.n_pad + kPad;
+  at.queue = at.columns + s.words * s.k_pad;
+  at.row_weight = at.queue + 32 * s.words + kPad;
+  at.local_row = at.row_weight + 32 * s.words;
+  at.size = at.local_row + kPad;
+  return at;
+}
+
+// The stored rows and a spare one, which comes last so that byte gathers may read past a row.
+LCOSD_INLINE int trellis_size(const Shape& s) {
+  return (row_for_column(s.k, s.row_detail) + 2) * s.row_words;
+}
+
+LCOSD_INLINE int exact_row_words(const Shape& s) { return most(1 << s.delta, kPad); }
+LCOSD_INLINE int path_planes(const Shape& s) { return 2 + s.k_pad / 32; }
+
+// The nodes of a sweep, or in their place the beam search's paths, branches and exact trellis.
+LCOSD_INLINE int pool_size(const Shape& s) {
+  const int nodes = (3 + s.words) * s.node_stride;
+  if (s.path_stride == 0) return nodes;
+  return most(nodes, (2 * path_planes(s) + 3) * s.path_stride + (s.k + 1) * exact_row_words(s));
+}
+
+}  // namespace LCOSD_TARGET

@@ -1,0 +1,139 @@
+// Weights: the float reliabilities in, integers out, with the stopping threshold on the same scale.
+//
+// Sums of integers do not depend on order, so every target agrees. The scale is a power of two, which
+// keeps quantised LLRs exact. It follows the largest reliability, unless that exceeds the weight of
+// the *root*, the codeword that flips no information bit. A bit heavier than the root can change
+// neither the decision nor the count, so it saturates and the others keep their resolution.
+#pragma once
+#include "base/elementary.hpp"
+#include "base/workspace.hpp"
+
+namespace LCOSD_TARGET {
+
+// How a frame's threshold is found. The numbering is that of Rule in settings.py.
+enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };
+
+struct Scale {
+  int clip_bits;  // the float at which weights saturate
+  int largest;    // the weight there; n of them stay below kInfinity
+  int exponent;   // a reliability times 2^exponent is its weight
+
+  LCOSD_INLINE Ints weight_of(Ints size) const {
+    const Floats clipped = floats_from_bits(least(size, Ints(clip_bits)));
+    return least(round_to_ints(clipped * power_of_two(exponent)), Ints(largest));
+  }
+};
+
+// For reliabilities whose float exponent field is at most `top`. The floor keeps 2^exponent finite
+// and rounds denormals to 0, as a GPU that flushes them would.
+LCOSD_INLINE Scale scale_for(const Shape& shape, int top) {
+  constexpr int kFloor = kExponentBias - 100;
+  const int above = least(most(top + 1, kFloor), kTopExponent), bits = 30 - shape.index_bits;
+  return {(above << kFractionBits) - 1, (1 << bits) - 1, bits + kExponentBias - above};
+}
+
+struct Weights {
+  Scale scale;
+  int first_local;  // the tag at which the left part ends
+  int root_local;   // the root's weight on the local bits: the paper's Gamma(e_R)
+  int root_total;
+  int slack;  // the search stops once best - Gamma(e_R) <= slack
+};
+
+// Lists the local rows in ascending rank, and returns the tag of the first.
+LCOSD_INLINE int find_local_rows(const Workspace& ws, int basis_end) {
+  const int rows = ws.shape.rows, delta = ws.shape.delta;
+  if (delta == 0) return kInfinity;
+  int count = 0;
+  for (int start = rows - delta; start < basis_end; start += kLanes) {
+    const Mask live = lanes_before(start, basis_end);
+    const Ints place = load(ws.place + start, live);
+    const Packer basic(live & (place < rows));
+    basic.store(ws.queue + count, place);
+    count += basic.count;
+  }
+  sync();
+  for (int start = 0; start < delta; start += kLanes)
+    store(ws.local_row + start, load(ws.queue + count - delta + start, lanes_before(start, delta)));
+  return get(ws.holder + get(ws.queue + count - delta));
+}
+
+// The weights of the positions that the channel flipped, with all-zero sent: of all of them, or of
+// the left part alone.
+LCOSD_INLINE int sent_weight(const Workspace& ws, const Scale& scale) {
+  Ints sum = 0;
+  for (int start = 0; start < ws.shape.n; start += kLanes) {
+    const Ints llr = load(ws.llr + start, lanes_before(start, ws.shape.n));
+    sum = sum + only(is_negative(llr), scale.weight_of(magnitude(llr)));
+  }
+  return reduce_sum(sum);
+}
+LCOSD_INLINE int sent_left_weight(const Workspace& ws, const Weights& weights) {
+  Ints sum = 0;
+  for (int start = 0; start < ws.shape.rows; start += kLanes) {
+    const Mask live = lanes_before(start, ws.shape.rows);
+    const Ints tag = load(ws.holder + start, live), llr = gather(ws.llr, tag & kIndexMask);
+    sum = sum + only(live & (tag < weights.first_local) & is_negative(llr),
+                     weights.scale.weight_of(magnitude(llr)));
+  }
+  return reduce_sum(sum);
+}
+
+// The paper's test is best < threshold + Gamma(e_R). A threshold of 0 is the trivial rule, which has
+// <= instead, so the slack is never negative.
+LCOSD_INLINE int slack_for(float threshold, const Scale& scale) {
+  const float scaled = threshold * power_of_two(scale.exponent);
+  if (!(scaled < float(kInfinity))) return kInfinity;
+  const int whole = int(scaled);
+  return most(float(whole) == scaled ? whole - 1 : whole, 0);
+}
+
+// Leaves the weight of each row's basis bit in `row_weight`. `whole_list` forgoes the saturation,
+// for callers that look past the candidates that a decision needs.
+LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, int basis_end,
+                                bool whole_list) {
+  const Shape& s = ws.shape;
+  const int rows = s.rows;
+  Weights weights;
+  weights.first_local = find_local_rows(ws, basis_end);
+
+  Ints heaviest_flip = 0;
+  for (int start = 0; start < rows; start += kLanes) {
+    const Mask live = lanes_before(start, rows);
+    const Ints size = only(live, magnitude(gather(ws.llr, load(ws.holder + start, live) & kIndexMask)));
+    store(ws.row_weight + start, size);
+    heaviest_flip = most(heaviest_flip, only(mask_at(ws.syndrome, start), size));
+  }
+  int flips = 0;
+  for (int w = 0; w < s.words; ++w) flips += count_ones(get(ws.syndrome + w));
+  const int top = get(ws.llr + (get(ws.order + s.n - 1) & kIndexMask)) >> kFractionBits & kTopExponent;
+  const int above_root = (reduce_most(heaviest_flip) >> kFractionBits) + bit_length(flips);
+  const Scale scale = weights.scale = scale_for(s, whole_list ? top : least(top, above_root));
+
+  const bool dai = settings.rule == kDai;
+  Ints root_total = 0, root_local = 0, expected = 0;
+  for (int start = 0; start < rows; start += kLanes) {
+    const Ints size = load(ws.row_weight + start), weight = scale.weight_of(size);
+    const Mask left = load(ws.holder + start, lanes_before(start, rows)) < weights.first_local;
+    const Ints flipped = only(mask_at(ws.syndrome, start), weight);
+    store(ws.row_weight + start, weight);
+    root_total = root_total + flipped;
+    root_local = root_local + only(!left, flipped);
+    if (!dai) continue;
+    // r / (1 + e^r), the bit's expected weight. Tiny sizes are raised, to stay clear of denormals.
+    const int tiny = bits_of(power_of_two(-124));
+    const Floats r = bounded_size(most(size, Ints(tiny))), odds = exp_negative(r);
+    const Mask counted = left & (tiny < size) & (size < bits_of(kLargestDecay));
+    expected = expected + only(counted, scale.weight_of(bits_of(r * odds / (1.f + odds))));
+  }
+  sync();
+  weights.root_total = reduce_sum(root_total);
+  weights.root_local = reduce_sum(root_local);
+  weights.slack = 0;
+  if (dai) weights.slack = most(reduce_sum(expected) - 1, 0);
+  if (settings.rule == kIdeal) weights.slack = most(sent_left_weight(ws, weights) - 1, 0);
+  if (settings.rule == kThreshold) weights.slack = slack_for(settings.threshold, scale);
+  return weights;
+}
+
+}  // namespace LCOSD_TARGET

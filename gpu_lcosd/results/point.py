@@ -1,0 +1,119 @@
+"""A point's results: what `simulate` returns, and one row of a results file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..channels import CHANNELS
+from . import cells
+from .columns import Column, column
+from .tally import Tally, WeightSums
+
+_read_hash = cells.matching("[cg][0-9a-f]{15}")
+
+
+@dataclass(frozen=True)
+class Point:
+    """The error rates of one code and one decoder, at one Eb/N0.
+
+    Each field is a column of the results file, and docs/results.md describes them all. None marks
+    one that does not apply.
+
+    Attributes:
+        frames: How many frames were decoded.
+        frame_errors: How many of them failed.
+        fer: The frame error rate.
+        fer_low: The lower end of its 95% interval.
+        fer_high: The upper end.
+        trusted: False if the interval cannot be relied on.
+        ber: The error rate of the message bits.
+        ml_fer: A lower bound on the FER of maximum-likelihood decoding.
+        stopped_by: The limit that ended the point.
+
+    Example:
+        >>> from gpu_lcosd import simulate
+        >>> [point] = simulate("hamming-7-4", 0.0, frames=1000, backend="cpu")
+        >>> point.fer == point.frame_errors / 1000, point.as_dict()["stopped_by"]
+        (True, 'frames')
+    """
+
+    # This is the one list of the columns, in the file's order. A new one goes last.
+    code: str = column(read=cells.read_name, write=cells.write_name)
+    ebn0_db: float = column(identity=True)
+    frames: int = column()
+    frame_errors: int = column()
+    fer: float = column()
+    fer_low: float = column()
+    fer_high: float = column()
+    bit_errors: int | None = column()
+    ber: float = column()
+    ml_errors: int | None = column()
+    ml_fer: float = column()
+    avg_searches: float | None = column()
+    frames_per_second: float = column()
+    stopped_by: str = column()
+    esn0_db: float = column()
+    n: int = column()
+    k: int = column()
+    delta: int = column(identity=True)
+    max_list: int = column(identity=True)
+    stop: str | float = column(identity=True, read=cells.read_rule)
+    sampling: str = column(identity=True, read=cells.matching("plain|importance"))
+    rho: float = column(identity=True)
+    effective_errors: float = column()
+    trusted: bool = column()
+    ranks: bool = column(identity=True)
+    list_fer: float | None = column()
+    mean_rank: float | None = column()
+    seed: int = column(identity=True)
+    backend: str = column()
+    seconds: float = column()
+    searches: int | None = column()
+    list_misses: int | None = column()
+    rank_sum: int | None = column()
+    weight_sums: str | None = column()
+    arithmetic: str = column(identity=True, read=cells.matching("integer|float64"))
+    fingerprint: str = column(identity=True, read=_read_hash)
+    encoder: str = column(identity=True, read=_read_hash)
+    noise_version: int = column(identity=True)
+    format_version: int = column()
+    channel: str = column(identity=True, since=2, older="awgn", read=cells.matching("|".join(CHANNELS)))
+
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """Two points count the same frames with the same decoder exactly when this is equal."""
+        return tuple(getattr(self, name) for name in IDENTITY)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields by name, as `pandas.DataFrame` takes them."""
+        return {name: getattr(self, name) for name in COLUMNS}
+
+
+COLUMNS = {field.name: Column.of(field) for field in fields(Point)}
+IDENTITY = [name for name, declared in COLUMNS.items() if declared.identity]
+FORMAT_VERSION = max(declared.since for declared in COLUMNS.values())
+
+
+def tally_of(point: Point) -> Tally:
+    """The state from which a point goes on."""
+    return Tally(
+        frames=point.frames,
+        frame_errors=point.frame_errors,
+        bit_errors=point.bit_errors or 0,
+        ml_errors=point.ml_errors or 0,
+        searches=point.searches or 0,
+        list_misses=point.list_misses or 0,
+        rank_sum=point.rank_sum or 0,
+        weights=WeightSums.from_text(point.weight_sums) if point.weight_sums else None,
+        seconds=point.seconds,
+        backends=frozenset(filter(None, point.backend.split("+"))),
+    )
+
+
+def longest_runs(points: Iterable[Point]) -> list[Point]:
+    """Runs with one identity share their noise, so the longest holds all that the others know."""
+    kept: dict[tuple[Any, ...], Point] = {}
+    for point in points:
+        if point.identity not in kept or point.frames > kept[point.identity].frames:
+            kept[point.identity] = point
+    return list(kept.values())

@@ -1,0 +1,118 @@
+"""Points as CSV text, and back from any format version and whatever a spreadsheet has made of it."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..errors import InputError
+from .cells import read_whole
+from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
+
+Extras = dict[str, str]  # a row's cells in columns that the user added
+
+
+def format_csv(points: Iterable[Point], extras: Mapping[Any, Extras] | None = None) -> str:
+    """`extras` are by identity."""
+    extras, text = extras or {}, io.StringIO()
+    added = dict.fromkeys(name for row in extras.values() for name in row)
+    writer = csv.DictWriter(text, [*COLUMNS, *added], lineterminator="\n")
+    writer.writeheader()
+    for point in points:
+        row = {name: COLUMNS[name].write(value) for name, value in point.as_dict().items()}
+        writer.writerow(row | extras.get(point.identity, {}))
+    return text.getvalue()
+
+
+def parse_csv(text: str) -> list[tuple[Point, Extras]]:
+    lines = text.splitlines(keepends=True)
+    start = next((i for i, line in enumerate(lines) if "format_version" in line.lower()), None)
+    if start is None:
+        raise InputError("it is not a results file of lcosd: it has no format_version column")
+    if any(line.strip(",;\t\r\n ") and not line.lower().startswith("sep=") for line in lines[:start]):
+        raise InputError(
+            f"line {start + 1} is the header, and saving would lose the text above it; remove that text"
+        )
+    reader = csv.reader(lines[start:], delimiter=max(",;\t|", key=lines[start].count), skipinitialspace=True)
+    rows = []
+    try:
+        header = _checked_header([name.strip() for name in next(reader)])
+        for cells in ([cell.strip() for cell in row] for row in reader):
+            if {"format_version", "fingerprint"} <= {cell.lower() for cell in cells}:
+                header = _checked_header(cells)  # files that were joined each bring their own
+            elif any(cells):
+                rows.append(_parse_row(header, cells))
+    except (InputError, csv.Error) as error:
+        raise InputError(f"line {start + reader.line_num}: {error}") from None
+    return rows
+
+
+def _checked_header(names: list[str]) -> list[str]:
+    if repeated := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"the column {repeated[0]} occurs twice")
+    return names
+
+
+def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
+    if any(cells[len(header) :]) or len(cells) < len(header):
+        raise InputError(f"it has {len(cells)} cells, but the header has {len(header)}")
+    row = {
+        name or f"column{i + 1}": cell
+        for i, (name, cell) in enumerate(zip(header, cells, strict=False))
+        if name or cell
+    }
+    version = read_whole("format_version", row[_spelling("format_version", row)])
+    if not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"its format is version {version}, and this release reads 1 to {FORMAT_VERSION};"
+            " upgrade gpu-lcosd"
+        )
+    # The columns that came later than the row take their defaults, which is the whole migration.
+    values = {
+        name: column.read(row.pop(_spelling(name, row)))
+        for name, column in COLUMNS.items()
+        if column.since <= version
+    }
+    values["format_version"] = FORMAT_VERSION
+    point = Point(**values)
+    _check_counts(point)
+    return point, _users_own(row)
+
+
+def _spelling(name: str, row: dict[str, str]) -> str:
+    """A column's name in the file's letter case."""
+    if name in row:
+        return name
+    if found := [spelt for spelt in row if spelt.lower() == name]:
+        return found[0]
+    raise InputError(f"the column {name} is missing")
+
+
+def _users_own(row: dict[str, str]) -> Extras:
+    """A column of the user's whose name a later version has taken is kept under another name."""
+    extras = {}
+    for name, cell in row.items():
+        kept_as = name
+        while kept_as.lower() in COLUMNS or (kept_as != name and kept_as in row):
+            kept_as = f"user_{kept_as}"
+        extras[kept_as] = cell
+    return extras
+
+
+def _check_counts(point: Point) -> None:
+    """An edited count would carry on into every later estimate."""
+    try:
+        tally = tally_of(point)
+    except (ValueError, OverflowError):
+        raise InputError("weight_sums is damaged") from None
+    if tally.weights is not None and point.sampling == "plain":
+        raise InputError("a row of plain sampling has no weight_sums")
+    if tally.weights is None and None in (point.bit_errors, point.ml_errors, point.searches):
+        raise InputError("a count is missing")
+    if not (0 < point.frames >= point.frame_errors >= tally.ml_errors):
+        raise InputError("frames, frame_errors and ml_errors contradict each other")
+    fer = (point.frame_errors if tally.weights is None else tally.weights.errors) / point.frames
+    # The margin is for a spreadsheet that keeps three digits, or nine decimals.
+    if not math.isclose(point.fer, min(fer, 1), rel_tol=0.01, abs_tol=1e-9 * (point.fer > 0)):
+        raise InputError(f"fer is {point.fer:g}, but the counts give {fer:g}; the row was edited or rounded")

@@ -1,0 +1,146 @@
+"""A decoder's settings, their checks, and the one table of stopping rules.
+
+The command's help reads the table, so this module imports nothing heavy.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from .errors import InputError, check_integer, check_real
+from .limits import DEFAULT_DELTA, MAX_DELTA, MAX_LIST
+
+if TYPE_CHECKING:
+    from .channels import Channel
+    from .codes import Code
+
+
+class Rule(IntEnum):
+    """How the kernels find a frame's threshold: `Rule` in kernels/stages/weigh.hpp."""
+
+    DAI = 0
+    THRESHOLD = 1
+    IDEAL = 2
+    NONE = 3
+    RANK = 4  # decodes nothing: counts the candidates before the sent word, up to max_list
+
+
+class Stage(IntEnum):
+    """`Stage` in kernels/shape/job.hpp."""
+
+    CHANNEL = 0
+    SORT = 1
+    ELIMINATE = 2
+    WEIGH = 3
+    SEARCH = 4
+
+
+class Settings(NamedTuple):
+    """What may change from one call of a back end to the next: `Settings` in kernels/shape/job.hpp."""
+
+    rule: Rule
+    threshold: float = 0.0
+    last_stage: Stage = Stage.SEARCH
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a back end is opened for. It sizes its memory, and compiles its kernels, by these."""
+
+    code: "Code"
+    delta: int
+    max_list: int
+
+    @property
+    def left(self) -> int:
+        """The size of the left part: the bits that are re-encoded."""
+        return self.code.n - self.code.k - self.delta
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    name: str  # as `stop` takes it, and as results files hold it
+    label: str  # in a plot
+    in_kernels: Rule
+    threshold: Callable[[Problem, "Channel"], float] | None = None  # if it depends on the channel
+    needs_noise: bool = False  # it knows the channel or the sent word, so only a simulation takes it
+    remedy: str = ""  # what to do outside a simulation
+
+
+RULES = {
+    rule.name: rule
+    for rule in (
+        StoppingRule("dai", "DAI", Rule.DAI),
+        StoppingRule("trivial", "trivial", Rule.THRESHOLD),
+        StoppingRule("none", "no stopping", Rule.NONE),
+        StoppingRule(
+            "sai",
+            "SAI",
+            Rule.THRESHOLD,
+            threshold=lambda problem, channel: channel.expected_left_weight(problem.left),
+            needs_noise=True,
+            remedy="sai_threshold() gives the number to use instead",
+        ),
+        StoppingRule("ideal", "ideal", Rule.IDEAL, needs_noise=True),
+    )
+}
+
+
+def rule_names(simulating: bool = False) -> list[str]:
+    return [name for name, rule in RULES.items() if simulating or not rule.needs_noise]
+
+
+def check_delta(delta: int | None, checks: int, name: str) -> int:
+    if delta is None:
+        return min(DEFAULT_DELTA, checks)
+    limits = f"between 0 and n - k = {checks} for {name}" if checks <= MAX_DELTA else ""
+    return check_integer("delta", delta, 0, min(MAX_DELTA, checks), limits)
+
+
+def check_max_list(max_list: int, name: str = "max_list") -> int:
+    return check_integer(name, max_list, 1, MAX_LIST, f"between 1 and 2^20 = {MAX_LIST}")
+
+
+def check_problem(code: "Code", delta: int | None, max_list: int) -> Problem:
+    return Problem(code, check_delta(delta, code.n - code.k, code.name), check_max_list(max_list))
+
+
+def check_stop(stop: str | float, simulating: bool = False) -> str | float:
+    if not isinstance(stop, str):
+        return check_real("a fixed stop threshold", stop, 0, 1e30)
+    names = rule_names(simulating)
+    if stop.lower() in names:
+        return stop.lower()
+    if rule := RULES.get(stop.lower()):
+        remedy = f"; {rule.remedy}" if rule.remedy else ""
+        raise InputError(f"stop {stop!r} needs to know the noise, so only a simulation takes it{remedy}")
+    raise InputError(f"stop must be a threshold or one of {', '.join(names)}, got {stop!r}")
+
+
+@dataclass(frozen=True)
+class DecoderSettings:
+    """All that decides a decoder's output."""
+
+    problem: Problem
+    stop: str | float
+
+    @classmethod
+    def checked(
+        cls, code: "Code", delta: int | None, max_list: int, stop: str | float, simulating: bool = False
+    ) -> "DecoderSettings":
+        return cls(check_problem(code, delta, max_list), check_stop(stop, simulating))
+
+    def for_kernels(self, channel: "Channel | None" = None) -> Settings:
+        """A rule that needs the noise needs the channel."""
+        if not isinstance(self.stop, str):
+            return Settings(Rule.THRESHOLD, self.stop)
+        rule = RULES[self.stop]
+        if rule.threshold is None:
+            return Settings(rule.in_kernels)
+        assert channel is not None
+        return Settings(rule.in_kernels, rule.threshold(self.problem, channel))
+
+    def columns(self) -> dict[str, int | str | float]:
+        """As a results file names them."""
+        return {"delta": self.problem.delta, "max_list": self.problem.max_list, "stop": self.stop}
