@@ -36,23 +36,10 @@ class Run:
             defaults: dict[str, Any] = {"out": self.checkpoint, "backend": self.backend}
             return simulate(code, ebn0_db, **defaults | options)[0]
 
-    def error_rate(
-        self, code: Code, ebn0_db: float, errors: int = 400, tilted_frames: int = 80_000, **settings: Any
-    ) -> Point:
+    def error_rate(self, code: Code, ebn0_db: float, errors: int = 400, **settings: Any) -> Point:
         """By plain sampling where errors are common, and by importance sampling where they are rare."""
-        point = self.simulate(code, ebn0_db, errors=errors, frames=self.size(250 * errors), **settings)
-        if point.stopped_by == "errors":
-            return point
-        tilt = 0.5 if self.quick else None
-        return self.simulate(
-            code,
-            ebn0_db,
-            errors=errors,
-            frames=self.size(tilted_frames),
-            sampling="importance",
-            rho=tilt,
-            **settings,
-        )
+        frames = self.size(10**7) if self.quick else None
+        return self.simulate(code, ebn0_db, errors=errors, frames=frames, sampling="auto", **settings)
 
     def searches(self, code: Code, ebn0_db: float, frames: int, **settings: Any) -> Value:
         """The mean, with its error from the spread of independent batches."""

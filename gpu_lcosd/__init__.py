@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .recordings import decode_file
     from .results import Point, read_results
     from .simulation import measure_ranks, simulate
+    from .spectrum import Spectrum, WeightCount, weight_spectrum
     from .tuning import tune
 
 # Python started in a checkout finds this folder first, while the compiled kernels are where pip put them.
@@ -41,6 +42,7 @@ _HOMES = {
     "recordings": ["decode_file"],
     "results": ["Point", "read_results"],
     "simulation": ["measure_ranks", "simulate"],
+    "spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
     "tuning": ["tune"],
 }
 _PACKAGES = ("analysis", "diagnostics")
@@ -53,6 +55,8 @@ __all__ = [
     "InputError",
     "Notice",
     "Point",
+    "Spectrum",
+    "WeightCount",
     "decode_file",
     "load_code",
     "measure_ranks",
@@ -63,6 +67,7 @@ __all__ = [
     "simulate",
     "transmit",
     "tune",
+    "weight_spectrum",
 ]
 
 

@@ -57,6 +57,11 @@ class Problem:
         """The size of the left part: the bits that are re-encoded."""
         return self.code.n - self.code.k - self.delta
 
+    @property
+    def can_miss(self) -> bool:
+        """Whether the list is too short to hold every codeword."""
+        return self.max_list < 2**self.code.k
+
 
 @dataclass(frozen=True)
 class StoppingRule:

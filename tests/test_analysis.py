@@ -1,6 +1,7 @@
 """Seeds are fixed. A tolerance is relative to the paper's value, or 4 standard errors."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy import integrate, optimize, special, stats
 
 import cpu_reference
 from gpu_lcosd import InputError, analysis, load_code, measure_ranks, simulate, transmit, tune, tuning
+from gpu_lcosd.analysis.counting import log_lighter_finely
 from gpu_lcosd.analysis.sampling import Estimate, tilted_frames
 from gpu_lcosd.channels import noise_sigma
 
@@ -95,6 +97,39 @@ def test_measured_ranks_follow_the_prediction(at_2_db):
         ):
             error = np.hypot(predicted.error, each.std() / np.sqrt(len(each)))
             assert abs(each.mean() - predicted.value) < 4 * error + 0.04 * predicted.value
+
+
+def test_the_lattice_follows_exact_counts_however_few_bits_are_wrong():
+    llr = np.abs(np.random.default_rng(3).normal(12, 3, (120, 40)))
+    llr *= np.where(np.arange(40) < np.arange(120)[:, None] % 6, -1, 1)
+    exact, counted = analysis.count_lighter(llr), np.exp(log_lighter_finely(llr))
+    np.testing.assert_allclose(counted, exact, rtol=0.06, atol=1)
+
+
+@pytest.mark.parametrize(("ebn0_db", "size"), [(7.0, 64), (7.0, 2**12)])
+def test_the_predicted_list_fer_holds_at_depth(ebn0_db, size):
+    """Within a factor of 1.5 of the measured one, near 4e-12 and 5e-18."""
+    [point] = simulate(
+        "ebch-128-64", ebn0_db, max_list=size, sampling="importance", ranks=True, errors=200, backend="cpu"
+    )
+    predicted = analysis.predict_ranks("ebch-128-64", ebn0_db, samples=30_000).list_fer(size)
+    assert 1 / 1.5 < predicted.value / point.list_fer < 1.5
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("ebch-128-64 --ebn0 3 --samples 30000", ""),
+        ("ebch-128-64 --ebn0 7 --samples 600", "too few frames"),
+        ("ebch-128-64 --ebn0 40 --samples 600", "too few frames"),
+        ("polar-128-64 --ebn0 3 --samples 600", "far more words of Hamming weight 8"),
+        ("golay-24-12 --ebn0 8 --delta 4 --max-list 4 --samples 600", "equal columns"),
+        ("ebch-256-131 --ebn0 6 --max-list 256 --samples 30000", "too long to rule out"),
+    ],
+)
+def test_predict_says_when_it_cannot_be_sure(lcosd, line, cause):
+    out, err = lcosd(f"predict {line} --format json")
+    assert cause in err and json.loads(out)[0]["trusted"] == (err == "") == (cause == "")
 
 
 def test_the_rank_formulas_are_those_of_a_binomial():

@@ -7,6 +7,7 @@ from gpu_lcosd import Decoder, InputError, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, gpu, launch
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.simulation.sampling import pilot
 
 from .cases import LARGE_LENGTHS, SMALL_LENGTHS, assert_same, assert_same_back_ends, counts, random_case
 
@@ -43,9 +44,17 @@ def test_capped_overflowing_and_tied_lists(cupy, frames):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"sampling": "importance", "rho": 0.4, "errors": 60}, {"ranks": True, "stop": "sai"}]
+    "options",
+    [
+        {},
+        {"sampling": "importance", "rho": 0.4, "errors": 60},
+        {"sampling": "importance", "errors": 60, "ranks": True, "max_list": 8},
+        {"ranks": True, "stop": "sai"},
+    ],
 )
-def test_a_simulation_gives_the_cpus_counts(cupy, options):
+@pytest.mark.filterwarnings("ignore:a single tilt", "ignore:.*list_fer rests")
+def test_a_simulation_gives_the_cpus_counts(cupy, monkeypatch, options):
+    monkeypatch.setattr(pilot, "ROUNDS", (pilot.TASK_FRAMES,))
     on_gpu, on_cpu = (
         simulate("random-40-20", 2.0, backend=name, **{"errors": 20} | options)[0] for name in ("cuda", "cpu")
     )

@@ -54,6 +54,20 @@ def test_each_metric_and_format(lcosd, tmp_path, metric, extension, start):
     assert (tmp_path / f"picture.{extension}").read_bytes().startswith(start)
 
 
+def test_auto_makes_one_curve_with_its_union_bound():
+    points = simulate("golay-24-12", [2, 9], sampling="auto", backend="cpu")
+    figure = plot(points, overlays=["union"], ml_bound=False)
+    assert legend(figure) == ["LC-OSD", "union bound"]
+    assert figure.axes[0].lines[-1].get_ydata()[-1] == pytest.approx(points[1].fer, rel=0.1)
+
+
+def test_the_union_bound_of_a_users_code_needs_its_matrix(lcosd):
+    lcosd("code golay-24-12 --out mine.alist")
+    lcosd("simulate mine.alist --ebn0 1,2 --out run.csv --plot direct.png --overlay union")
+    assert "--code" in lcosd("plot run.csv --overlay union", status=2).err
+    lcosd("plot run.csv --overlay union --code mine.alist")
+
+
 def test_what_cannot_be_drawn_is_refused():
     with pytest.raises(InputError, match="no points with avg_searches"):
         plot(run("golay-24-12", 1, sampling="importance"), metric="searches")

@@ -73,6 +73,7 @@ def test_the_documented_packages_need_no_import_of_their_own():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+@pytest.mark.filterwarnings("ignore:a single tilt")
 @pytest.mark.parametrize(
     ("options", "expected"), [(row["options"], row["counts"]) for row in RELEASED["runs"]]
 )

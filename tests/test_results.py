@@ -26,9 +26,10 @@ from gpu_lcosd.results.table import format_csv
 
 from .cases import LCOSD, counts
 
+pytestmark = pytest.mark.filterwarnings("ignore:a single tilt")
 GOLAY = load_code("golay-24-12")
 VERSION_1 = Path(__file__).parent / "data" / "results-v1.csv"
-TILTED = {"sampling": "importance", "stop": 1.5, "ranks": True}
+TILTED = {"sampling": "importance", "rho": 1, "stop": 1.5, "ranks": True}
 run = partial(simulate, GOLAY, backend="cpu")
 
 
@@ -51,10 +52,25 @@ def assert_goes_on_as_one_run(path):
 def test_a_version_1_file_opens_and_goes_on(path):
     before = pandas.read_csv(VERSION_1).drop(columns="format_version")
     after = pandas.read_csv(io.StringIO(format_csv(read_results(path))))
-    pandas.testing.assert_frame_equal(after.iloc[:, : before.shape[1]], before)
+    pandas.testing.assert_frame_equal(after.iloc[:, : before.shape[1]], before, check_exact=True)
     assert set(after["channel"]) == {"awgn"}
     assert_goes_on_as_one_run(path)
     assert os.listdir(path.parent) == ["run.csv"]
+
+
+def test_a_version_2_file_opens_and_goes_on(tmp_path):
+    path = Path(shutil.copy(VERSION_1.with_name("results-v2.csv"), tmp_path))
+    assert format_csv(read_results(path)) == path.read_text()
+    resumed = run([2, 7], errors=200, sampling="auto", out=path)
+    assert list(map(counts, resumed)) == list(map(counts, run([2, 7], errors=200, sampling="auto")))
+    assert len(read_results(path)) == 2
+
+
+def test_rows_of_the_single_tilt_are_kept_beside_those_of_the_mixture(path):
+    [old] = [point for point in read_results(path) if point.rho]
+    [new] = run(5, out=path, **TILTED | {"rho": None})
+    assert counts(new) == counts(run(5, **TILTED | {"rho": None})[0])
+    assert [point for point in read_results(path) if point.rho] == [old]
 
 
 def as_spreadsheet(text, delimiter=",", decimal=".", encoding="utf-8"):

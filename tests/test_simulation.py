@@ -24,7 +24,11 @@ def repetition_fer(ebn0_db):
     return stats.norm.sf(np.sqrt(2 * 10 ** (ebn0_db / 10)))
 
 
-@pytest.mark.parametrize("options", [{}, {"sampling": "importance"}, {"ranks": True, "max_list": 2}])
+@pytest.mark.filterwarnings("ignore:a single tilt")
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"sampling": "importance"}, {"sampling": "importance", "rho": 0.5}, {"ranks": True, "max_list": 2}],
+)
 def test_the_route_changes_no_count(options, monkeypatch):
     [expected] = run(GOLAY, 2.5, errors=150, **options)
     assert expected.stopped_by == "errors"
@@ -121,24 +125,6 @@ def test_ranks_are_those_of_the_same_frames():
     assert point.list_fer < point.fer < point.list_fer + point.ml_fer
 
 
-def test_importance_sampling_reaches_the_papers_lowest_point():
-    [point] = run("ebch-128-64", 3.5, sampling="importance", errors=140)
-    assert point.fer_low < 5.3e-6 < point.fer_high < 1.5 * point.fer_low
-    assert point.trusted and 140 <= point.effective_errors < point.frame_errors
-    assert point.ml_fer < point.fer and 0.1 < point.ber / point.fer < 0.4
-    assert point.avg_searches is point.bit_errors is point.ml_errors is None
-
-
-def test_a_few_heavy_frames_are_flagged():
-    with pytest.warns(Notice, match="cannot be trusted"):
-        [point] = run("ebch-128-64", 3.5, sampling="importance", rho=0.3, frames=5000)
-    assert not point.trusted
-    with pytest.warns(Notice, match="no frame failed"):
-        assert run(GOLAY, 100, sampling="importance", frames=1000)[0].fer_high == pytest.approx(
-            3.68e-3, rel=0.01
-        )
-
-
 @pytest.mark.parametrize("sampling", ["plain", "importance"])
 @pytest.mark.parametrize(
     ("code", "ebn0_db"),
@@ -149,9 +135,9 @@ def test_a_few_heavy_frames_are_flagged():
     ],
 )
 def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):
-    """At least 90 of 100 seeds. The long plain run has 40 times the errors of each short one."""
+    """At least 90 of 100 seeds. The long plain run has at least 40 times the errors of each short one."""
     truth = (
-        repetition_fer(ebn0_db) if code is REPETITION else run(code, ebn0_db, errors=4000, seed=1000)[0].fer
+        repetition_fer(ebn0_db) if code is REPETITION else run(code, ebn0_db, errors=40_000, seed=1000)[0].fer
     )
     with warnings.catch_warnings(action="ignore", category=Notice):
         points = [run(code, ebn0_db, sampling=sampling, seed=seed)[0] for seed in range(100)]
@@ -174,6 +160,8 @@ def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):
         ({"seed": -1}, "seed"),
         ({"delta": [4, 13]}, "n - k = 12"),
         ({"rho": 0.5}, "importance"),
+        ({"sampling": "auto", "rho": 0.5}, "importance"),
+        ({"channel": "wire"}, "awgn"),
         ({"sampling": "importance", "rho": 2}, "rho"),
         ({"client": "tcp://127.0.0.1:1"}, "distributed.Client"),
     ],

@@ -33,7 +33,6 @@ def measure(run: Run, figure: Figure) -> None:
                 delta=delta,
                 max_list=size,
                 sampling="importance",
-                rho=tuning.floor.rho,
                 frames=run.size(40_000),
                 seed=1,
             )

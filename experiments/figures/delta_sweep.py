@@ -43,7 +43,7 @@ def measure(run: Run, figure: Figure) -> None:
             for delta in deltas
         ]
         mean_time.add(label, [Value(point.delta, 1e3 / point.frames_per_second) for point in timed], theirs)
-        ml_fer = run.error_rate(code, ebn0, errors=1600, tilted_frames=320_000).ml_fer
+        ml_fer = run.error_rate(code, ebn0, errors=1600).ml_fer
         sizes = {
             delta: analysis.predict_ranks(code, ebn0, delta, run.size(30_000)).least_max_list(ml_fer)
             for delta in deltas

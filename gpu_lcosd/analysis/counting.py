@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from .. import _native
 from ..channels.reliability import Reals
+
+# With more wrong bits than this, the saddlepoint is as good as the lattice.
+FEW_ERRORS = 12
 
 
 def _sums_below(weights: Reals, budget: float, limit: int) -> Reals:
@@ -72,6 +76,21 @@ def log_lighter(llr: ArrayLike) -> Reals:
     tail[upper] = log_all + np.log1p(-np.exp(tail[upper] - log_all))
     result[mixed] = tail
     return result.reshape(frames.shape[:-1])
+
+
+def log_lighter_finely(llr: NDArray[np.floating]) -> Reals:
+    """ln D for LLRs of shape (frames, bits), good to a few percent however few bits are wrong.
+
+    With a few wrong bits of much the same size, as at a high SNR, D rises in steps: one for each number of
+    flips. The saddlepoint smooths those away, so such frames are counted on a lattice.
+    """
+    few = (llr < 0).sum(axis=1) <= FEW_ERRORS
+    log_counts, counts = np.empty(len(llr)), np.empty(few.sum())
+    _native.count_on_lattice(np.ascontiguousarray(llr[few], np.float64), counts)
+    with np.errstate(divide="ignore"):
+        log_counts[few] = np.log(counts)
+    log_counts[~few] = log_lighter(llr[~few])
+    return log_counts
 
 
 def _log_lower_tail(llr: Reals) -> Reals:

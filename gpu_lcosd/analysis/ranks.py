@@ -10,26 +10,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..channels.reliability import Reals, reliability_quantile
+from ..channels.reliability import Reals
 from ..errors import check_integer, check_real
 from ..limits import MAX_LIST
-from .counting import log_lighter
+from .counting import log_lighter, log_lighter_finely
 from .sampling import Estimate, most_reliable, tilted_frames
 from .size import Size, operating_point
 
 DEFAULT_SAMPLES = 120_000
+LEVEL_STEP = 1.25
+LARGEST_LOG_COUNT = 600
 
 
 def _at_least(successes: int, trials: Reals, probability: float) -> Reals:
     """The binomial's upper tail, for trials that need not be whole."""
     if successes <= 0:
         return np.ones_like(trials)
+    trials = trials + 1e-9  # a whole count may come back from its logarithm a little short
     mean, tail = trials * probability, (trials >= successes).astype(np.float64)
     # Far from the mean the tail is 0 or 1, and the beta function would only be slow.
     unsure = (tail > 0) & (np.abs(mean - successes) < 12 * np.sqrt(successes) + 150) & (probability < 1)
     tail[~unsure & (mean < successes)] = 0
     tail[unsure] = special.betainc(successes, trials[unsure] - successes + 1, probability)
     return tail
+
+
+def miss_chances(log_counts: Reals, delta: int, max_list: int) -> Reals:
+    """For frames with these ln D(r), the chance that random local checks put the sent word past the list."""
+    return _at_least(max_list, np.exp(np.minimum(log_counts, LARGEST_LOG_COUNT)), 2.0**-delta)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +61,10 @@ class RankPrediction:
 
     @property
     def _counts(self) -> Reals:
-        return np.exp(np.minimum(self.log_counts, 600))
+        return np.exp(np.minimum(self.log_counts, LARGEST_LOG_COUNT))
 
     def _misses(self, max_list: int) -> Reals:
-        return _at_least(max_list, self._counts, 2.0**-self.delta)
+        return miss_chances(self.log_counts, self.delta, max_list)
 
     def count_ccdf(self, count: float) -> Estimate:
         """P[D(r) > count]."""
@@ -132,11 +140,11 @@ def predict_ranks(
         (0.02, True)
     """
     n, k, delta, sigma = operating_point(code, ebn0_db, delta)
-    # A little below the left part's usual edge, which tilted frames move down.
-    edge = 0.8 * float(reliability_quantile((n - k - delta) / n, sigma))
+    # From the first candidate to well past the longest list.
+    levels = np.arange(1, np.log(MAX_LIST * 2.0**delta) + 7, LEVEL_STEP).tolist()
     log_counts, weights = [], []
-    for llr, weight in tilted_frames(n, sigma, samples, seed, edge):
-        log_counts.append(log_lighter(most_reliable(llr, k + delta)))
+    for llr, weight in tilted_frames(n, sigma, samples, seed, k + delta, levels):
+        log_counts.append(log_lighter_finely(most_reliable(llr, k + delta)))
         # The number of likelier codewords is about Poisson.
         rivals = np.exp(np.minimum(log_lighter(llr) + (k - n) * np.log(2), 10)) if beyond_ml else 0.0
         weights.append(weight * np.exp(-rivals))

@@ -1,20 +1,18 @@
 """Weighted frames of LLRs, for averages that rare frames dominate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from ..channels.reliability import Reals
+from ..channels.uniforms import Uniforms
 from ..errors import check_integer, check_seed
+from .tilts import Tilts, has_errors
 
-# Frames come from all of these in turn and are weighed against their mixture. No one tilt has to be
-# right, and the untilted one keeps every weight below their number.
-RHOS = np.array([0, 0.2, 0.4, 0.6, 0.8, 1.0])
-CELLS = 8192
-CHUNK_VALUES = 1 << 17
+GALLAGER_RHOS = (0, 0.2, 0.4, 0.6, 0.8, 1.0)
+CHUNK_VALUES = 1 << 18
 
 
 class Estimate(NamedTuple):
@@ -33,43 +31,39 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, terms: Reals) -> "Estimate":
-        """The mean of weighted terms that came from `tilted_frames`, in order."""
-        variance = terms.reshape(-1, len(RHOS)).var(axis=0, ddof=1).mean()
-        return cls(float(terms.mean()), float(np.sqrt(variance / len(terms))))
+        """The mean of independent terms."""
+        return cls(float(terms.mean()), float(terms.std(ddof=1) / np.sqrt(len(terms))))
 
 
 def tilted_frames(
-    n: int, sigma: float, samples: int, seed: int, ignored_below: float = 0.0
+    n: int, sigma: float, samples: int, seed: int, right: int | None = None, levels: Sequence[float] = ()
 ) -> Iterator[tuple[Reals, Reals]]:
-    """Chunks of frames with their weights, under Gallager's tilt.
+    """Chunks of frames with their importance weights. A frame that a tilt drops is noiseless, with weight 0.
 
-    LLRs smaller in size than `ignored_below` all get the same tilt, for an average that does not care
-    about their signs.
+    The frames come from Gallager's tilts, and from tilts of the `right` most reliable bits to these
+    `levels`, and are weighed against the mixture. So no one tilt has to be right, and since the channel
+    itself is among them, no weight is large.
     """
-    rng = np.random.default_rng(check_seed(seed))
-    rounds = -(-check_integer("samples", samples, 60, 10**8) // len(RHOS))
-    mean, deviation = 2 / sigma**2, 2 / sigma
-    edges = np.linspace(-9 * deviation, mean + 9 * deviation, CELLS + 1)
-    if mean > 40 * deviation:  # no error has a probability that a float can hold
-        edges = np.linspace(mean - 9 * deviation, mean + 9 * deviation, CELLS + 1)
-    centres = (edges[:-1] + edges[1:]) / 2
-    log_plain = special.log_softmax(-(((centres - mean) / deviation) ** 2) / 2)
-    tilted_at = np.where(np.abs(centres) < ignored_below, ignored_below, centres)
-    log_tilted = special.log_softmax(
-        log_plain + RHOS[:, None] * np.logaddexp(0, -tilted_at / (1 + RHOS[:, None])), axis=1
-    )
-    cumulative, log_ratio = np.cumsum(np.exp(log_tilted), axis=1), log_tilted - log_plain
-
-    step = max(CHUNK_VALUES // (n * len(RHOS)), 1)
-    for done in range(0, rounds, step):
-        # Sorted uniforms make the search fast, and no average depends on the order of the bits.
-        uniform = np.sort(rng.random((len(RHOS), min(step, rounds - done), n)))
-        drawn = [np.searchsorted(table[:-1], part) for table, part in zip(cumulative, uniform, strict=True)]
-        cells = np.stack(drawn, axis=1).reshape(-1, n)
-        log_mixture = np.logaddexp.reduce([ratio[cells].sum(axis=1) for ratio in log_ratio]) - np.log(
-            len(RHOS)
-        )
-        yield edges[cells] + (edges[1] - edges[0]) * rng.random(cells.shape), np.exp(-log_mixture)
+    samples = check_integer("samples", samples, 60, 10**8)
+    key = int(np.random.SeedSequence(check_seed(seed)).generate_state(1, np.uint64)[0])
+    step, noiseless = CHUNK_VALUES // n, 2 / sigma**2
+    chunks = (np.arange(done, min(done + step, samples)) for done in range(0, samples, step))
+    if not has_errors(sigma):
+        yield from ((np.full((len(chunk), n), noiseless), np.ones(len(chunk))) for chunk in chunks)
+        return
+    tilts = Tilts(n, sigma)
+    tilts.add_whole(GALLAGER_RHOS)
+    tilts.add_levels(right or n, levels)
+    # The channel itself gets a fifth or more, for the averages that common frames decide.
+    turns = np.append(np.zeros(len(levels) // 3, np.intp), np.arange(len(tilts)))
+    whole_rounds, rest = divmod(samples, len(turns))
+    log_shares = np.log(np.bincount(turns, whole_rounds + (np.arange(len(turns)) < rest)) / samples)
+    for chunk in chunks:
+        kept, drawn = tilts.draw(turns[chunk % len(turns)], Uniforms(key, chunk))
+        llr, weights = np.full((len(chunk), n), noiseless), np.zeros(len(chunk))
+        llr[kept] = drawn
+        weights[kept] = np.exp(-np.logaddexp.reduce(tilts.log_ratios(drawn) + log_shares[:, None]))
+        yield llr, weights
 
 
 def most_reliable(llr: NDArray[np.floating], count: int) -> NDArray[np.floating]:

@@ -33,6 +33,9 @@ class ReferenceBackend:
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         llr, code = to_host(llr), self.problem.code
         refuse_nan(llr)
+        if settings.rule == Rule.RANK:
+            ranks = np.array([self._rank_of_zero(frame) for frame in llr], np.int32)
+            return Decisions.empty(code, len(llr), np.zeros)._replace(searches=ranks)
         stop = settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower()
         out = Decisions.empty(code, len(llr))._replace(soft_weights=np.empty(len(llr)))
         for index, frame in enumerate(llr):
@@ -58,7 +61,7 @@ class ReferenceBackend:
         each = np.zeros(counters_shape(frames, 0), np.int64)
         each[:, Counter.TILT_SUM] = tilt_sums
         if settings.rule == Rule.RANK:
-            each[:, Counter.SEARCHES] = [self._rank_of_zero(frame) for frame in llr]
+            each[:, Counter.SEARCHES] = self.decode(llr, settings).searches
         else:
             out, sent = self.decode(llr, settings), np.zeros(self.problem.code.n, np.uint8)
             each[:, Counter.FRAME_ERRORS] = out.codewords.any(axis=1)

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ..errors import BackendError, InputError, Notice
-from . import bench, code, decode, plot, predict, selftest, simulate, tune
+from . import bench, code, decode, plot, predict, selftest, simulate, spectrum, tune
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +23,7 @@ for command in (
     simulate.simulate,
     decode.decode,
     code.code,
+    spectrum.spectrum,
     plot.plot,
     predict.predict,
     tune.tune,

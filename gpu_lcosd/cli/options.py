@@ -54,7 +54,9 @@ ListAlgorithm = Annotated[str | None, Option(metavar="NAME", help="For the refer
 Seed = Annotated[int, Option(metavar="N", help="Chooses the noise.")]
 Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
-Overlay = Annotated[str | None, Option(metavar="LIST", help="Add to an FER plot: rcu, normal, capacity.")]
+Overlay = Annotated[
+    str | None, Option(metavar="LIST", help="Add to an FER plot: rcu, normal, capacity, union.")
+]
 Metric = Annotated[str, Option(metavar="NAME", help="What to plot: fer, ber, searches or throughput.")]
 
 

@@ -23,6 +23,10 @@ def plot(
     ml_bound: Annotated[bool, Option(help="Draw the ML lower bound.")] = True,
     esn0: Annotated[bool, Option("--esn0", help="Plot against Es/N0.")] = False,
     title: Annotated[str | None, Option(metavar="TEXT", help="[default: what the curves share]")] = None,
+    code: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="For the union bound: the H of a code with no built-in name."),
+    ] = None,
 ) -> None:
     """Draw saved results."""
     from .. import plots
@@ -38,5 +42,6 @@ def plot(
         ml_bound=ml_bound,
         esn0=esn0,
         title=title,
+        codes=code or [],
     )
     print(out)

@@ -44,7 +44,7 @@ def predict(
     Nothing is decoded. Errors are one standard error. rcu is the closed form that the paper plots, and
     rcu_sampled the bound itself.
     """
-    from ..analysis.report import predictions
+    from ..analysis.report import Predictor
     from ..channels import ebn0_points
 
     loaded = shared.open_code(code, generator, variable, transposed)
@@ -54,9 +54,10 @@ def predict(
         parsing.optional(parsing.numbers, "--esn0", esn0),
     )
     deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.counts("--max-list", max_list)
+    predictor = Predictor(loaded, deltas, sizes, parsing.count("--samples", samples), seed)
     rows = []
     with progress_line(quiet) as show:
         for done, point in enumerate(points):
             show(f"predicting {point:g} dB", done / len(points))
-            rows += predictions(loaded, point, deltas, sizes, parsing.count("--samples", samples), seed)
+            rows += predictor.rows(point)
     print_rows(rows, layout, FORMATS, keys=3)

@@ -15,6 +15,8 @@ from .table import print_comment, print_table
 if TYPE_CHECKING:
     from ..results import Point
 
+FEW_ERRORS = 10
+
 
 def simulate(
     codes: Annotated[list[str], Argument(metavar="CODE...", help=shared.CODE_HELP, show_default=False)],
@@ -30,9 +32,12 @@ def simulate(
     max_list: shared.MaxLists = "2^14",
     stop: shared.Stops = "dai",
     channel: Annotated[str, Option(metavar="NAME", help="The channel's model.")] = "awgn",
-    sampling: Annotated[str, Option(metavar="NAME", help="plain, or importance for rare errors.")] = "plain",
+    sampling: Annotated[
+        str,
+        Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
+    ] = "plain",
     rho: Annotated[
-        float | None, Option(metavar="X", help="The importance tilt.  [default: from a pilot]")
+        float | None, Option(metavar="X", help="Sample with this single tilt, which can miss an error floor.")
     ] = None,
     ranks: Annotated[
         bool, Option("--ranks", help="Also measure the list FER and the sent word's rank.")
@@ -63,7 +68,8 @@ def simulate(
     """Simulate FER and BER curves over BPSK and AWGN.
 
     A point ends at the first of --errors, --frames and --seconds. With neither of the last two, it ends
-    at 100 errors or 1e8 frames. Each code and each combination of the lists gives a curve.
+    at 100 errors or 1e8 frames; with importance sampling, at 1000 effective errors or 1e7 frames.
+    Each code and each combination of the lists gives a curve.
     """
     from .. import plots, simulation
 
@@ -111,13 +117,18 @@ def simulate(
         # Whatever ended the run, the points so far are worth having.
         if finished:
             _print_points(finished, layout, esn0 is not None)
-    if frames is None and any(point.stopped_by == "frames" for point in finished):
-        notify(
-            "a point reached the default limit on frames; raise it with --frames,"
-            " or try --sampling importance"
-        )
+    ran_out = [point for point in finished if point.stopped_by == "frames"]
+    is_plain, try_auto = (
+        sampling.lower() == "plain",
+        "try --sampling auto, which needs far fewer for rare errors",
+    )
+    if ran_out and frames is None:
+        way_out = f", or {try_auto}" if is_plain else ""
+        notify(f"a point reached the default limit on frames; raise it with --frames{way_out}")
+    elif is_plain and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
+        notify(f"a point ran out of frames before it had enough errors; {try_auto}")
     if plot:
-        plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None)
+        plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None, codes=loaded)
 
 
 def _status(point: "Point") -> str:
@@ -151,11 +162,14 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
         "fer_high": ".2e",
         "ber": ".2e",
     }
-    if points[0].sampling == "plain":
+    if all(point.sampling == "plain" for point in points):
         columns |= {"ml_errors": "d", "avg_searches": ".1f"}
     else:
         columns |= {"ml_fer": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
     if points[0].ranks:
         columns |= {"list_fer": ".2e", "mean_rank": ".3g"}
     columns |= {"frames_per_second": ".0f", "stopped_by": ""}
+    if len({point.sampling for point in points}) > 1:
+        del columns["rho"]
+        columns["sampling"] = ""
     print_table(rows, differing | columns, keys=len(differing) + 1)

@@ -21,7 +21,7 @@ def _traits(point: Point, has_namesake: bool) -> dict[str, str]:
         "max_list": f"list {size}",
         "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
         "channel": point.channel,
-        "sampling": f"{point.sampling} sampling",
+        "sampling": "single tilt" if point.rho else f"{point.sampling} sampling",
         "seed": f"seed {point.seed}",
         "arithmetic": point.arithmetic,
         "noise_version": f"noise v{point.noise_version}",
@@ -35,6 +35,11 @@ def group_into_curves(points: list[Point]) -> tuple[list[tuple[str, list[Point]]
     for point in points:
         encoders.setdefault(point.code, set()).add(point.encoder)
     traits = [_traits(point, len(encoders[point.code]) > 1) for point in points]
+    # Plain and importance points continue one curve, unless two of them stand at the same place.
+    joined = [each | {"sampling": ""} for each in traits]
+    places = {(point.ebn0_db, *each.values()) for point, each in zip(points, joined, strict=True)}
+    if len(places) == len(points) and not any(point.rho for point in points):
+        traits = joined
     differing = [name for name in traits[0] if len({each[name] for each in traits}) > 1]
     groups: dict[str, list[Point]] = {}
     for point, own in zip(points, traits, strict=True):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..codes import CodeLike, as_code
 from ..errors import InputError, check_choice
 from ..results import Point, read_results
 from ..results.point import longest_runs
@@ -55,6 +56,7 @@ def plot(
     ml_bound: bool = True,
     esn0: bool = False,
     title: str | None = None,
+    codes: Iterable[CodeLike] = (),
 ) -> "Figure":
     """Draw curves, with their 95% intervals.
 
@@ -62,10 +64,11 @@ def plot(
         points: What `simulate` or `read_results` returned, or the path of a results file.
         path: A .png, .svg or .pdf file to save the figure to.
         metric: "fer", "ber", "searches" or "throughput".
-        overlays: What to add to an FER plot: "rcu", "normal" and "capacity".
+        overlays: What to add to an FER plot: "rcu", "normal", "capacity" and "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
         title: By default, the settings that the curves share.
+        codes: The codes, for the union bound. Only those that have no built-in name are needed.
 
     Returns:
         The Matplotlib figure.
@@ -95,11 +98,9 @@ def plot(
     handles = [
         _draw_curve(axes, curve, label, metric, esn0, ml_bound, *next(styles)) for label, curve in curves
     ]
-    colours = {
-        (curve[0].n, curve[0].k): line.get_color() for (_, curve), line in zip(curves, handles, strict=True)
-    }
+    coloured = [(curve, line.get_color()) for (_, curve), line in zip(curves, handles, strict=True)]
     handles += _keys(axes, shown, metric, ml_bound)
-    handles += draw_overlays(axes, shown, overlays, esn0, colours)
+    handles += draw_overlays(axes, coloured, overlays, esn0, [as_code(code) for code in codes])
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
     axes.set_title(shared if title is None else literal(title), fontsize="medium")

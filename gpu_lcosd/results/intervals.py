@@ -1,15 +1,19 @@
 """95% intervals for a frame error rate."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
-from .tally import WeightSums
+from .tally import Tally, WeightSums
 
+TAIL = 0.025
 NORMAL_QUANTILE = 1.959964
 # Below this many effective errors, or with one frame above this share of the estimate, the weights'
 # variance is too poorly known for an interval.
 TRUSTED_ERRORS = 50
 TRUSTED_SHARE = 0.1
+# Nor is one trusted that the spectrum, or words that it may lack, could move by more than this share.
+TRUSTED_SPECTRUM_SHARE = 0.2
 
 
 class Interval(NamedTuple):
@@ -18,13 +22,33 @@ class Interval(NamedTuple):
     doubt: str = ""  # why it cannot be trusted, if it cannot
 
 
+@lru_cache(maxsize=64)
 def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
     """Clopper and Pearson's, which covers at least 95% however few the errors."""
-    from scipy.special import betaincinv
+    low = _rate_with_tail(errors, frames, TAIL) if errors > 0 else 0.0
+    high = _rate_with_tail(errors + 1, frames, 1 - TAIL) if errors < frames else 1.0
+    return low, high
 
-    low = betaincinv(errors, frames - errors + 1, 0.025) if errors > 0 else 0.0
-    high = betaincinv(errors + 1, frames - errors, 0.975) if errors < frames else 1.0
-    return float(low), float(high)
+
+def _rate_with_tail(errors: int, frames: int, tail: float) -> float:
+    """The rate at which this many errors or more have the chance `tail`.
+
+    SciPy's inverse of the beta function is wrong for some counts, such as 1,000 in 1e9. So it is only a
+    guess, which the function itself must confirm.
+    """
+    from scipy.special import betainc, betaincinv
+
+    def is_below(rate: float) -> bool:
+        return bool(betainc(errors, frames - errors + 1, min(rate, 1.0)) < tail)
+
+    guess = float(betaincinv(errors, frames - errors + 1, tail))
+    if is_below(guess * (1 - 1e-9)) and not is_below(guess * (1 + 1e-9)):
+        return guess
+    low, high = tail / frames / 2, 1.0
+    while high > low * (1 + 1e-12):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if is_below(middle) else (low, middle)
+    return high
 
 
 def weighted_interval(sums: WeightSums, frames: int, log_largest_weight: float) -> tuple[float, float]:
@@ -38,13 +62,42 @@ def weighted_interval(sums: WeightSums, frames: int, log_largest_weight: float) 
 
     def end(of: WeightSums, deviations: float) -> float:
         relative_error = math.sqrt(max(1 / of.effective_errors - 1 / frames, 0))
-        return min(of.errors / frames * math.exp(deviations * relative_error), 1.0)
+        return min(of.errors / frames * math.exp(min(deviations * relative_error, 700)), 1.0)
 
-    one_more = WeightSums(sums.errors + sums.largest, sums.squared_errors + sums.largest**2)
+    one_more = sums._replace(
+        errors=sums.errors + sums.largest, squared_errors=sums.squared_errors + sums.largest**2
+    )
     return end(sums, -NORMAL_QUANTILE), end(one_more, NORMAL_QUANTILE)
 
 
 def doubt_of(sums: WeightSums) -> str:
-    if sums.effective_errors >= TRUSTED_ERRORS and sums.largest <= TRUSTED_SHARE * sums.errors:
-        return ""
-    return "a few frames carry the estimate" if sums.errors else "no frame failed"
+    if not sums.errors:
+        return "no frame failed"
+    if sums.effective_errors < TRUSTED_ERRORS or sums.largest > TRUSTED_SHARE * sums.errors:
+        return "a few frames carry the estimate; run it longer"
+    return ""
+
+
+def has_few_list_misses(tally: Tally) -> bool:
+    """A weighted list FER has no interval of its own, and may be a small part of the FER."""
+    if (sums := tally.weights) is None:
+        return False
+    return WeightSums(sums.list_misses, sums.squared_list_misses).effective_errors < TRUSTED_ERRORS
+
+
+def mixture_interval(sums: WeightSums, frames: int) -> Interval:
+    """The errors of the sampling and of the spectrum are independent. Unseen codewords can only add."""
+    # Errors of any kind that were commoner than this would have shown among the channel's own frames.
+    undetectable = min(-math.log(TAIL) / sums.channel_frames, 1.0) if sums.channel_frames else 1.0
+    if sums.effective_errors == 0:
+        return Interval(0.0, undetectable, doubt_of(WeightSums()))
+    fer, (low, high) = sums.errors / frames, weighted_interval(sums, frames, 0.0)
+    unseen = min(sums.unseen / frames, undetectable)
+    below = math.hypot(fer - low, sums.spectrum_low / frames)
+    above = math.hypot(high - fer, sums.spectrum_high / frames) + unseen
+    doubt = doubt_of(sums)
+    if sums.spectrum_high > TRUSTED_SPECTRUM_SHARE * sums.errors:
+        doubt = "the search found too few of the code's lightest words to count them well"
+    if unseen > TRUSTED_SPECTRUM_SHARE * fer:
+        doubt = "the code may have light words that the search did not find, and they would raise the FER"
+    return Interval(max(fer - below, 0.0), min(fer + above, 1.0), doubt)

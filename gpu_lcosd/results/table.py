@@ -4,10 +4,12 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
 from .cells import read_whole
+from .intervals import binomial_interval
 from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
 
 Extras = dict[str, str]  # a row's cells in columns that the user added
@@ -77,6 +79,8 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     values["format_version"] = FORMAT_VERSION
     point = Point(**values)
     _check_counts(point)
+    if point.weight_sums is None:
+        point = _with_its_own_interval(point)
     return point, _users_own(row)
 
 
@@ -98,6 +102,14 @@ def _users_own(row: dict[str, str]) -> Extras:
             kept_as = f"user_{kept_as}"
         extras[kept_as] = cell
     return extras
+
+
+def _with_its_own_interval(point: Point) -> Point:
+    """Release 0.1.0 saved a wrong interval for some counts. A right one keeps its digits."""
+    low, high = binomial_interval(point.frame_errors, point.frames)
+    if math.isclose(point.fer_low, low, rel_tol=1e-8) and math.isclose(point.fer_high, high, rel_tol=1e-8):
+        return point
+    return replace(point, fer_low=low, fer_high=high)
 
 
 def _check_counts(point: Point) -> None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+VERSION_1_SUMS = 6
+
 
 class WeightSums(NamedTuple):
     """Sums of the frames' importance weights."""
@@ -13,10 +15,18 @@ class WeightSums(NamedTuple):
     ml_errors: float = 0.0
     list_misses: float = 0.0
     largest: float = 0.0  # not a sum: the largest importance weight of a frame error
+    # How far the spectrum's error could lower and raise `errors`, and what unseen codewords could add to it.
+    spectrum_low: float = 0.0
+    spectrum_high: float = 0.0
+    unseen: float = 0.0
+    squared_list_misses: float = 0.0
+    modelled_squares: float = 0.0  # what the model of the list expects `squared_errors` to be at least
+    channel_frames: float = 0.0  # how many of the frames came from the channel itself, on average
 
     @property
     def effective_errors(self) -> float:
-        return self.errors * self.errors / self.squared_errors if self.squared_errors else 0.0
+        squares = max(self.squared_errors, self.modelled_squares)
+        return self.errors * self.errors / squares if squares else 0.0
 
     def as_text(self) -> str:
         """In hexadecimal they are exact, and a spreadsheet leaves them alone."""
@@ -26,7 +36,8 @@ class WeightSums(NamedTuple):
     def from_text(cls, text: str) -> "WeightSums":
         """Raises ValueError for a damaged one."""
         values = [float.fromhex(part) for part in text.split("|")]
-        if len(values) != len(cls._fields) or not all(0 <= value < float("inf") for value in values):
+        is_whole = len(values) in (VERSION_1_SUMS, len(cls._fields))
+        if not is_whole or not all(0 <= value < float("inf") for value in values):
             raise ValueError(text)
         return cls(*values)
 

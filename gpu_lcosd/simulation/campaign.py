@@ -19,6 +19,7 @@ from ..errors import BackendError, InputError, check_integer, check_seed, notify
 from ..limits import DEFAULT_MAX_LIST
 from ..results import Point
 from ..results.file import Results, open_results
+from ..results.intervals import has_few_list_misses
 from ..results.point import tally_of
 from ..results.tally import Tally, WeightSums
 from ..settings import DecoderSettings, check_stop
@@ -28,7 +29,7 @@ from .experiment import Experiment
 from .failures import FailedFrames
 from .limits import Limits, RequestedLimits
 from .loop import MAX_BATCH, PointLoop
-from .sampling import Sampler, sampler_named
+from .sampling import Sampler, Sampling, sampling_named
 from .summary import summarise
 from .workers import GpuWorkers, LocalWorker, Workers
 
@@ -66,8 +67,8 @@ def simulate(
     """Simulate error rates: a curve for each code and each combination of settings.
 
     A point ends at the first of `errors`, `frames` and `seconds`. With neither of the last two, it ends
-    at 100 errors or 10^8 frames (10^7 with importance sampling). The counts depend on the seed, and
-    never on where or in what batches the frames run.
+    at 100 errors or 10^8 frames; with importance sampling, at 1,000 effective errors or 10^7 frames. The
+    counts depend on the seed, and never on where or in what batches the frames run.
 
     Args:
         code: A `Code`, a code's name or the path of a matrix file; or several.
@@ -82,8 +83,8 @@ def simulate(
         max_list: As for `Decoder`; or several.
         stop: As for `Decoder`, and also "sai" and "ideal"; or several.
         channel: "awgn", for BPSK over additive white Gaussian noise.
-        sampling: "plain", or "importance" for rare errors.
-        rho: The tilt of importance sampling, from 0.01 to 1; by default a pilot run picks it.
+        sampling: "plain", "importance" for rare errors, or "auto" to choose between them for each point.
+        rho: Makes importance sampling use this single tilt, from 0.01 to 1. That can miss an error floor.
         ranks: Also measure the list FER and the sent word's mean rank.
         out: A CSV file to resume from, and to save to about once a second.
         save_errors: A .npy file to add the LLRs of the failed frames to.
@@ -108,7 +109,7 @@ def simulate(
         >>> point.frame_errors, point.stopped_by, point.fer_low < 0.012 < point.fer_high
         (1000, 'errors', True)
     """
-    sampler, channel_type, seed = sampler_named(sampling, rho), channel_named(channel), check_seed(seed)
+    chosen, channel_type, seed = sampling_named(sampling, rho), channel_named(channel), check_seed(seed)
     limits = RequestedLimits(errors, frames, seconds, min_fer).checked()
     batch_size = None if batch_size is None else check_integer("batch_size", batch_size, 1, MAX_BATCH)
     choice = BackendChoice(backend, threads, 0 if device == "all" else device, list_algorithm).checked()  # type: ignore[arg-type]
@@ -132,14 +133,14 @@ def simulate(
             stack.enter_context(sole_writer(path))
             failed[one] = FailedFrames(path, one)
         workers = stack.enter_context(closing(_hire(choice, device == "all", client, scheduler)))
-        campaign = Campaign(limits, sampler, results, workers, failed, batch_size, progress)
+        campaign = Campaign(limits, chosen, results, workers, failed, batch_size, progress)
         return [point for curve in curves for point in campaign.run_curve(curve)]
 
 
 @dataclass
 class Campaign:
     limits: RequestedLimits
-    sampler: Sampler
+    sampling: Sampling
     results: Results
     workers: Workers
     failed: dict[Code, FailedFrames]
@@ -156,7 +157,7 @@ class Campaign:
         return points
 
     def run_point(self, experiment: Experiment) -> Point:
-        sampler = self.sampler.for_point(experiment, self.workers, self.results)
+        sampler = self.sampling.for_point(experiment, self.workers)
         limits = self.limits.for_sampler(sampler)
         saved = self.results.find(experiment.columns() | sampler.columns())
         tally = tally_of(saved) if saved else Tally(weights=WeightSums() if sampler.weighted else None)
@@ -172,10 +173,9 @@ class Campaign:
                 report(tally, "interrupted")
                 raise
         if doubt := sampler.interval(experiment, tally).doubt:
-            notify(
-                f"{point.code} at {point.ebn0_db:g} dB: {doubt}, so the interval cannot be trusted;"
-                " run it longer"
-            )
+            notify(f"{point.code} at {point.ebn0_db:g} dB: the interval cannot be trusted, since {doubt}")
+        elif experiment.ranks and experiment.problem.can_miss and has_few_list_misses(tally):
+            notify(f"{point.code} at {point.ebn0_db:g} dB: list_fer rests on few frames, and may be far off")
         return point
 
     def _report(

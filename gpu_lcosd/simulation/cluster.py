@@ -33,7 +33,7 @@ class ClusterWorkers:
     batch_seconds = 0.5
 
     def __init__(self, choice: BackendChoice, client: Any, scheduler: str | None) -> None:
-        self._owned = client is None
+        self._owned, self.local_threads = client is None, choice.threads
         self._client = connect(scheduler or "") if client is None else client
         if not hasattr(self._client, "get_executor"):
             raise InputError(f"client must be a distributed.Client, got {type(client).__name__}")

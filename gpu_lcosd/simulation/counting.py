@@ -28,7 +28,8 @@ def add_batch(tally: Tally, batch: Batch, max_list: int, error_limit: int | None
         errors = tally.frame_errors + np.cumsum(counters[:, Counter.FRAME_ERRORS], dtype=np.float64)
     else:
         history = _weight_history(tally.weights, batch.outcomes, missed)
-        total, squares = history["errors"][1:], history["squared_errors"][1:]
+        total = history["errors"][1:]
+        squares = np.maximum(history["squared_errors"], history["modelled_squares"])[1:]
         errors = total * total / np.where(squares > 0, squares, np.inf)
     rows = len(counters)
     if error_limit is not None and (reached := errors >= error_limit).any():
@@ -64,6 +65,9 @@ def _weight_history(
         "bit_errors": weights * counters[:, Counter.BIT_ERRORS],
         "ml_errors": weights * counters[:, Counter.ML_ERRORS],
         "list_misses": weights * missed,
+        "squared_list_misses": (weights * missed) ** 2,
     }
+    for name in WeightSums._fields:
+        terms.setdefault(name, np.broadcast_to((outcomes.terms or {}).get(name, 0.0), failed.shape))
     history = {name: np.cumsum(np.append(getattr(start, name), each)) for name, each in terms.items()}
     return history | {"largest": np.maximum.accumulate(np.append(start.largest, failed))}

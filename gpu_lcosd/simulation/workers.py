@@ -49,6 +49,7 @@ class Runner:
 
 class Workers(Protocol):
     batch_seconds: float
+    local_threads: int | None  # for work that this process does itself
 
     def slots(self) -> int:
         """How many batches to keep under way."""
@@ -64,7 +65,7 @@ class LocalWorker:
     batch_seconds = 0.2
 
     def __init__(self, choice: BackendChoice) -> None:
-        self._runner = Runner(choice)
+        self._runner, self.local_threads = Runner(choice), choice.threads
 
     def slots(self) -> int:
         return 1
@@ -84,6 +85,7 @@ class GpuWorkers:
     batch_seconds = 0.2
 
     def __init__(self, choice: BackendChoice, devices: int) -> None:
+        self.local_threads = choice.threads
         self._devices, self._pool = devices, ThreadPoolExecutor(devices)
         self._idle: queue.SimpleQueue[Runner] = queue.SimpleQueue()
         for device in range(devices):

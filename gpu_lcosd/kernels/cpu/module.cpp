@@ -8,6 +8,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "cpu/census_taker.hpp"
+#include "cpu/lighter.hpp"
 #include "cpu/team.hpp"
 #include "cuda/plan.hpp"
 
@@ -149,9 +151,48 @@ class Engine {
   int piece_;
 };
 
+void open_census(CensusTaker* taker, const std::string& target, Array<const uint8_t> matrix, Bits64 key,
+                 int outside, int flips, int threads, size_t room, size_t lightest_room) {
+  require(matrix.ndim() == 2 && 1 <= matrix.shape(1) && matrix.shape(1) <= kMaxLength,
+          "the matrix has the wrong shape");
+  require(matrix.shape(0) <= (flips > 0 ? 512 : kMaxEnumeratedRows), "the matrix has too many rows");
+  const int rows = int(matrix.shape(0)), n = int(matrix.shape(1));
+  require(0 <= flips && flips <= kMaxFlips && 0 <= outside && outside <= std::min(rows, n),
+          "the window is outside the limits");
+  new (taker)
+      CensusTaker(target_named(target), {matrix.data(), matrix.data() + matrix.size()},
+                  {n, rows, nullptr, key, outside, flips, {}}, std::max(threads, 1), room, lightest_room);
+}
+
+void count_frames_on_lattice(Array<const double> llr, Array<double> counts) {
+  require(llr.ndim() == 2 && llr.shape(0) == counts.size(), "an array has the wrong size");
+  for (size_t frame = 0; frame < counts.size(); ++frame)
+    counts.data()[frame] = count_on_lattice(llr.data() + frame * llr.shape(1), int(llr.shape(1)));
+}
+
+void bind_census(nb::module_& module) {
+  using Taker = const CensusTaker&;
+  nb::class_<CensusTaker>(module, "CensusTaker")
+      .def("__init__", open_census)
+      .def("take", &CensusTaker::take)
+      .def("hits", [](Taker taker) { return taker.by_weight(taker.counts.hits); })
+      .def("squared_hits", [](Taker taker) { return taker.by_weight(taker.counts.squared_hits); })
+      .def("steps", [](Taker taker) { return taker.counts.steps; })
+      .def("lost_windows", [](Taker taker) { return taker.counts.lost_windows; })
+      .def("most_dependent", [](Taker taker) { return taker.counts.most_dependent; })
+      .def("has_all", [](Taker taker, int weight) { return taker.collector.has_all(weight); })
+      .def("kept", [](Taker taker, int weight) { return taker.collector.size(weight); })
+      .def("packed_words", [](Taker taker, int weight) {
+        const std::string packed = taker.collector.packed_words(weight);
+        return nb::bytes(packed.data(), packed.size());
+      });
+}
+
 }  // namespace
 
 NB_MODULE(_native, module) {
+  bind_census(module);
+  module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
   module.def("instruction_sets", [] {
     std::vector<std::string> names;
     for (const auto& target : usable_targets()) names.push_back(target.first);

@@ -2,6 +2,8 @@
 #include "cpu/target.hpp"
 
 #include "frame/frame.hpp"
+#include "spectrum/enumerate.hpp"
+#include "spectrum/window.hpp"
 
 namespace LCOSD_TARGET {
 namespace {
@@ -98,9 +100,34 @@ bool candidates(const Problem& problem, const Worker& worker, const float* llr, 
   return true;
 }
 
+void enumerate_codewords(const Census& census, const Worker&, CensusCounts& counts, long long begin,
+                         long long end) {
+  enumerate(census, counts, Bits64(begin), Bits64(end));
+}
+
+long long window_bytes(const Census& census) {
+  return with_window_type(census, [&](auto* window) { return bytes_of(window, census); });
+}
+
+void search_windows(const Census& census, const Worker& worker, CensusCounts& counts, long long begin,
+                    long long end) {
+  with_window_type(census, [&](auto* window) {
+    window = reinterpret_cast<decltype(window)>(worker.memory);
+    window->open(census);
+    for (long long index = begin; index < end && !(worker.poll && worker.poll(worker.poll_context)); ++index)
+      window->search(Bits64(index), counts);
+  });
+}
+
 }  // namespace
 }  // namespace LCOSD_TARGET
 
-const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {LCOSD_TARGET::memory_words, LCOSD_TARGET::code_words,
-                                                 LCOSD_TARGET::decode,       LCOSD_TARGET::simulate,
-                                                 LCOSD_TARGET::noise,        LCOSD_TARGET::candidates};
+const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {LCOSD_TARGET::memory_words,
+                                                 LCOSD_TARGET::code_words,
+                                                 LCOSD_TARGET::decode,
+                                                 LCOSD_TARGET::simulate,
+                                                 LCOSD_TARGET::noise,
+                                                 LCOSD_TARGET::candidates,
+                                                 LCOSD_TARGET::enumerate_codewords,
+                                                 LCOSD_TARGET::window_bytes,
+                                                 LCOSD_TARGET::search_windows};

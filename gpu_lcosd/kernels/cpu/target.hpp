@@ -1,6 +1,7 @@
 // What each instruction set's build of the kernels offers to the extension module.
 #pragma once
 #include "shape/job.hpp"
+#include "spectrum/census.hpp"
 
 namespace lcosd {
 
@@ -33,6 +34,11 @@ struct Target {
   // the left part. Returns false for a NaN.
   bool (*candidates)(const Problem&, const Worker&, const float* llr, unsigned char* codewords,
                      unsigned char* left);
+
+  // The census: `begin` and `end` count codewords, or windows.
+  void (*enumerate)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);
+  long long (*window_bytes)(const Census&);
+  void (*search_windows)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);
 };
 
 extern const Target portable_target, avx2_target, avx512_target;

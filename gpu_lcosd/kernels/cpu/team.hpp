@@ -19,7 +19,9 @@ namespace lcosd {
 
 class Team {
  public:
-  Team(int threads, long long memory_words) : threads_(threads), memory_words_(memory_words) {}
+  // Starting a thread costs about as much as `frames_per_thread` frames.
+  Team(int threads, long long memory_words, long long frames_per_thread = 16)
+      : threads_(threads), memory_words_(memory_words), frames_per_thread_(frames_per_thread) {}
 
   // Calls work(worker, begin, end) on pieces of [0, frames) until it returns false. Pieces have at
   // most `piece` frames. Raises the Python exception if a signal handler made one.
@@ -38,7 +40,7 @@ class Team {
         }
       };
       std::vector<Memory> memory;
-      const long long wanted = std::clamp<long long>(frames / kFramesPerThread, 1, threads_);
+      const long long wanted = std::clamp<long long>(frames / frames_per_thread_, 1, threads_);
       while (static_cast<long long>(memory.size()) < wanted) memory.push_back(borrow());
 
       std::vector<std::thread> helpers;
@@ -67,8 +69,6 @@ class Team {
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr auto kPollPeriod = std::chrono::milliseconds(50);
-  // Starting a thread costs about as much as this many easy frames.
-  static constexpr long long kFramesPerThread = 16;
 
   struct Free {
     void operator()(void* block) const { std::free(block); }
@@ -123,7 +123,7 @@ class Team {
   }
 
   int threads_;
-  long long memory_words_;
+  long long memory_words_, frames_per_thread_;
   std::mutex mutex_;
   std::vector<Memory> spare_;
 };

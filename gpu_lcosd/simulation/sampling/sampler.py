@@ -1,16 +1,21 @@
 """What every sampler offers."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from ...channels import Awgn
 from ...errors import InputError
-from ...results.file import Results
 from ...results.intervals import Interval
 from ...results.tally import Tally
 from ..batch import Source
 from ..experiment import Experiment
 from ..workers import Workers
+
+
+class Sampling(Protocol):
+    """What the user chooses: a sampler, or a way to choose one."""
+
+    def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler": ...
 
 
 class Sampler(ABC):
@@ -20,8 +25,7 @@ class Sampler(ABC):
     default_errors: ClassVar[int]
     default_frames: ClassVar[int]
 
-    def for_point(self, experiment: Experiment, workers: Workers, results: Results) -> "Sampler":
-        """The sampler that this point is run with, once any choice that depends on the point is made."""
+    def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler":
         return self
 
     def columns(self) -> dict[str, Any]:

@@ -1,0 +1,171 @@
+"""Frames from a mixture of tilts and contests, made on the host and weighed against the whole mixture.
+
+An error's importance weight is the channel's density over the sum of every part's share times its
+density, whichever part drew the frame. So each kind of error is weighed by the part that finds it best.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analysis.counting import log_lighter_finely
+from ...analysis.ranks import miss_chances
+from ...analysis.sampling import most_reliable
+from ...analysis.tilts import Tilts
+from ...backends.protocol import Backend, Counter, Counters, counters_shape
+from ...channels.reliability import Reals
+from ...channels.uniforms import Uniforms, choose
+from ...codes.gf2 import Bits
+from ...settings import Rule, Settings
+from ..batch import Evidence, Outcomes
+from ..experiment import Experiment
+from .rivals import Rivals
+
+CHUNK_VALUES = 1 << 18
+# A list this short can also miss by bad luck in the local checks, on frames that are common and seldom
+# fail. A run may meet none of those failures, so its variance is also worked out from their chance.
+SHORT_LIST = 256
+
+
+class Drawn(NamedTuple):
+    """The frames that a tilt did not drop, in order."""
+
+    rows: NDArray[np.intp]
+    llr: Reals
+    rivals: Bits  # zero for a frame from a tilt
+
+    @property
+    def is_tilted(self) -> NDArray[np.bool_]:
+        return self.rivals.sum(axis=1) == 0
+
+
+class Decoded(NamedTuple):
+    counters: Counters
+    ranks: NDArray[np.int64]
+    weight: NDArray[np.intp]  # the output's Hamming weight
+    lead: Reals  # the output's
+    counts: NDArray[np.bool_]  # whether it is an error, and in a contest one that the rival won
+
+
+class Weighed(NamedTuple):
+    """The frames' importance weights, and their terms of the `WeightSums` with these names."""
+
+    weights: Reals
+    spectrum_low: Reals
+    spectrum_high: Reals
+    modelled_squares: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Its parts are the tilts and then the contests. The first tilt is the channel itself."""
+
+    experiment: Experiment
+    key: int
+    tilts: Tilts
+    rivals: Rivals
+    shares: NDArray[np.int64]  # whole numbers, so that every machine chooses the same part
+    keeps_evidence: bool = False  # for a pilot
+
+    def parts(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
+        """The part that draws each frame."""
+        return choose(np.cumsum(self.shares, dtype=np.float64), Uniforms(self.key, indices).column(0))
+
+    def draw(self, indices: NDArray[np.intp]) -> Drawn:
+        uniforms, parts = Uniforms(self.key, indices), self.parts(indices)
+        tilted, contested = np.flatnonzero(parts < len(self.tilts)), np.flatnonzero(parts >= len(self.tilts))
+        kept, tilted_llr = self.tilts.draw(parts[tilted], uniforms.rows(tilted))
+        rivals, contested_llr = self.rivals.draw(parts[contested] - len(self.tilts), uniforms.rows(contested))
+        rows = np.concatenate([tilted[kept], contested])
+        order = np.argsort(rows)
+        return Drawn(
+            rows[order],
+            np.concatenate([tilted_llr, contested_llr])[order],
+            np.concatenate([np.zeros(tilted_llr.shape, np.uint8), rivals])[order],
+        )
+
+    def llr(self, indices: NDArray[np.intp]) -> NDArray[np.float32]:
+        return self.draw(indices).llr.astype(np.float32)
+
+    def run(self, backend: Backend, first: int, frames: int, group_bits: int) -> Outcomes:
+        step = CHUNK_VALUES // self.experiment.code.n
+        counters, ranks = np.zeros(counters_shape(frames, 0), np.int64), np.zeros(frames, np.int64)
+        weights, terms = np.zeros(frames), {name: np.zeros(frames) for name in Weighed._fields[1:]}
+        evidence = []
+        for done in range(0, frames, step):
+            drawn = self.draw(first + np.arange(done, min(done + step, frames)))
+            decoded, rows = self._decode(backend, drawn), drawn.rows + done
+            counters[rows], ranks[rows] = decoded.counters, decoded.ranks
+            notable, found = self._evidence(drawn, decoded)
+            weighed = self._weigh(found, decoded.weight[notable])._asdict()
+            weights[rows[notable]] = weighed.pop("weights")
+            for name, values in weighed.items():
+                terms[name][rows[notable]] = values
+            if self.keeps_evidence:
+                evidence.append(found)
+        constants = {"unseen": self.rivals.unseen_fer, "channel_frames": self.shares[0] / self.shares.sum()}
+        return Outcomes(
+            counters,
+            ranks if self.experiment.ranks else None,
+            weights,
+            terms | {name: float(_rounded(np.array(value))) for name, value in constants.items()},
+            joined(evidence) if evidence else None,
+        )
+
+    def _decode(self, backend: Backend, drawn: Drawn) -> Decoded:
+        llr = drawn.llr.astype(np.float32)
+        decisions = backend.decode(llr, self.experiment.settings)
+        weight = decisions.codewords.sum(axis=1, dtype=np.intp)
+        lead = (drawn.llr * decisions.codewords).sum(axis=1)
+        counters = np.zeros((len(llr), len(Counter)), np.int64)
+        counters[:, Counter.FRAME_ERRORS] = weight > 0
+        counters[:, Counter.BIT_ERRORS] = decisions.messages.sum(axis=1)
+        counters[:, Counter.ML_ERRORS] = lead < 0
+        counters[:, Counter.SEARCHES] = decisions.searches
+        counts = (weight > 0) & (drawn.is_tilted | (decisions.codewords == drawn.rivals).all(axis=1))
+        ranks = np.zeros(len(llr), np.int64)
+        if self.experiment.ranks:
+            # A list that misses the sent word makes an error, so no other frame needs its rank.
+            ranks[counts] = backend.decode(llr[counts], Settings(Rule.RANK)).searches
+        return Decoded(counters, ranks, weight, lead, counts)
+
+    def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
+        """The frames that are worth weighing, and what they show."""
+        problem, miss_chance = self.experiment.problem, np.zeros(len(drawn.rows))
+        if problem.max_list <= SHORT_LIST and problem.can_miss:
+            right = most_reliable(drawn.llr[drawn.is_tilted], problem.code.k + problem.delta)
+            miss_chance[drawn.is_tilted] = miss_chances(
+                log_lighter_finely(right), problem.delta, problem.max_list
+            )
+        notable = decoded.counts | (miss_chance > 0)
+        by_tilts = self.tilts.log_ratios(drawn.llr[notable])
+        by_contests = self.rivals.log_ratios(decoded.weight[notable], decoded.lead[notable])
+        is_miss = decoded.ranks[notable] >= problem.max_list
+        return notable, Evidence(
+            np.vstack([by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
+        )
+
+    def _weigh(self, evidence: Evidence, weight: NDArray[np.intp]) -> Weighed:
+        log_terms = evidence.log_ratios + np.log(self.shares / self.shares.sum())[:, None]
+        by_contests = np.logaddexp.reduce(log_terms[len(self.tilts) :], axis=0)
+        by_all = np.logaddexp.reduce(log_terms, axis=0)
+        weights = np.exp(-by_all)
+        # A wrong count of rivals moves a weight as far as the contests account for that weight.
+        low, high = (
+            evidence.counts * weights * np.exp(by_contests - by_all) * self.rivals.count_errors[weight].T
+        )
+        return Weighed(
+            *map(_rounded, (evidence.counts * weights, low, high, evidence.miss_chance * weights**2))
+        )
+
+
+def joined(evidence: list[Evidence]) -> Evidence:
+    return Evidence(*(np.concatenate(parts, axis=-1) for parts in zip(*evidence, strict=True)))
+
+
+def _rounded(values: Reals) -> Reals:
+    """To 20 bits, so that machines whose exp differs in the last bit still add up the same numbers."""
+    fractions, exponents = np.frexp(values)
+    return np.ldexp(np.round(fractions * 2**20), exponents - 20)

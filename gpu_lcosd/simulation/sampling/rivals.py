@@ -1,0 +1,135 @@
+"""Frames in which a listed codeword, the *rival*, comes close to the sent word or beats it.
+
+The rival's *lead* is the sum of the LLRs on its ones: its soft weight less that of the sent word. A
+*contest* draws a rival, and then a frame from the channel given that the lead is below the contest's
+margin. Each rival is drawn in proportion to the chance of that. The frame counts only if the decoder
+outputs that very rival, so no error is counted twice, and its density over the channel's is one over
+the sum of those chances: the union bound, at that margin.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ...channels import Awgn
+from ...channels.reliability import Reals
+from ...channels.uniforms import Uniforms, choose
+from ...codes.gf2 import Bits
+from ...spectrum import Spectrum, WeightCount
+from ...spectrum.exact import random_code_distance
+
+# A rival with a lead above 0 is no ML error, but a search that stops early can output it.
+MARGINS = (0.0, 1.5, 3.0, 5.0, 7.0, 9.0, 12.0, 15.0, 18.0, 22.0, 26.0, 30.0, 35.0, 40.0)
+# Where heavy words swell the union bound, further contests leave them out: one for each such factor.
+SWELLING, MOST_CUTS = 8.0, 4
+# The columns of a frame's uniforms.
+WEIGHT, WORD, LEAD, NOISE = 1, 2, 3, 1024
+
+
+@dataclass(frozen=True)
+class Contest:
+    margin: float
+    heaviest: int  # the Hamming weight of its heaviest rivals
+    log_union: float
+
+
+class Rivals:
+    """A family of contests. Here a weight is a Hamming weight."""
+
+    def __init__(self, spectrum: Spectrum, channel: Awgn) -> None:
+        self._n, self._mean, self._deviation = spectrum.n, channel.mean, channel.deviation
+        rows = [row for row in spectrum if row.weight in spectrum.packed_words and row.count_high < math.inf]
+        self._words = {row.weight: spectrum.packed_words[row.weight] for row in rows}
+        self._weights = np.array([row.weight for row in rows], np.intp)
+        self._log_counts = np.array([math.log(row.count) for row in rows])
+        self._is_listed = np.isin(np.arange(self._n + 1), self._weights)
+        # By weight: how far the true count may lie below and above the listed one, as shares of it.
+        self.count_errors = np.zeros((self._n + 1, 2))
+        for row in rows:
+            self.count_errors[row.weight] = _relative_errors(row, len(self._words[row.weight]))
+        self.unseen_fer = self._unseen_fer(spectrum)
+        self.members = [contest for margin in MARGINS for contest in self._contests(margin)]
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def _log_chance(self, weight: NDArray[np.intp], margin: float | Reals) -> Reals:
+        """That the lead of a word of this weight is below the margin."""
+        return special.log_ndtr((margin - weight * self._mean) / (np.sqrt(weight) * self._deviation))
+
+    def _log_unions(self, margin: float) -> Reals:
+        """Over the words up to each listed weight."""
+        return np.logaddexp.accumulate(self._log_counts + self._log_chance(self._weights, margin))
+
+    def _contests(self, margin: float) -> list[Contest]:
+        contests: list[Contest] = []
+        for weight, log_union in zip(self._weights[::-1], self._log_unions(margin)[::-1], strict=True):
+            # With a union bound above 1, the channel itself does better.
+            if log_union < (contests[-1].log_union - math.log(SWELLING) if contests else 0):
+                contests.append(Contest(margin, int(weight), float(log_union)))
+        return contests[:MOST_CUTS]
+
+    def _unseen_fer(self, spectrum: Spectrum) -> float:
+        """What words of an unlisted weight could add to the FER, at the upper end of a 95% interval.
+
+        That concerns the light weights, where a few words make an error floor that no tilt finds. From
+        the weight at which a random code has words, the tilts find the errors.
+        """
+        counts = {row.weight: math.log(row.count) for row in spectrum if spectrum.exact}
+        for weight in range(1, self._n + 1):
+            # So many words would all have been missed with a chance of 2.5%.
+            miss = spectrum.miss_chances[weight]
+            if miss > 0.025:
+                counts[weight] = math.log(math.log(0.025) / min(math.log(miss), -1e-16))
+        light = max(
+            random_code_distance(spectrum.n, spectrum.k),
+            min(spectrum.searched_weight, spectrum.least_weight) + 4,
+        )
+        unlisted = np.array([d for d in counts if d <= light and not self._is_listed[d]], np.intp)
+        log_terms = np.array([counts[d] for d in unlisted]) + self._log_chance(unlisted, 0)
+        return float(np.exp(np.minimum(log_terms, 0)).max(initial=0))
+
+    def likeness(self) -> Reals:
+        """For each pair of contests, from 0 to 1: how well the second extends the first to further errors."""
+        log_unions = np.array([contest.log_union for contest in self.members])
+        growth = log_unions - log_unions[:, None]
+        return np.where(growth > 0, np.exp(-np.abs(growth) / 2), 0.0)
+
+    def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[Bits, Reals]:
+        """Frame i comes from contest `members[i]`. Returns the rivals and the LLRs."""
+        weight, margin = np.zeros(len(members), np.intp), np.zeros(len(members))
+        for index in np.unique(members):
+            contest, own = self.members[index], members == index
+            log_unions = self._log_unions(contest.margin)[self._weights <= contest.heaviest]
+            chosen = choose(np.exp(log_unions - contest.log_union), uniforms.rows(own).column(WEIGHT))
+            weight[own], margin[own] = self._weights[chosen], contest.margin
+        rivals = np.zeros((len(members), self._n), np.uint8)
+        for each in np.unique(weight).tolist():
+            words, own = self._words[each], weight == each
+            chosen = (uniforms.rows(own).column(WORD) * len(words)).astype(np.intp)
+            rivals[own] = np.unpackbits(words[chosen], axis=1, count=self._n)
+        normal = special.ndtri_exp(np.log(uniforms.column(LEAD)) + self._log_chance(weight, margin))
+        lead = weight * self._mean + np.sqrt(weight) * self._deviation * normal
+        llr = self._mean + self._deviation * special.ndtri(uniforms.columns(NOISE, self._n))
+        # Gaussians given their sum are free ones, all shifted alike.
+        llr += rivals * ((lead - (llr * rivals).sum(axis=1)) / weight)[:, None]
+        return rivals, llr
+
+    def log_ratios(self, weight: NDArray[np.intp], lead: Reals) -> Reals:
+        """ln(q / p), with shape (contests, frames), for errors whose outputs have these weights and leads."""
+        ratios = np.full((len(self), len(weight)), -np.inf)
+        for ratio, contest in zip(ratios, self.members, strict=True):
+            could_draw = self._is_listed[weight] & (weight <= contest.heaviest) & (lead < contest.margin)
+            ratio[could_draw] = -contest.log_union
+        return ratios
+
+
+def _relative_errors(row: WeightCount, kept: int) -> tuple[float, float]:
+    """Rivals differ in how often they win, so a sample of them adds to the error of their count."""
+    of_sample = math.sqrt(max(1 / kept - 1 / row.count, 0)) / 2
+    return math.hypot(1 - row.count_low / row.count, of_sample), math.hypot(
+        row.count_high / row.count - 1, of_sample
+    )
