@@ -7,11 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.backends.cuda.source import kernel_source
 from gpu_lcosd.backends.tables import pack_code
+from gpu_lcosd.spectrum.census import open_census
 
 from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case
 from .emulator.build import library_path
@@ -19,6 +21,20 @@ from .native import COMPILER, SANITIZERS, TESTS, build
 
 X86 = ["-mbmi", "-mbmi2", "-mpopcnt"]
 FLAGS = {"portable": [], "avx2": ["-mavx2", *X86], "avx512": ["-mavx512f", "-mavx512bw", *X86]}
+
+
+def census_case(code):
+    """The driver's input, and the hits that it must give."""
+    checks = code.systematic[0]
+    outside, flips = len(checks) // 3, 3 if code.n < 20 else 2 if code.n < 40 else 1
+    windows, span = (
+        open_census(checks, 7, 1, outside=outside, flips=flips, room=0),
+        open_census(checks[:6], 7, 1),
+    )
+    windows.take(0, 2)
+    span.take(0, 2 ** len(checks[:6]))
+    request = struct.pack("3i", len(checks), outside, flips) + checks.tobytes()
+    return request, np.array([windows.hits(), span.hits()], np.uint64)
 
 
 def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
@@ -36,9 +52,10 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
             frames,
         )
         request = struct.pack("6i ifi", *sizes, *case.settings) + case.channel.packed.tobytes()
+        census, hits = census_case(problem.code)
         done = subprocess.run(
             [*launcher, program],
-            input=request + pack_code(problem.code).tobytes() + case.llr.tobytes(),
+            input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census,
             capture_output=True,
         )
         assert done.returncode == 0, done.stderr.decode()[:3000]
@@ -46,6 +63,7 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
         expected = [
             *backend.decode(case.llr, case.settings),
             backend.simulate(case.channel, case.settings, 0, frames, 0),
+            hits,
         ]
         assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
 

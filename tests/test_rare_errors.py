@@ -69,6 +69,11 @@ def test_one_planted_word_makes_the_floor():
     assert point.ber * 64 == pytest.approx(point.fer)  # that word is one row of the generator
 
 
+def test_a_list_of_one_is_ml_when_every_check_is_local():
+    [point] = weighted("hamming-128-120", 9.5, max_list=1)
+    assert point.trusted and point.fer == pytest.approx(1.25e-11, rel=0.06)
+
+
 def test_the_papers_lowest_point():
     [point] = weighted("ebch-128-64", 3.5, errors=140)
     assert point.fer_low < 5.3e-6 < point.fer_high < 1.5 * point.fer_low

@@ -21,6 +21,30 @@ void give(const std::vector<T>& values) {
   std::fwrite(values.data(), sizeof(T), values.size(), stdout);
 }
 
+// Its memory is exactly as large as asked for.
+lcosd::Worker poisoned_worker(long long bytes) {
+  void* memory;
+  if (posix_memalign(&memory, 64, size_t(bytes)) != 0) std::exit(4);
+  return {static_cast<int*>(std::memset(memory, 0xa5, size_t(bytes))), nullptr, nullptr};
+}
+
+// Two windows on the checks, and then the span of their first few. Every word is offered, and dropped.
+void take_census(const lcosd::Target& target, int n) {
+  const auto sizes = take<int>(3);
+  const auto checks = take<unsigned char>(sizes[0] * n);
+  const std::vector<lcosd::Bits64> limits(size_t(n) + 1, ~0ull);
+  const lcosd::WordSink sink = {limits.data(), [](void*, int, lcosd::Bits64) { return true; },
+                                [](void*, int, lcosd::Bits64, const lcosd::PackedWord&) {}, nullptr};
+  lcosd::Census census = {n, sizes[0], checks.data(), 7, sizes[1], sizes[2], sink};
+  std::vector<lcosd::CensusCounts> counts(2);
+  const lcosd::Worker worker = poisoned_worker(target.window_bytes(census));
+  target.search_windows(census, worker, counts[0], 0, 2);
+  census.rows = census.rows < 6 ? census.rows : 6;
+  target.enumerate(census, worker, counts[1], 0, 1 << census.rows);
+  for (const auto& each : counts) give(std::vector<lcosd::Bits64>(each.hits, each.hits + n + 1));
+  std::free(worker.memory);
+}
+
 }  // namespace
 
 int main() {
@@ -34,11 +58,7 @@ int main() {
   const auto llr = take<float>(sizes[5] * problem.n);
   problem.code = code.data();
 
-  // Exactly as large as asked for, and poisoned.
-  const size_t bytes = 4 * size_t(target.memory_words(problem));
-  void* memory;
-  if (posix_memalign(&memory, 64, bytes) != 0) return 4;
-  const lcosd::Worker worker = {static_cast<int*>(std::memset(memory, 0xa5, bytes)), nullptr, nullptr};
+  const lcosd::Worker worker = poisoned_worker(4 * target.memory_words(problem));
 
   std::vector<unsigned char> codewords(frames * n), messages(frames * k), proven(frames);
   std::vector<float> weights(frames);
@@ -54,5 +74,6 @@ int main() {
   give(searches);
   give(proven);
   give(counters);
-  std::free(memory);
+  std::free(worker.memory);
+  take_census(target, problem.n);
 }

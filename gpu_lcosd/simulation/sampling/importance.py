@@ -26,6 +26,7 @@ from .sampler import Sampler, awgn_of
 # while its errors would add more than a set share to the point's interval.
 EFFORTS = (0.4, 2.0, 8.0)
 TOLERATED_SHARE = 0.025
+# The tilts' levels, in nats above that of a full list; and the same for tilts of a few more bits.
 LEVELS_ABOVE = (1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5.5, 7)
 MORE_BITS, WIDER_LEVELS_ABOVE = (3, 10, 30), (2, 4, 6, 8)
 

@@ -134,7 +134,8 @@ class Mixture:
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
         problem, miss_chance = self.experiment.problem, np.zeros(len(drawn.rows))
-        if problem.max_list <= SHORT_LIST and problem.can_miss:
+        # That luck takes codewords that lie almost wholly in the left part.
+        if problem.max_list <= SHORT_LIST and problem.can_miss and self.rivals.least_weight < problem.left:
             right = most_reliable(drawn.llr[drawn.is_tilted], problem.code.k + problem.delta)
             miss_chance[drawn.is_tilted] = miss_chances(
                 log_lighter_finely(right), problem.delta, problem.max_list
@@ -153,11 +154,12 @@ class Mixture:
         by_all = np.logaddexp.reduce(log_terms, axis=0)
         weights = np.exp(-by_all)
         # A wrong count of rivals moves a weight as far as the contests account for that weight.
-        low, high = (
-            evidence.counts * weights * np.exp(by_contests - by_all) * self.rivals.count_errors[weight].T
-        )
+        movable = evidence.counts * weights * np.exp(by_contests - by_all)
         return Weighed(
-            *map(_rounded, (evidence.counts * weights, low, high, evidence.miss_chance * weights**2))
+            weights=_rounded(evidence.counts * weights),
+            spectrum_low=_rounded(movable * self.rivals.count_errors[weight, 0]),
+            spectrum_high=_rounded(movable * self.rivals.count_errors[weight, 1]),
+            modelled_squares=_rounded(evidence.miss_chance * weights**2),
         )
 
 

@@ -50,6 +50,7 @@ class Rivals:
         self.count_errors = np.zeros((self._n + 1, 2))
         for row in rows:
             self.count_errors[row.weight] = _relative_errors(row, len(self._words[row.weight]))
+        self.least_weight = spectrum.least_weight
         self.unseen_fer = self._unseen_fer(spectrum)
         self.members = [contest for margin in MARGINS for contest in self._contests(margin)]
 
