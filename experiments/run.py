@@ -38,8 +38,13 @@ class Run:
 
     def error_rate(self, code: Code, ebn0_db: float, errors: int = 400, **settings: Any) -> Point:
         """By plain sampling where errors are common, and by importance sampling where they are rare."""
-        frames = self.size(10**7) if self.quick else None
-        return self.simulate(code, ebn0_db, errors=errors, frames=frames, sampling="auto", **settings)
+        point = self.simulate(code, ebn0_db, errors=errors, frames=self.size(250 * errors), **settings)
+        if point.stopped_by == "errors":
+            return point
+        frames = self.size(10**7)
+        point = self.simulate(code, ebn0_db, errors=errors, frames=frames, sampling="importance", **settings)
+        assert point.trusted or self.quick, f"{code.name} at {ebn0_db} dB is not trusted"
+        return point
 
     def searches(self, code: Code, ebn0_db: float, frames: int, **settings: Any) -> Value:
         """The mean, with its error from the spread of independent batches."""

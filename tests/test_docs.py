@@ -73,7 +73,7 @@ PUBLIC = {
 }
 PUBLIC |= {
     f"{owner.__name__}.{name}": getattr(owner, name)
-    for owner in (gpu_lcosd.Code, gpu_lcosd.Decoder)
+    for owner in filter(inspect.isclass, list(PUBLIC.values()))
     for name in vars(owner)
     if name[0] != "_" and inspect.isroutine(getattr(owner, name)) and callable(getattr(owner, name))
 }

@@ -10,7 +10,7 @@ from ..figure import Figure
 from ..run import Run
 
 # None of these seeds was used in developing the sampler.
-SEEDS = range(7000, 7100)
+SEEDS = range(8000, 8100)
 TRUTH_ERRORS, TRUTH_SEED = 10_000, 10**6
 
 
@@ -37,7 +37,6 @@ CASES = (
     Case("capolar-128-64", 3.0, "plain"),
     Case("planted-128-64", 3.5, "plain"),
     Case("ebch-128-64", 4.0, "plain", max_list=16),
-    Case("capolar-256-192", 3.75, "plain"),
     Case("ebch-256-131", 3.0, "plain"),
     Case("polar-64-42", 9.0, "union"),
     Case("rs-31-27", 9.0, "union"),

@@ -31,7 +31,7 @@ def error_curve(run: Run, code: Code, lowest: float, stop: str = "dai") -> list[
     ebn0 = round(2 * GRID[np.argmax(analysis.rcu_bound(code, GRID) < 0.08)]) / 2
     curve: list[Point] = []
     while len(curve) < 2 or (curve[-1].fer > lowest and not run.quick):
-        curve.append(run.error_rate(code, ebn0 + len(curve) / 2, stop=stop))
+        curve.append(run.error_rate(code, ebn0 + len(curve) / 2, errors=100, stop=stop))
     return curve
 
 

@@ -67,19 +67,74 @@ class RankPrediction:
         return miss_chances(self.log_counts, self.delta, max_list)
 
     def count_ccdf(self, count: float) -> Estimate:
-        """P[D(r) > count]."""
+        """P[D(r) > count]: how often more patterns than this are lighter than the true one.
+
+        Args:
+            count: The number of patterns.
+
+        Returns:
+            The probability, with its standard error.
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> prediction.count_ccdf(10).value > prediction.count_ccdf(100).value
+            True
+        """
         return Estimate.of(self.weights * (self._counts > count))
 
     def list_fer(self, max_list: int) -> Estimate:
-        """The probability that the sent word is not among the first `max_list` candidates."""
+        """The probability that the sent word is not among the first `max_list` candidates.
+
+        Args:
+            max_list: The length of the list.
+
+        Returns:
+            The probability, with its standard error.
+
+        Raises:
+            InputError: `max_list` is no whole number from 1 to 2^40.
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> round(prediction.list_fer(1).value, 1)
+            0.1
+        """
         return Estimate.of(self.weights * self._misses(check_integer("max_list", max_list, 1, 2**40)))
 
     def fer_bound(self, max_list: int, ml_fer: float) -> float:
-        """The paper's bound: LC-OSD's FER exceeds that of ML decoding by at most the list FER."""
+        """The paper's bound: LC-OSD's FER exceeds that of ML decoding by at most the list FER.
+
+        Args:
+            max_list: The length of the list.
+            ml_fer: The FER of ML decoding.
+
+        Returns:
+            Their sum, but at most 1.
+
+        Raises:
+            InputError: `max_list` is no whole number from 1 to 2^40.
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> round(prediction.fer_bound(1, ml_fer=0.1), 1)
+            0.2
+        """
         return min(ml_fer + self.list_fer(max_list).value, 1.0)
 
     def rank_probabilities(self, edges: ArrayLike) -> Reals:
-        """P[edges[i] <= rank < edges[i + 1]], for whole edges. The first candidate has rank 0."""
+        """A histogram of the sent word's rank. The first candidate has rank 0.
+
+        Args:
+            edges: Ascending whole numbers, of shape (bins + 1,).
+
+        Returns:
+            P[edges[i] <= rank < edges[i + 1]], of shape (bins,).
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> prediction.rank_probabilities([0, 1, 4096]).round(1).tolist()
+            [0.9, 0.1]
+        """
         beyond = [
             np.mean(self.weights * self._misses(edge)) if edge > 0 else 1.0
             for edge in np.asarray(edges, int).tolist()
@@ -87,7 +142,22 @@ class RankPrediction:
         return -np.diff(np.array(beyond))
 
     def mean_rank(self, max_list: int) -> Estimate:
-        """The mean rank, given that the list holds the sent word."""
+        """The mean rank of the sent word, given that the list holds it.
+
+        Args:
+            max_list: The length of the list.
+
+        Returns:
+            The mean, with its standard error; NaN if no sampled list holds the word.
+
+        Raises:
+            InputError: `max_list` is no whole number from 1 to 2^40.
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> 0 < prediction.mean_rank(16).value < 1
+            True
+        """
         probability, counts = 2.0**-self.delta, self._counts
         listed = self.weights * (1 - self._misses(check_integer("max_list", max_list, 1, 2**40)))
         # For a binomial, E[L; L < m] = D p P[one trial fewer gives less than m - 1].
@@ -98,7 +168,22 @@ class RankPrediction:
         return Estimate(float(mean), Estimate.of(rank - mean * listed).error / float(listed.mean()))
 
     def least_max_list(self, list_fer: float) -> int | None:
-        """The shortest list that misses no more often than this, or None if 2^20 is too short."""
+        """The shortest list that misses the sent word no more often than this.
+
+        Args:
+            list_fer: From 0 to 1.
+
+        Returns:
+            Its length, or None if 2^20 is too short.
+
+        Raises:
+            InputError: `list_fer` is out of range.
+
+        Example:
+            >>> prediction = predict_ranks((24, 12), 2.0, delta=4, samples=6000)
+            >>> prediction.least_max_list(0.5)
+            1
+        """
         check_real("the target list FER", list_fer, 0, 1)
         low, high = 1, MAX_LIST
         if self.list_fer(high).value > list_fer:

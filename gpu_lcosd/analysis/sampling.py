@@ -31,7 +31,18 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, terms: Reals) -> "Estimate":
-        """The mean of independent terms."""
+        """The mean of independent terms.
+
+        Args:
+            terms: Shape (count,).
+
+        Returns:
+            Their mean, with its standard error.
+
+        Example:
+            >>> Estimate.of(np.array([1.0, 3.0]))
+            Estimate(value=2.0, error=1.0)
+        """
         return cls(float(terms.mean()), float(terms.std(ddof=1) / np.sqrt(len(terms))))
 
 

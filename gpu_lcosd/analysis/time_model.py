@@ -46,12 +46,45 @@ class TimeModel:
     misfit: float = 0.0
 
     def seconds(self, code: Size, delta: ArrayLike, searches: ArrayLike) -> Reals:
-        """The mean time for the mean number of searches, or the worst for max_list."""
+        """A frame's time: the mean for the mean number of searches, or the worst for `max_list`.
+
+        Args:
+            code: A `Code`, a name, a path, or the pair (n, k).
+            delta: Of any shape.
+            searches: Of a shape that broadcasts with that.
+
+        Returns:
+            Seconds, of the broadcast shape.
+
+        Raises:
+            InputError: The code cannot be loaded.
+
+        Example:
+            >>> TimeModel(0, 1, 0).seconds((7, 4), delta=[0, 1], searches=1).tolist()
+            [4.0, 10.0]
+        """
         return operation_counts(code, delta, searches) @ [self.elimination, self.trellis, self.search]
 
     @classmethod
     def fit(cls, code: Size, delta: ArrayLike, searches: ArrayLike, seconds: ArrayLike) -> "TimeModel":
-        """Least squares on the relative errors, with no factor negative."""
+        """Fit the factors to timings, by least squares on the relative errors, with none negative.
+
+        Args:
+            code: A `Code`, a name, a path, or the pair (n, k).
+            delta: Shape (timings,).
+            searches: The mean number of each timing, with the same shape.
+            seconds: The mean time of a frame, with the same shape.
+
+        Returns:
+            The fitted model.
+
+        Raises:
+            InputError: The code cannot be loaded.
+
+        Example:
+            >>> round(TimeModel.fit((7, 4), [0, 1, 2], [5, 1, 3], [4, 10, 24]).trellis, 6)
+            1.0
+        """
         from scipy.optimize import nnls
 
         terms = operation_counts(code, delta, searches) / np.asarray(seconds)[:, None]

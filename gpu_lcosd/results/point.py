@@ -85,7 +85,16 @@ class Point:
         return tuple(getattr(self, name) for name in IDENTITY)
 
     def as_dict(self) -> dict[str, Any]:
-        """The fields by name, as `pandas.DataFrame` takes them."""
+        """The fields by name, as `pandas.DataFrame` takes them.
+
+        Returns:
+            A new dictionary, in the order of the file's columns.
+
+        Example:
+            >>> from gpu_lcosd import simulate
+            >>> list(simulate("hamming-7-4", 0.0, backend="cpu")[0].as_dict())[:3]
+            ['code', 'ebn0_db', 'frames']
+        """
         return {name: getattr(self, name) for name in COLUMNS}
 
 

@@ -20,12 +20,13 @@ class WeightSums(NamedTuple):
     spectrum_high: float = 0.0
     unseen: float = 0.0
     squared_list_misses: float = 0.0
-    modelled_squares: float = 0.0  # what the model of the list expects `squared_errors` to be at least
+    expected_squares: float = 0.0  # what the pilot expects `squared_errors` to be
     channel_frames: float = 0.0  # how many of the frames came from the channel itself, on average
 
     @property
     def effective_errors(self) -> float:
-        squares = max(self.squared_errors, self.modelled_squares)
+        # A run that has yet to meet its largest importance weights would look surer than it is.
+        squares = max(self.squared_errors, self.expected_squares)
         return self.errors * self.errors / squares if squares else 0.0
 
     def as_text(self) -> str:

@@ -19,8 +19,8 @@ def from_hits(
     spread = (squared_hits * windows - hits**2) / (windows - 1) if windows > 1 else squared_hits
     events = hits**2 / max(spread, hits)
     low, high = special.gammaincinv([events, events + 1], [TAIL, 1 - TAIL]) * (count / events)
-    count = max(count, found)
-    return WeightCount(weight, count, max(float(low), found), max(float(high), count), exact=False)
+    count = max(count, float(found))
+    return WeightCount(weight, count, float(max(low, found)), max(float(high), count), exact=False)
 
 
 def from_distinct(weight: int, found: int, miss_chance: float) -> WeightCount:
@@ -34,5 +34,5 @@ def from_distinct(weight: int, found: int, miss_chance: float) -> WeightCount:
             missed += 1 + missed // 256
         return missed
 
-    low, high = found + quantile(found, TAIL), found + quantile(found + 1, 1 - TAIL)
+    low, high = float(found + quantile(found, TAIL)), float(found + quantile(found + 1, 1 - TAIL))
     return WeightCount(weight, min(max(found / (1 - miss_chance), low), high), low, high, exact=False)

@@ -103,7 +103,16 @@ class Spectrum(Sequence[WeightCount]):
         return self.searched_weight < min(random_code_distance(self.n, self.k), self.least_weight) - 1
 
     def verdict(self) -> str:
-        """How sure the least weight is, in words."""
+        """How sure the least weight is.
+
+        Returns:
+            A sentence.
+
+        Example:
+            >>> from gpu_lcosd import weight_spectrum
+            >>> weight_spectrum("golay-24-12").verdict()
+            'the least weight is 8, by enumeration'
+        """
         if self.exact:
             return f"the least weight is {self.least_weight}, by enumeration"
         found = f"the least weight is at most {self.least_weight}"
@@ -118,9 +127,21 @@ class Spectrum(Sequence[WeightCount]):
         )
 
     def words(self, weight: int | None = None) -> Bits:
-        """The codewords that were kept at a weight, by default the least, with shape (words, n).
+        """Distinct codewords of one weight: all of them, or a uniform sample if not all were found or kept.
 
-        They are distinct. Where there are more than were found or kept, they are a uniform sample.
+        Args:
+            weight: By default the least.
+
+        Returns:
+            `uint8`, of shape (words, n).
+
+        Raises:
+            InputError: No word of that weight was found.
+
+        Example:
+            >>> from gpu_lcosd import weight_spectrum
+            >>> weight_spectrum("golay-24-12").words(12).shape
+            (2576, 24)
         """
         weight = self.least_weight if weight is None else weight
         if weight not in self.packed_words:
@@ -129,9 +150,20 @@ class Spectrum(Sequence[WeightCount]):
         return np.unpackbits(self.packed_words[weight], axis=1, count=self.n)
 
     def union_bound(self, ebn0_db: ArrayLike) -> NDArray[np.float64]:
-        """The union bound on the FER of ML decoding, over BPSK and AWGN, at Eb/N0 in dB of any shape.
+        """The union bound on the FER of ML decoding, over BPSK and AWGN.
 
         Unless the spectrum is exact, this is an estimate of the bound, from the listed weights alone.
+
+        Args:
+            ebn0_db: Eb/N0 in dB, of any shape.
+
+        Returns:
+            FERs, of that shape.
+
+        Example:
+            >>> from gpu_lcosd import weight_spectrum
+            >>> f"{weight_spectrum('golay-24-12').union_bound(8.5):.2e}"
+            '1.99e-11'
         """
         from scipy import special
 

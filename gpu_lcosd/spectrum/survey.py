@@ -109,7 +109,7 @@ class Survey:
         if not rows:
             # Any row of the generator bounds the least weight, though it says nothing of the count.
             word = self.code.generator[self.code.generator.sum(axis=1).argmin()]
-            rows = [WeightCount(int(word.sum()), 1, 1, float("inf"), exact=False)]
+            rows = [WeightCount(int(word.sum()), 1.0, 1.0, float("inf"), exact=False)]
             words = {rows[0].weight: np.packbits(word[None], axis=1)}
         listed = {row.weight: words[row.weight] for row in rows}
         return Spectrum(n, k, tuple(rows), False, windows, misses, listed)
@@ -154,9 +154,9 @@ def weight_spectrum(
         InputError: The code cannot be loaded, or a number is out of range.
 
     Example:
-        >>> spectrum = weight_spectrum("ccsds-128-64", seconds=1)
-        >>> spectrum.least_weight, spectrum[0].count, spectrum[0].exact
-        (14, 16, False)
+        >>> spectrum = weight_spectrum("polar-128-64", seconds=1)
+        >>> spectrum.least_weight, round(spectrum[0].count), spectrum[0].exact
+        (8, 304, False)
     """
     start = time.perf_counter()
     seconds = check_real("seconds", seconds, 0, 1e9, above=True)

@@ -78,11 +78,12 @@ class Importance(Sampler):
             self._spectra = {(code, seed): Spectra(code, seed, workers.local_threads)}
         spectra, tilts = self._spectra[code, seed], _tilts(experiment)
 
-        def evenly(rivals: Rivals) -> Mixture:
+        def evenly(spectrum: Spectrum) -> Mixture:
+            rivals = Rivals(spectrum, channel)
             key = noise_key(code, experiment.ebn0_db, seed, "mixture")
             return Mixture(experiment, key, tilts, rivals, np.ones(len(tilts) + len(rivals), np.int64))
 
-        mixture = evenly(Rivals(spectra.after(0), channel))
+        mixture = evenly(spectra.after(0))
         findings, effort = run_pilot(mixture, workers), 0
         if findings.fer < LEAST_FER:
             return _too_rare(experiment)
@@ -91,10 +92,10 @@ class Importance(Sampler):
             if max(count_error, mixture.rivals.unseen_fer) <= TOLERATED_SHARE * findings.fer:
                 break
             effort += 1
-            mixture = evenly(Rivals(spectra.after(effort), channel))
+            mixture = evenly(spectra.after(effort))
         if effort:
             findings = run_pilot(mixture, workers)
-        return replace(mixture, shares=findings.shares)
+        return replace(mixture, shares=findings.shares, mean_square=findings.mean_square)
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
         assert tally.weights is not None

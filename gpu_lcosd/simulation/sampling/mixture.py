@@ -25,7 +25,7 @@ from .rivals import Rivals
 
 CHUNK_VALUES = 1 << 18
 # A list this short can also miss by bad luck in the local checks, on frames that are common and seldom
-# fail. A run may meet none of those failures, so its variance is also worked out from their chance.
+# fail. A pilot may meet none of those failures, so it is also told their chance.
 SHORT_LIST = 256
 
 
@@ -55,7 +55,6 @@ class Weighed(NamedTuple):
     weights: Reals
     spectrum_low: Reals
     spectrum_high: Reals
-    modelled_squares: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +66,7 @@ class Mixture:
     tilts: Tilts
     rivals: Rivals
     shares: NDArray[np.int64]  # whole numbers, so that every machine chooses the same part
+    mean_square: float = 0.0  # of a frame's weighted error, as the pilot expects it
     keeps_evidence: bool = False  # for a pilot
 
     def parts(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -105,7 +105,11 @@ class Mixture:
                 terms[name][rows[notable]] = values
             if self.keeps_evidence:
                 evidence.append(found)
-        constants = {"unseen": self.rivals.unseen_fer, "channel_frames": self.shares[0] / self.shares.sum()}
+        constants = {
+            "unseen": self.rivals.unseen_fer,
+            "expected_squares": self.mean_square,
+            "channel_frames": self.shares[0] / self.shares.sum(),
+        }
         return Outcomes(
             counters,
             ranks if self.experiment.ranks else None,
@@ -134,8 +138,9 @@ class Mixture:
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
         problem, miss_chance = self.experiment.problem, np.zeros(len(drawn.rows))
-        # That luck takes codewords that lie almost wholly in the left part.
-        if problem.max_list <= SHORT_LIST and problem.can_miss and self.rivals.least_weight < problem.left:
+        is_short = problem.max_list <= SHORT_LIST and problem.can_miss
+        # Such bad luck takes codewords that lie almost wholly in the left part.
+        if self.keeps_evidence and is_short and self.rivals.least_weight < problem.left:
             right = most_reliable(drawn.llr[drawn.is_tilted], problem.code.k + problem.delta)
             miss_chance[drawn.is_tilted] = miss_chances(
                 log_lighter_finely(right), problem.delta, problem.max_list
@@ -159,7 +164,6 @@ class Mixture:
             weights=_rounded(evidence.counts * weights),
             spectrum_low=_rounded(movable * self.rivals.count_errors[weight, 0]),
             spectrum_high=_rounded(movable * self.rivals.count_errors[weight, 1]),
-            modelled_squares=_rounded(evidence.miss_chance * weights**2),
         )
 
 

@@ -21,8 +21,12 @@ from .mixture import Mixture, joined
 # The frames of each round. The first is spread evenly, and each later one by what the others showed.
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
 TASK_FRAMES = 500
-# After this many rounds it ends once it has enough effective errors, or has done this much work.
-LEAST_ROUNDS, ENOUGH_ERRORS, MOST_WORK = 3, 60, 4e10
+# It ends once it has had these rounds and this work, and has enough effective errors or has done the most
+# work. Where frames are cheap, the least work buys enough of them to meet the rarer kinds of error.
+LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10
+# A few percent of the errors can be of a kind that is seldom drawn, and a short run would end without
+# meeting one. So an effective error takes at least this many frames, or this much work if that is less.
+SAFE_FRAMES, SAFE_WORK = 20, 4e4
 # Shares of the time.
 PASSED_ON, RESERVE = 0.25, 0.1
 SHARE_UNITS = 1 << 20
@@ -32,6 +36,7 @@ SHARE_UNITS = 1 << 20
 class Findings:
     shares: NDArray[np.int64]
     fer: float
+    mean_square: float  # of a frame's weighted error, under those shares
     count_error: float  # how far the spectrum's error could raise the FER
 
 
@@ -59,10 +64,21 @@ def run_pilot(mixture: Mixture, workers: Workers) -> Findings:
         shares = _best_shares(evidence.log_ratios, _log_stakes(evidence, log_weights), costs, spreading)
         log_fer, log_squares = (np.logaddexp.reduce(power * log_weights[evidence.counts]) for power in (1, 2))
         has_enough = 2 * log_fer > np.log(ENOUGH_ERRORS) + log_squares
-        if index >= LEAST_ROUNDS and (has_enough or work_by_part.sum() * experiment.code.n > MOST_WORK):
+        work = work_by_part.sum() * max(experiment.code.n, 128)
+        if index >= LEAST_ROUNDS and work > LEAST_WORK and (has_enough or work > MOST_WORK):
             break
     count_error = np.array([(batch.terms or {})["spectrum_high"] for batch in batches]).mean()
-    return Findings(shares, float(np.exp(log_fer)), float(count_error))
+    fer, frame_cost = float(np.exp(log_fer)), float(costs @ shares / shares.sum())
+    frames_per_error = min(SAFE_FRAMES, SAFE_WORK / frame_cost)
+    mean_square = max(_mean_square(evidence, log_weights, shares), min(frames_per_error * fer**2, fer))
+    return Findings(shares, fer, mean_square, float(count_error))
+
+
+def _mean_square(evidence: Evidence, log_weights: Reals, shares: NDArray[np.int64]) -> float:
+    """From the errors that were met, or from the list misses that were to be expected if that gives more."""
+    log_mixture = np.logaddexp.reduce(evidence.log_ratios + np.log(shares / shares.sum())[:, None], axis=0)
+    squares = np.exp(log_weights - log_mixture)
+    return float(max(squares[evidence.counts].sum(), (squares * evidence.miss_chance).sum()))
 
 
 def _log_stakes(evidence: Evidence, log_weights: Reals) -> Reals:
