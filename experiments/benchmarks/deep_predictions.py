@@ -28,7 +28,9 @@ def measure(run: Run, figure: Figure) -> None:
         with warnings.catch_warnings(action="ignore", category=Notice):
             for row in Predictor(code, [delta], run.some(sizes), run.size(120_000), seed=1).rows(ebn0_db):
                 setting = {"delta": delta, "max_list": row["max_list"]}
-                point = run.simulate(code, ebn0_db, sampling="importance", ranks=True, seed=1, **setting)
+                point = run.simulate(
+                    code, ebn0_db, sampling="importance", errors=400, ranks=True, seed=1, **setting
+                )
                 figure.rows.append(
                     {"code": name, "ebn0_db": ebn0_db, **setting}
                     | {"measured": point.list_fer, "predicted": row["list_fer"], "trusted": row["trusted"]}

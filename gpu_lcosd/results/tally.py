@@ -3,7 +3,20 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 VERSION_1_SUMS = 6
+
+
+def cautious_squares(squares: ArrayLike, expected: ArrayLike, largest: ArrayLike) -> NDArray[np.float64]:
+    """The sum of squares that effective errors go by, where a pilot has said what to expect.
+
+    A run that has yet to meet its largest importance weights looks surer than it is. So does one whose
+    variance is mostly one frame's, which is therefore taken as no more than a quarter of it.
+    """
+    floor = np.where(np.greater(expected, 0), np.maximum(expected, 4 * np.square(largest)), 0.0)
+    return np.maximum(squares, floor)
 
 
 class WeightSums(NamedTuple):
@@ -25,8 +38,7 @@ class WeightSums(NamedTuple):
 
     @property
     def effective_errors(self) -> float:
-        # A run that has yet to meet its largest importance weights would look surer than it is.
-        squares = max(self.squared_errors, self.expected_squares)
+        squares = float(cautious_squares(self.squared_errors, self.expected_squares, self.largest))
         return self.errors * self.errors / squares if squares else 0.0
 
     def as_text(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.protocol import Counter
-from ..results.tally import Tally, WeightSums
+from ..results.tally import Tally, WeightSums, cautious_squares
 from .batch import Batch, Outcomes
 
 
@@ -29,7 +29,9 @@ def add_batch(tally: Tally, batch: Batch, max_list: int, error_limit: int | None
     else:
         history = _weight_history(tally.weights, batch.outcomes, missed)
         total = history["errors"][1:]
-        squares = np.maximum(history["squared_errors"], history["expected_squares"])[1:]
+        squares = cautious_squares(
+            history["squared_errors"], history["expected_squares"], history["largest"]
+        )[1:]
         errors = total * total / np.where(squares > 0, squares, np.inf)
     rows = len(counters)
     if error_limit is not None and (reached := errors >= error_limit).any():
