@@ -159,7 +159,9 @@ def test_the_limits_themselves_work():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_ends_a_call_that_would_take_hours(threads):
+def test_ctrl_c_ends_a_call_that_would_take_hours(threads, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores Ctrl-C
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     decoder = Decoder(
         "random-1024-512", delta=16, max_list=2**20, stop="trivial", backend="cpu", threads=threads
     )
