@@ -17,6 +17,8 @@ def from_hits(
 
     count = hits / (windows * chance)
     spread = (squared_hits * windows - hits**2) / (windows - 1) if windows > 1 else squared_hits
+    # Student's allowance, for a spread that few windows show only roughly.
+    spread *= (special.stdtrit(max(windows - 1, 1), TAIL) / special.ndtri(TAIL)) ** 2
     events = hits**2 / max(spread, hits)
     low, high = special.gammaincinv([events, events + 1], [TAIL, 1 - TAIL]) * (count / events)
     count = max(count, float(found))

@@ -20,6 +20,7 @@ from .windows import WindowShape, choose_shape
 LIGHTEST_ROOM = 1 << 18
 # Estimates end where, on the way to heavier weights, their intervals grow wider than this.
 WIDEST_HEAVY_INTERVAL = 0.2
+MANY_WINDOWS = 100
 ROUND_SECONDS = 0.1
 CLOSING_SECONDS = 0.2  # left for gathering the words and making the estimates
 
@@ -116,8 +117,10 @@ class Survey:
 
     def _estimates(self, windows: int, chances: list[float], misses: list[float]) -> list[WeightCount]:
         census, rows = self._census, []
+        # A few windows miss words in clumps, which the count of distinct words cannot allow for.
+        largest_miss = 0.5 if windows >= MANY_WINDOWS else 1e-3
         for weight, (hits, squared) in enumerate(zip(census.hits(), census.squared_hits(), strict=True)):
-            if hits and census.has_all(weight) and misses[weight] < 0.5:
+            if hits and census.has_all(weight) and misses[weight] < largest_miss:
                 rows.append(from_distinct(weight, census.kept(weight), misses[weight]))
             elif hits:
                 rows.append(from_hits(weight, hits, squared, windows, chances[weight], census.kept(weight)))
