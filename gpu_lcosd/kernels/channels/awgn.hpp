@@ -8,8 +8,8 @@
 
 namespace LCOSD_TARGET {
 
-// Values of Channel::kind.
-constexpr int kAwgn = 0, kTiltedAwgn = 1;
+// Its Channel::kind. Plain AWGN has 0.
+constexpr int kTiltedAwgn = 1;
 
 // An LLR is mean + deviation * normal.
 struct Awgn {
