@@ -1,7 +1,8 @@
 """LC-OSD as Liang and Ma describe it, in plain Python and NumPy, in float64.
 
 It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
-`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`.
+`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior` and `retries`
+go beyond the paper.
 """
 
 from .basis import Partition, partition
@@ -10,6 +11,8 @@ from .lcosd import Candidate, Decision, candidates, lc_osd
 from .ml import brute_force_ml, is_ml_error
 from .osd import osd
 from .plva import plva
+from .posterior import Posterior, listed_codewords, posterior
+from .retries import retry, shaken
 from .slva import slva
 from .stopping import dai_threshold, ideal_threshold, sai_threshold
 from .tfpt import tfpt
@@ -18,6 +21,7 @@ __all__ = [
     "Candidate",
     "Decision",
     "Partition",
+    "Posterior",
     "brute_force_ml",
     "candidates",
     "dai_threshold",
@@ -25,10 +29,14 @@ __all__ = [
     "ideal_threshold",
     "is_ml_error",
     "lc_osd",
+    "listed_codewords",
     "osd",
     "partition",
     "plva",
+    "posterior",
+    "retry",
     "sai_threshold",
+    "shaken",
     "slva",
     "tfpt",
 ]

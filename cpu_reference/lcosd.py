@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -27,6 +27,7 @@ class Decision:
     soft_weight: float
     searches: int
     proven_ml: bool
+    examined: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)
 
 
 def candidates(parts: Partition, llr: ArrayLike, generator: ListGenerator = slva) -> Iterator[Candidate]:
@@ -40,22 +41,26 @@ def candidates(parts: Partition, llr: ArrayLike, generator: ListGenerator = slva
         yield Candidate(hard ^ flips, partial, partial + soft_weight(left, reliability[parts.left]))
 
 
-def search(stream: Iterable[Candidate], threshold: float | None, codeword_count: int) -> Decision:
+def search(
+    stream: Iterable[Candidate], threshold: float | None, codeword_count: int, min_list: int = 1
+) -> Decision:
     """Keep the lightest candidate until the rule, or the end of the stream, stops the search.
 
     Algorithm 2 starts from the all-zero codeword. That would hide every miss when all-zero is sent,
     so this starts with no candidate.
     """
     best = last = Candidate(np.empty(0, np.uint8), math.inf, math.inf)
-    searches = 0
+    examined = []
     for last in stream:
-        searches += 1
+        examined.append(last)
         if last.soft_weight < best.soft_weight:
             best = last
-        if threshold is not None and should_stop(best.soft_weight, last.partial_weight, threshold):
+        if threshold is None or len(examined) < min_list:
+            continue
+        if should_stop(best.soft_weight, last.partial_weight, threshold):
             break
-    proven = best.soft_weight <= last.partial_weight or searches == codeword_count
-    return Decision(best.codeword, best.soft_weight, searches, proven)
+    proven = best.soft_weight <= last.partial_weight or len(examined) == codeword_count
+    return Decision(best.codeword, best.soft_weight, len(examined), proven, tuple(examined))
 
 
 def lc_osd(
@@ -66,8 +71,11 @@ def lc_osd(
     stop: str | float = "dai",
     generator: ListGenerator = slva,
     sent: Bits | None = None,
+    min_list: int = 1,
 ) -> Decision:
     """Decode one frame. `stop` is "dai", "trivial", "none", "ideal" (with `sent`) or a threshold.
+
+    The rule waits until `min_list` candidates have been examined.
 
     >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
     >>> lc_osd(hamming, [-2, 3, 4, -6, 7, 10, 14], delta=1, max_list=4).codeword.tolist()
@@ -84,4 +92,4 @@ def lc_osd(
     else:
         threshold = None if stop == "none" else 0.0 if stop == "trivial" else float(stop)
     k = len(parts.right) - delta
-    return search(islice(candidates(parts, llr, generator), max_list), threshold, 2**k)
+    return search(islice(candidates(parts, llr, generator), max_list), threshold, 2**k, min_list)
