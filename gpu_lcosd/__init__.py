@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .analysis import sai_threshold
     from .channels import transmit
     from .codes import Code, load_code, save_code
-    from .decoder import Decoder, DecodeResult
+    from .decoder import Decoder, DecodeResult, SoftResult
     from .errors import BackendError, InputError, Notice
     from .plots import plot
     from .recordings import decode_file
@@ -36,7 +36,7 @@ _HOMES = {
     "analysis": ["sai_threshold"],
     "channels": ["transmit"],
     "codes": ["Code", "load_code", "save_code"],
-    "decoder": ["Decoder", "DecodeResult"],
+    "decoder": ["Decoder", "DecodeResult", "SoftResult"],
     "errors": ["BackendError", "InputError", "Notice"],
     "plots": ["plot"],
     "recordings": ["decode_file"],
@@ -55,6 +55,7 @@ __all__ = [
     "InputError",
     "Notice",
     "Point",
+    "SoftResult",
     "Spectrum",
     "WeightCount",
     "decode_file",

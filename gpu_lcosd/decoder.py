@@ -14,7 +14,7 @@ from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
 from .errors import InputError
 from .limits import DEFAULT_MAX_LIST
-from .settings import DecoderSettings, check_max_list
+from .settings import DecoderSettings, Output, Settings, check_max_list, check_min_list
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class DecodeResult:
         codewords: Shape (..., n).
         messages: Shape (..., k). `code.encode` turns them into the codewords.
         soft_weights: Shape (...). The sum of |LLR| over the bits that the decoder flipped.
-        searches: Shape (...). How many candidates the serial search examines.
+        searches: Shape (...). How many candidates the serial search examines, on all the bases that it tries.
         proven_ml: Shape (...). True where the search proved that no codeword is likelier.
         backend: "cuda", "cpu" or "reference".
 
@@ -45,6 +45,24 @@ class DecodeResult:
     backend: str
 
 
+@dataclass(frozen=True, eq=False)
+class SoftResult(DecodeResult):
+    """A `DecodeResult` that also says how sure each decision is. docs/soft-output.md gives the limits.
+
+    Attributes:
+        error_probability: Shape (...). The chance that the codeword is not the one that was sent.
+        bit_llrs: Shape (..., n), or None if not asked for. Each bit's a-posteriori LLR, positive for bit 0.
+
+    Example:
+        >>> soft = Decoder("hamming-7-4", backend="cpu").decode_soft(np.zeros((3, 7)))
+        >>> soft.error_probability.tolist() == [15 / 16] * 3, soft.bit_llrs
+        (True, None)
+    """
+
+    error_probability: NDArray[np.float32]
+    bit_llrs: NDArray[np.float32] | None
+
+
 class Decoder:
     """LC-OSD for one code.
 
@@ -58,6 +76,8 @@ class Decoder:
         threads: CPU threads; by default all cores.
         device: The number of a GPU; by default the current one.
         list_algorithm: For the reference back end, "slva" (the default) or "tfpt".
+        retries: The most other bases, up to 1024, on which to decode a doubtful frame again. The lightest
+            codeword is kept. It needs true LLRs.
 
     Raises:
         InputError: The code cannot be loaded, or a setting is out of range.
@@ -79,8 +99,9 @@ class Decoder:
         threads: int | None = None,
         device: int | None = None,
         list_algorithm: str | None = None,
+        retries: int = 0,
     ) -> None:
-        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop)
+        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop, retries)
         self._kernel_settings = self._settings.for_kernels()
         self._choice = BackendChoice(backend, threads, device, list_algorithm).checked()
         self._backend = self._choice.open(self._settings.problem)
@@ -104,6 +125,11 @@ class Decoder:
     def stop(self) -> str | float:
         """The stopping rule's name, or the fixed threshold."""
         return self._settings.stop
+
+    @property
+    def retries(self) -> int:
+        """The most other bases on which it decodes a doubtful frame."""
+        return self._settings.retries
 
     @property
     def backend(self) -> str:
@@ -135,15 +161,36 @@ class Decoder:
             >>> result.codewords.tolist(), result.messages.tolist(), float(result.soft_weights)
             ([1, 1, 0, 0], [1, 0], 2.0)
         """
-        array = self._checked(llr)
-        batch = array.shape[:-1]
-        try:
-            decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), self._kernel_settings)
-        except NanFound as found:
-            raise _nan_error(found.frame, batch) from None
-        if len(batch) != 1:
-            decisions = Decisions(*(part.reshape(batch + part.shape[1:]) for part in decisions))
-        return DecodeResult(*decisions, self._backend.name)
+        codewords, messages, weights, searches, proven, _, _ = self._decisions(llr, self._kernel_settings)
+        return DecodeResult(codewords, messages, weights, searches, proven, self._backend.name)
+
+    def decode_soft(self, llr: LlrLike, min_list: int = 1, bits: bool = False) -> SoftResult:
+        """Decode, and say how sure each decision is. The LLRs must be true ones, 2 y / sigma^2.
+
+        Args:
+            llr: As for `decode`.
+            min_list: Examine at least so many candidates, up to `max_list`. With 1, the decisions are those
+                of `decode`. With all 2^k codewords, the probabilities and LLRs are exact.
+            bits: Also find each bit's a-posteriori LLR.
+
+        Returns:
+            The decisions and their error probabilities, with the batch's shape.
+
+        Raises:
+            InputError: As for `decode`, or `min_list` is out of range.
+            BackendError: As for `decode`.
+
+        Example:
+            >>> repetition = Decoder(Code.from_generator([[1, 1, 1]]), backend="cpu")
+            >>> soft = repetition.decode_soft([2.0, -1.5, 1.5], bits=True)
+            >>> round(float(soft.error_probability), 3), soft.bit_llrs.round(3).tolist()
+            (0.119, [2.0, 2.0, 2.0])
+        """
+        settings = self._kernel_settings._replace(
+            output=Output.BIT_LLRS if bits else Output.PROBABILITY,
+            min_list=check_min_list(min_list, self._settings.problem),
+        )
+        return SoftResult(**self._decisions(llr, settings)._asdict(), backend=self._backend.name)
 
     def candidates(self, llr: LlrLike, size: int) -> Bits:
         """The start of each frame's list, in ascending soft weight on the most reliable bits.
@@ -182,6 +229,17 @@ class Decoder:
         lists = np.array([lister.candidates(frame) for frame in frames], np.uint8)
         return lists.reshape(*array.shape[:-1], problem.max_list, self.code.n)
 
+    def _decisions(self, llr: LlrLike, settings: Settings) -> Decisions:
+        array = self._checked(llr)
+        batch = array.shape[:-1]
+        try:
+            decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), settings)
+        except NanFound as found:
+            raise _nan_error(found.frame, batch) from None
+        return (
+            decisions if len(batch) == 1 else decisions.map(lambda part: part.reshape(batch + part.shape[1:]))
+        )
+
     def _checked(self, llr: Any) -> Any:
         if type(llr) is np.ndarray:
             array = llr
@@ -212,12 +270,13 @@ class Decoder:
     def __reduce__(self) -> tuple[Any, ...]:
         choice = self._choice
         place = (choice.backend, choice.threads, choice.device, choice.list_algorithm)
-        return Decoder, (self.code, self.delta, self.max_list, self.stop, *place)
+        return Decoder, (self.code, self.delta, self.max_list, self.stop, *place, self.retries)
 
     def __repr__(self) -> str:
+        retries = f", retries={self.retries}" if self.retries else ""
         return (
             f"Decoder({self.code!r}, delta={self.delta}, max_list={self.max_list}, stop={self.stop!r},"
-            f" backend={self.backend!r})"
+            f" backend={self.backend!r}{retries})"
         )
 
 

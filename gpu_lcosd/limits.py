@@ -6,6 +6,7 @@ MAX_LENGTH = 1024
 MAX_CHECKS = 512
 MAX_DELTA = 16
 MAX_LIST = 2**20
+MAX_RETRIES = 1024  # with MAX_LIST, a frame's searches still fit 32 bits
 # Rows of a matrix as given, redundant ones included.
 MAX_ROWS = 2**16
 MAX_FRAMES = 2**62

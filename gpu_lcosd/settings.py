@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import InputError, check_integer, check_real
-from .limits import DEFAULT_DELTA, MAX_DELTA, MAX_LIST
+from .limits import DEFAULT_DELTA, MAX_DELTA, MAX_LIST, MAX_RETRIES
 
 if TYPE_CHECKING:
     from .channels import Channel
@@ -36,12 +36,29 @@ class Stage(IntEnum):
     SEARCH = 4
 
 
+class Output(IntEnum):
+    """`Output` in kernels/shape/job.hpp. Each includes those before it."""
+
+    DECISION = 0
+    PROBABILITY = 1
+    BIT_LLRS = 2
+
+
 class Settings(NamedTuple):
     """What may change from one call of a back end to the next: `Settings` in kernels/shape/job.hpp."""
 
     rule: Rule
     threshold: float = 0.0
     last_stage: Stage = Stage.SEARCH
+    retries: int = 0
+    output: Output = Output.DECISION
+    min_list: int = 1
+    erase_above: float = 1.0
+
+    @property
+    def needs_review(self) -> bool:
+        """Whether it takes the kernels that have retries and soft output."""
+        return self.retries > 0 or self.output != Output.DECISION
 
 
 @dataclass(frozen=True)
@@ -107,6 +124,24 @@ def check_max_list(max_list: int, name: str = "max_list") -> int:
     return check_integer(name, max_list, 1, MAX_LIST, f"between 1 and 2^20 = {MAX_LIST}")
 
 
+def check_retries(retries: int) -> int:
+    return check_integer("retries", retries, 0, MAX_RETRIES)
+
+
+def check_min_list(min_list: int, problem: Problem) -> int:
+    """A list that holds the whole code meets any min_list."""
+    if problem.can_miss:
+        return check_integer(
+            "min_list", min_list, 1, problem.max_list, f"between 1 and max_list = {problem.max_list}"
+        )
+    return check_max_list(min_list, "min_list")
+
+
+def check_erase_above(erase_above: float) -> float:
+    """Kept to the digits that the results file has."""
+    return float(f"{check_real('erase_above', erase_above, 0, 1):.7g}")
+
+
 def check_problem(code: "Code", delta: int | None, max_list: int) -> Problem:
     return Problem(code, check_delta(delta, code.n - code.k, code.name), check_max_list(max_list))
 
@@ -129,23 +164,49 @@ class DecoderSettings:
 
     problem: Problem
     stop: str | float
+    retries: int = 0
+    erase_above: float | None = None  # in a simulation
 
     @classmethod
     def checked(
-        cls, code: "Code", delta: int | None, max_list: int, stop: str | float, simulating: bool = False
+        cls,
+        code: "Code",
+        delta: int | None,
+        max_list: int,
+        stop: str | float,
+        retries: int = 0,
+        erase_above: float | None = None,
+        simulating: bool = False,
     ) -> "DecoderSettings":
-        return cls(check_problem(code, delta, max_list), check_stop(stop, simulating))
+        return cls(
+            check_problem(code, delta, max_list),
+            check_stop(stop, simulating),
+            check_retries(retries),
+            None if erase_above is None else check_erase_above(erase_above),
+        )
 
     def for_kernels(self, channel: "Channel | None" = None) -> Settings:
         """A rule that needs the noise needs the channel."""
+        settings = Settings(*self._rule_and_threshold(channel), retries=self.retries)
+        if self.erase_above is None:
+            return settings
+        return settings._replace(output=Output.PROBABILITY, erase_above=self.erase_above)
+
+    def _rule_and_threshold(self, channel: "Channel | None") -> tuple[Rule, float]:
         if not isinstance(self.stop, str):
-            return Settings(Rule.THRESHOLD, self.stop)
+            return Rule.THRESHOLD, self.stop
         rule = RULES[self.stop]
         if rule.threshold is None:
-            return Settings(rule.in_kernels)
+            return rule.in_kernels, 0.0
         assert channel is not None
-        return Settings(rule.in_kernels, rule.threshold(self.problem, channel))
+        return rule.in_kernels, rule.threshold(self.problem, channel)
 
-    def columns(self) -> dict[str, int | str | float]:
+    def columns(self) -> dict[str, int | str | float | None]:
         """As a results file names them."""
-        return {"delta": self.problem.delta, "max_list": self.problem.max_list, "stop": self.stop}
+        return {
+            "delta": self.problem.delta,
+            "max_list": self.problem.max_list,
+            "stop": self.stop,
+            "retries": self.retries,
+            "erase_above": self.erase_above,
+        }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_lcosd import Code, transmit
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
@@ -75,6 +75,27 @@ def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
     )
 
 
+def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
+    """The same with soft output, and often retries. Unless `exact`, some LLRs are tiny or huge."""
+    case, rng = random_case(seed, lengths, frames, exact, most_delta), np.random.default_rng([seed, 1])
+    case.settings = case.settings._replace(
+        retries=int(rng.choice([0, 3])),
+        output=Output.BIT_LLRS,
+        min_list=min(int(rng.choice([1, 1, 2, 5, 60])), case.problem.max_list),
+        erase_above=0.05,
+    )
+    if not exact:
+        case.llr[2::8] *= np.float32(rng.choice([0, 1e-38]))
+        case.llr[4::8] *= np.float32(rng.choice([8, 1000, 1e30]))
+        case.llr[6::16] = np.copysign(np.inf, case.llr[6::16])
+    return case
+
+
+def simulated(settings):
+    """A simulation has no use for the bits' LLRs."""
+    return settings._replace(output=min(settings.output, Output.PROBABILITY))
+
+
 def assert_same(ours, theirs):
     for field, left, right in zip(ours._fields, ours, theirs, strict=True):
         np.testing.assert_array_equal(left, right, err_msg=field)
@@ -83,7 +104,7 @@ def assert_same(ours, theirs):
 def assert_same_back_ends(case, ours, theirs):
     """Decisions, simulation counters and ranks."""
     assert_same(ours.decode(case.llr, case.settings), theirs.decode(case.llr, case.settings))
-    for settings in case.settings, Settings(Rule.RANK):
+    for settings in simulated(case.settings), Settings(Rule.RANK):
         batch = (case.channel, settings, 2**32 - 2, max(len(case.llr) // 4, 1), 0)
         np.testing.assert_array_equal(ours.simulate(*batch), theirs.simulate(*batch))
 

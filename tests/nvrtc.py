@@ -14,6 +14,8 @@ from gpu_lcosd import _native, load_code
 from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
 from gpu_lcosd.backends.protocol import Problem
 
+from .emulator.build import JOBS
+
 # Shared memory of a multiprocessor, what the driver keeps of it for each block, and resident warps.
 DEVICES = {
     75: (64 << 10, 0, 32),
@@ -67,7 +69,7 @@ def compile_kernels(problem, job, arch):
         stack, stores, loads, registers = map(int, numbers)
         code = problem.code
         warps, shared, _ = _native.cuda_plan(
-            code.n, code.k, problem.delta, problem.max_list, name.endswith("long")
+            code.n, code.k, problem.delta, problem.max_list, name.endswith("long"), "reviewed" in name
         )
         sm_shared, reserved, sm_warps = DEVICES[arch]
         by_registers = 4 * (16384 // (32 * -(-registers // 8) * 8))
@@ -78,7 +80,7 @@ def compile_kernels(problem, job, arch):
 
 if __name__ == "__main__":
     for arch in DEVICES:
-        for job in "decode", "simulate":
+        for job in JOBS:
             for name, used in compile_kernels(Problem(load_code("ebch-128-64"), 8, 2**14), job, arch)[
                 1
             ].items():

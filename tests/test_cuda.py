@@ -9,7 +9,15 @@ from gpu_lcosd.backends.cuda import CudaBackend, gpu, launch
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.simulation.sampling import pilot
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, assert_same, assert_same_back_ends, counts, random_case
+from .cases import (
+    LARGE_LENGTHS,
+    SMALL_LENGTHS,
+    assert_same,
+    assert_same_back_ends,
+    counts,
+    random_case,
+    reviewed_case,
+)
 
 EBCH = load_code("ebch-128-64")
 FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
@@ -19,6 +27,25 @@ FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
 def test_random_shapes_give_the_cpus_bits(cupy, seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=13 if seed < 12 else 8)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(0, 20, 2), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(20, 72))]
+)
+def test_soft_output_and_retries_give_the_cpus_bits(cupy, seed):
+    case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=12 if seed % 26 < 5 else 7)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.parametrize("bits", [False, True])
+def test_soft_output_stays_on_the_device(cupy, monkeypatch, bits):
+    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 5)
+    llr = transmit(EBCH, 2.0, 12)[1].reshape(3, 4, 128)
+    on_gpu, on_cpu = (Decoder(EBCH, 6, 16, backend=name, retries=2) for name in ("cuda", "cpu"))
+    result, expected = on_gpu.decode_soft(cupy.asarray(llr), bits=bits), on_cpu.decode_soft(llr, bits=bits)
+    for field in (*FIELDS, "error_probability", *["bit_llrs"] * bits):
+        np.testing.assert_array_equal(getattr(result, field).get(), getattr(expected, field))
+    np.testing.assert_array_equal(on_gpu.decode(llr).searches, expected.searches)
 
 
 @pytest.mark.long
@@ -50,6 +77,7 @@ def test_capped_overflowing_and_tied_lists(cupy, frames):
         {"sampling": "importance", "rho": 0.4, "errors": 60},
         {"sampling": "importance", "errors": 60, "ranks": True, "max_list": 8},
         {"ranks": True, "stop": "sai"},
+        {"retries": 3, "erase_above": 0.1, "max_list": 2, "delta": 3},
     ],
 )
 @pytest.mark.filterwarnings("ignore:a single tilt", "ignore:.*list_fer rests")

@@ -27,6 +27,11 @@ GOLAY = load_code("golay-24-12")
         (
             "  merge_blocks(order, n_pad);\n  sync();",
             "  merge_blocks(order, n_pad);",
+            "no __syncwarp after another lane's (read|write)",  # as the shuffled lanes happen to meet
+        ),
+        (
+            "if (lane_index() == 0) write(to, value);",
+            "write(to, value);",
             "no __syncwarp after another lane's write",
         ),
         ("put(out.searches + frame,", "put(out.searches + frame + 1,", "out-of-bounds write"),
@@ -46,11 +51,8 @@ def test_a_broken_kernel_is_caught(machine, before, after, cause):
 
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):
-    class Wide:
-        int32, float32 = np.int32, np.float64
-
-    monkeypatch.setattr(launch, "np", Wide)
-    with pytest.raises(BackendError, match="must be a NumPy float32, got float64"):
+    monkeypatch.setattr(launch, "SETTINGS_LAYOUT", np.dtype([(name, "f8") for name in Settings._fields]))
+    with pytest.raises(BackendError, match="must be one NumPy record of 28 bytes"):
         Decoder(GOLAY, backend="cuda").decode(np.ones(24))
 
 
@@ -75,11 +77,9 @@ def call(machine):
         arguments += [
             np.int32(2),
             np.int32(10**9),
-            np.int32(settings.rule),
-            np.float32(0),
-            np.int32(settings.last_stage),
+            np.array([tuple(settings)], launch.SETTINGS_LAYOUT),
         ]
-        arguments += [cupy.asarray(np.ones((2, 24), np.float32)), *out]
+        arguments += [cupy.asarray(np.ones((2, 24), np.float32)), *out.arrays, launch.NULL, launch.NULL]
         for index, value in changes(cupy).items():
             arguments[index] = value
         module.get_function("decode_short")(grid, (32,), tuple(arguments[dropped:]), shared_mem=shared_mem)
@@ -95,16 +95,16 @@ def test_the_correct_launch_passes(call):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        ({"changes": lambda cupy: {7: 1.5}}, "float32, got float"),
+        ({"changes": lambda cupy: {6: 1.5}}, "one NumPy record of 28 bytes"),
         ({"changes": lambda cupy: {4: 2}}, "int32, got int"),
         ({"changes": lambda cupy: {4: np.int64(2)}}, "int32, got int64"),
         ({"dropped": 1}, "takes 15 arguments"),
-        ({"changes": lambda cupy: {9: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
-        ({"changes": lambda cupy: {9: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
-        ({"changes": lambda cupy: {9: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),
-        ({"changes": lambda cupy: {9: np.ones((2, 24), "f4")}}, "device array"),
+        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
+        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
+        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),
+        ({"changes": lambda cupy: {7: np.ones((2, 24), "f4")}}, "device array"),
         ({"changes": lambda cupy: {4: np.array([2], np.int32)}}, "got ndarray"),
-        ({"changes": lambda cupy: {13: cupy.empty(0, np.int32)}}, "out-of-bounds"),
+        ({"changes": lambda cupy: {11: cupy.empty(0, np.int32)}}, "out-of-bounds"),
         ({"grid": (0,)}, "empty grid"),
         ({"grid": 1}, "tuples"),
         ({"shared_mem": 49 << 10}, "too much shared memory"),

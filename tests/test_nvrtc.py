@@ -1,6 +1,7 @@
 """Every kernel through NVRTC. Outside CI, only a share of the shapes and architectures."""
 
 import os
+from itertools import product
 
 import pytest
 
@@ -8,6 +9,7 @@ from gpu_lcosd import BackendError, _native, load_code
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.protocol import Problem
 
+from .emulator.build import JOBS
 from .emulator.machine import ATTRIBUTES, Machine
 from .nvrtc import DEVICES, compile_kernels
 
@@ -24,6 +26,16 @@ ALWAYS = {
     ("typical", 89, "simulate"),
     ("small", 75, "decode"),
     ("limit", 120, "decode"),
+    ("typical", 89, "decode_reviewed"),
+}
+# By whether the kernels review their decisions, and whether the device is sm_80 or later.
+LEAST_WARPS = {(False, True): 12, (False, False): 8, (True, True): 8, (True, False): 4}
+# These take longer to compile, so CI has each shape and each architecture once.
+REVIEWED_IN_CI = {
+    ("typical", 80, "simulate_reviewed"),
+    ("small", 75, "decode_reviewed"),
+    ("limit", 120, "decode_reviewed"),
+    ("wide", 90, "simulate_reviewed"),
 }
 
 
@@ -37,11 +49,12 @@ def nvrtc():
         (pytest.fail if IN_CI else pytest.skip)(f"NVRTC is missing: {error}")
 
 
-@pytest.mark.parametrize("job", ["decode", "simulate"])
+@pytest.mark.parametrize("job", JOBS)
 @pytest.mark.parametrize("arch", DEVICES)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
-    if (shape, arch, job) not in ALWAYS and not (IN_CI or request.config.getoption("--long", default=False)):
+    in_ci = IN_CI and (not job.endswith("reviewed") or (shape, arch, job) in REVIEWED_IN_CI)
+    if (shape, arch, job) not in ALWAYS and not (in_ci or request.config.getoption("--long", default=False)):
         pytest.skip("runs in CI, or with --long")
     name, delta, max_list = SHAPES[shape]
     cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
@@ -51,15 +64,15 @@ def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
         assert used.warps_per_sm >= 1
         if shape == "typical":
             assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-            assert used.warps_per_sm >= (12 if arch >= 80 else 8)
+            assert used.warps_per_sm >= LEAST_WARPS[job.endswith("reviewed"), arch >= 80]
 
 
 def test_no_shape_asks_for_more_than_a_device_gives():
     for n in [*range(2, 1024, 13), 1024]:
         for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512)}:
             for delta in range(min(n - k, 16) + 1):
-                for is_long in False, True:
-                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long)
+                for is_long, reviewed in product((False, True), repeat=2):
+                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, reviewed)
                     assert 1 <= warps <= 4 and 0 <= warps * shared <= 48 << 10
                     assert 0 <= scratch < 640 << 20
 

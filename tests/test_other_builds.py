@@ -15,7 +15,7 @@ from gpu_lcosd.backends.cuda.source import kernel_source
 from gpu_lcosd.backends.tables import pack_code
 from gpu_lcosd.spectrum.census import open_census
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case
+from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case, reviewed_case, simulated
 from .emulator.build import library_path
 from .native import COMPILER, SANITIZERS, TESTS, build
 
@@ -41,7 +41,8 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
     names = [f"-DLCOSD_{target.upper()}", "-DLCOSD_TARGET=checked", f"-DLCOSD_TARGET_TABLE={target}_target"]
     program = build((TESTS / "standalone" / "driver.cpp").read_text(), [*names, *flags], compiler)
     for seed in range(seeds):
-        case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
+        make_case = reviewed_case if (seed + seed // 26) % 2 else random_case
+        case = make_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
         problem, frames = case.problem, len(case.llr)
         sizes = (
             problem.code.n,
@@ -51,7 +52,7 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
             70 * (seed % 3 == 0),
             frames,
         )
-        request = struct.pack("6i ifi", *sizes, *case.settings) + case.channel.packed.tobytes()
+        request = struct.pack("6i ifiiiif", *sizes, *case.settings) + case.channel.packed.tobytes()
         census, hits = census_case(problem.code)
         done = subprocess.run(
             [*launcher, program],
@@ -61,8 +62,8 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
         assert done.returncode == 0, done.stderr.decode()[:3000]
         backend = CpuBackend(problem)
         expected = [
-            *backend.decode(case.llr, case.settings),
-            backend.simulate(case.channel, case.settings, 0, frames, 0),
+            *backend.decode(case.llr, case.settings).arrays,
+            backend.simulate(case.channel, simulated(case.settings), 0, frames, 0),
             hits,
         ]
         assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"

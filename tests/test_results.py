@@ -58,9 +58,25 @@ def test_a_version_1_file_opens_and_goes_on(path):
     assert os.listdir(path.parent) == ["run.csv"]
 
 
+def opened_whole(version, tmp_path):
+    path = Path(shutil.copy(VERSION_1.with_name(f"results-v{version}.csv"), tmp_path))
+    before = pandas.read_csv(path, dtype=str).drop(columns="format_version")
+    after = pandas.read_csv(io.StringIO(format_csv(read_results(path))), dtype=str)
+    pandas.testing.assert_frame_equal(after[before.columns], before)
+    return path
+
+
+def test_a_version_3_file_opens_and_goes_on(tmp_path):
+    path, settings = opened_whole(3, tmp_path), {"delta": 2, "max_list": 2, "retries": 4, "erase_above": 0.1}
+    assert counts(run(2, errors=200, out=path, **settings)[0]) == counts(run(2, errors=200, **settings)[0])
+    assert len(read_results(path)) == 1
+    pandas.read_csv(path, dtype=str).assign(erasures=0).to_csv(path, index=False)
+    with pytest.raises(InputError, match="contradict"):
+        read_results(path)
+
+
 def test_a_version_2_file_opens_and_goes_on(tmp_path):
-    path = Path(shutil.copy(VERSION_1.with_name("results-v2.csv"), tmp_path))
-    assert format_csv(read_results(path)) == path.read_text()
+    path = opened_whole(2, tmp_path)
     resumed = run([2, 7], errors=200, sampling="auto", out=path)
     assert list(map(counts, resumed)) == list(map(counts, run([2, 7], errors=200, sampling="auto")))
     assert len(read_results(path)) == 2

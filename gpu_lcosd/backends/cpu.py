@@ -75,11 +75,11 @@ class CpuBackend:
 
     @property
     def memory_bytes(self) -> int:
-        """The most that one thread can touch."""
+        """The most that one thread can touch, with no retries and no soft output."""
         return self._engine.memory_bytes()
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
-        decisions = Decisions.empty(self.problem.code, len(llr))
+        decisions = Decisions.empty(self.problem.code, len(llr), output=settings.output)
         nan_frame = self._engine.decode(settings, to_float32(to_host(llr)), *decisions)
         if nan_frame >= 0:
             raise NanFound(nan_frame)

@@ -1,5 +1,6 @@
 """What the decoder and the simulator ask of a back end."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..channels import Channel
 from ..codes import Code
-from ..settings import Problem, Rule, Settings, Stage
+from ..settings import Output, Problem, Rule, Settings, Stage
 
 __all__ = [
     "Backend",
@@ -16,6 +17,7 @@ __all__ = [
     "Counters",
     "Decisions",
     "NanFound",
+    "Output",
     "Problem",
     "Rule",
     "Settings",
@@ -35,6 +37,8 @@ class Counter(IntEnum):
     ML_ERRORS = 2
     SEARCHES = 3
     TILT_SUM = 4
+    ERASURES = 5
+    UNDETECTED = 6
 
 
 class Decisions(NamedTuple):
@@ -45,16 +49,29 @@ class Decisions(NamedTuple):
     soft_weights: Any
     searches: Any
     proven_ml: Any
+    error_probability: Any = None  # these two only as `Settings.output` asks
+    bit_llrs: Any = None
 
     @classmethod
-    def empty(cls, code: Code, frames: int, allocate: Any = np.empty) -> "Decisions":
+    def empty(
+        cls, code: Code, frames: int, allocate: Any = np.empty, output: Output = Output.DECISION
+    ) -> "Decisions":
         return cls(
             allocate((frames, code.n), np.uint8),
             allocate((frames, code.k), np.uint8),
             allocate(frames, np.float32),
             allocate(frames, np.int32),
             allocate(frames, np.bool_),
+            allocate(frames, np.float32) if output else None,
+            allocate((frames, code.n), np.float32) if output == Output.BIT_LLRS else None,
         )
+
+    @property
+    def arrays(self) -> list[Any]:
+        return [part for part in self if part is not None]
+
+    def map(self, change: Callable[[Any], Any]) -> "Decisions":
+        return Decisions(*map(change, self.arrays))
 
     def equals(self, other: "Decisions") -> bool:
         return all(np.array_equal(ours, theirs) for ours, theirs in zip(self, other, strict=True))

@@ -1,5 +1,6 @@
 """`cpu_reference` as a back end: slow, in float64, and independent of the kernels."""
 
+from functools import partial
 from itertools import islice, takewhile
 from typing import Any
 
@@ -13,7 +14,17 @@ from ..channels import Channel
 from ..codes import gf2
 from .arrays import to_host
 from .cpu import CpuBackend, processor_name
-from .protocol import Counter, Counters, Decisions, Problem, Rule, Settings, counters_shape, refuse_nan
+from .protocol import (
+    Counter,
+    Counters,
+    Decisions,
+    Output,
+    Problem,
+    Rule,
+    Settings,
+    counters_shape,
+    refuse_nan,
+)
 
 LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
 
@@ -36,22 +47,44 @@ class ReferenceBackend:
         if settings.rule == Rule.RANK:
             ranks = np.array([self._rank_of_zero(frame) for frame in llr], np.int32)
             return Decisions.empty(code, len(llr), np.zeros)._replace(searches=ranks)
-        stop = settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower()
-        out = Decisions.empty(code, len(llr))._replace(soft_weights=np.empty(len(llr)))
+        out = Decisions.empty(code, len(llr), output=settings.output)._replace(
+            soft_weights=np.empty(len(llr))
+        )
         for index, frame in enumerate(llr):
-            decision = cpu_reference.lc_osd(
-                self._checks,
-                frame,
-                self.problem.delta,
-                self.problem.max_list,
-                stop,
-                self._generator,
-                np.zeros(code.n, np.uint8),
-            )
+            decision, posterior = self._decode_frame(frame, settings)
             out.codewords[index], out.soft_weights[index] = decision.codeword, decision.soft_weight
             out.searches[index], out.proven_ml[index] = decision.searches, decision.proven_ml
+            if posterior:
+                out.error_probability[index] = posterior.error_probability
+                if out.bit_llrs is not None:
+                    out.bit_llrs[index] = posterior.bit_llrs
         out.messages[:] = gf2.multiply(out.codewords, code.extractor)
         return out
+
+    def _decode_frame(
+        self, llr: NDArray[Any], settings: Settings
+    ) -> tuple[cpu_reference.Decision, cpu_reference.Posterior | None]:
+        problem = self.problem
+        decode = partial(
+            cpu_reference.lc_osd,
+            self._checks,
+            delta=problem.delta,
+            max_list=problem.max_list,
+            stop=settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower(),
+            generator=self._generator,
+            sent=np.zeros(problem.code.n, np.uint8),
+        )
+        first = decode(llr, min_list=settings.min_list)
+        if not settings.needs_review:
+            return first, None
+        parts = cpu_reference.partition(self._checks, llr, problem.delta)
+        best = cpu_reference.retry(decode, parts, llr, first, settings.retries, settings.min_list)
+        if settings.output == Output.DECISION:
+            return best, None
+        listed = cpu_reference.listed_codewords(
+            first, problem.max_list if settings.rule == Rule.NONE else settings.min_list
+        )
+        return best, cpu_reference.posterior(parts, llr, listed, best.codeword)
 
     def simulate(
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
@@ -71,6 +104,9 @@ class ReferenceBackend:
                 for word, frame in zip(out.codewords, llr, strict=True)
             ]
             each[:, Counter.SEARCHES] = out.searches
+            if out.error_probability is not None:
+                each[:, Counter.ERASURES] = erased = out.error_probability > np.float32(settings.erase_above)
+                each[:, Counter.UNDETECTED] = out.codewords.any(axis=1) & ~erased
         return np.add.reduceat(each, np.arange(0, frames, 1 << group_bits))
 
     def candidates(self, llr: NDArray[Any]) -> gf2.Bits:

@@ -24,6 +24,17 @@ def decode(
     details: Annotated[
         bool, Option("--details", help="Add each frame's soft weight, searches and ML proof.")
     ] = False,
+    soft: Annotated[bool, Option("--soft", help="Add each frame's error probability.")] = False,
+    erase_above: Annotated[
+        float | None, Option(metavar="P", help="Also mark a frame as erased if that probability is above P.")
+    ] = None,
+    bit_llrs: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Also write each bit's LLR, to a .npy, .csv, .bin or text file."),
+    ] = None,
+    min_list: Annotated[
+        str, Option(metavar="N", help="For soft output, the fewest candidates to examine.")
+    ] = "1",
     layout: Annotated[
         str | None,
         Option("--format", metavar="NAME", help="table, csv, json, npy or raw.  [default: by extension]"),
@@ -46,6 +57,7 @@ def decode(
     delta: shared.Delta = None,
     max_list: shared.MaxList = "2^14",
     stop: shared.Stop = "dai",
+    retries: shared.Retries = 0,
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
     device: shared.Device = None,
@@ -71,7 +83,9 @@ def decode(
     if ebn0 is not None or esn0 is not None:
         sigma = noise_sigma(loaded.rate, shared.as_ebn0(loaded, ebn0, esn0))
     size = parsing.count("--max-list", max_list)
-    decoder = Decoder(loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm)
+    decoder = Decoder(
+        loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm, retries
+    )
     # A bar would tear the decisions apart if both went to the terminal.
     with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:
         summary = decode_file(
@@ -82,6 +96,10 @@ def decode(
             positive_is_one=positive_is_one,
             messages=messages,
             details=details,
+            soft=soft,
+            erase_above=erase_above,
+            bit_llrs=bit_llrs,
+            min_list=parsing.count("--min-list", min_list),
             variable=variable,
             dtype=dtype,
             frames_in_columns=frames_in_columns,
@@ -90,8 +108,9 @@ def decode(
         )
     if not quiet:
         searches = summary.searches / max(summary.frames, 1)
+        erased = "" if erase_above is None else f", {summary.erased} erased"
         print(
             f"{summary.frames} frames on {decoder.backend}: {searches:.1f} searches each,"
-            f" {summary.proven_ml} proven ML",
+            f" {summary.proven_ml} proven ML{erased}",
             file=sys.stderr,
         )

@@ -47,6 +47,9 @@ Stop = Annotated[str, Option(metavar="RULE", help=f"{', '.join(rule_names())} or
 Stops = Annotated[
     str, Option("--stop", metavar="LIST", help=f"{', '.join(rule_names(simulating=True))} or a threshold.")
 ]
+RETRIES_HELP = "The most other bases to try on a doubtful frame."
+Retries = Annotated[int, Option(metavar="N", help=RETRIES_HELP)]
+RetryCounts = Annotated[str, Option("--retries", metavar="LIST", help=RETRIES_HELP)]
 Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu or reference.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
@@ -57,7 +60,9 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Overlay = Annotated[
     str | None, Option(metavar="LIST", help="Add to an FER plot: rcu, normal, capacity, union.")
 ]
-Metric = Annotated[str, Option(metavar="NAME", help="What to plot: fer, ber, searches or throughput.")]
+Metric = Annotated[
+    str, Option(metavar="NAME", help="What to plot: fer, ber, searches, throughput, erasures or undetected.")
+]
 
 
 def open_code(

@@ -31,6 +31,11 @@ def simulate(
     delta: shared.Deltas = None,
     max_list: shared.MaxLists = "2^14",
     stop: shared.Stops = "dai",
+    retries: shared.RetryCounts = "0",
+    erase_above: Annotated[
+        str | None,
+        Option(metavar="LIST", help="Count erasures and undetected errors, at this error probability."),
+    ] = None,
     channel: Annotated[str, Option(metavar="NAME", help="The channel's model.")] = "awgn",
     sampling: Annotated[
         str,
@@ -78,6 +83,8 @@ def simulate(
         raise InputError("--out, --save-errors and --plot need different files")
     overlays = overlay.split(",") if overlay else []
     plots.check_request(plot, metric, overlays)
+    if plot and metric.lower() in plots.ERASURE_METRICS and erase_above is None:
+        raise InputError(f"--metric {metric} needs --erase-above")
     loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
     finished: list[Point] = []
     try:
@@ -100,6 +107,8 @@ def simulate(
                 delta=parsing.optional(parsing.counts, "--delta", delta),
                 max_list=parsing.counts("--max-list", max_list),
                 stop=[parsing.rule(item) for item in stop.split(",")],
+                retries=parsing.counts("--retries", retries),
+                erase_above=parsing.optional(parsing.numbers, "--erase-above", erase_above),
                 channel=channel,
                 sampling=sampling,
                 rho=rho,
@@ -148,7 +157,12 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
     if layout == Layout.JSON:
         print_json(rows)
         return
-    settings = {"code": "", "n": "d", "k": "d", "delta": "d", "max_list": "d", "stop": "", "backend": ""}
+    settings = {"code": "", "n": "d", "k": "d", "delta": "d", "max_list": "d", "stop": ""}
+    if any(point.retries for point in points):
+        settings["retries"] = "d"
+    if points[0].erase_above is not None:
+        settings["erase_above"] = "g"
+    settings["backend"] = ""
     differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
     print_comment(
         ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)
@@ -166,6 +180,13 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
         columns |= {"ml_errors": "d", "avg_searches": ".1f"}
     else:
         columns |= {"ml_fer": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
+    if points[0].erase_above is not None:
+        columns |= {
+            "erasures": "d",
+            "erasure_rate": ".2e",
+            "undetected_errors": "d",
+            "undetected_rate": ".2e",
+        }
     if points[0].ranks:
         columns |= {"list_fer": ".2e", "mean_rank": ".3g"}
     columns |= {"frames_per_second": ".0f", "stopped_by": ""}

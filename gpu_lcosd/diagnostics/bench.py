@@ -174,7 +174,9 @@ def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple
     start, parts = perf_counter(), list[Decisions]()
     while len(parts) < len(llr) and perf_counter() - start < REFERENCE_SECONDS:
         parts.append(backend.decode(llr[len(parts)][None], settings))
-    return Decisions(*map(np.concatenate, zip(*parts, strict=True))), perf_counter() - start
+    return Decisions(
+        *map(np.concatenate, zip(*(part.arrays for part in parts), strict=True))
+    ), perf_counter() - start
 
 
 def _time_stages(backend: Backend, channel: Channel, settings: Settings, frames: int) -> dict[str, float]:

@@ -15,7 +15,7 @@ from ..backends.reference import ReferenceBackend
 from ..channels import Awgn, transmit
 from ..codes import load_code
 from ..errors import BackendError
-from ..settings import DecoderSettings, Rule
+from ..settings import DecoderSettings, Output, Rule
 from .inventory import cpu_variants, gpu_variants
 
 # Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
@@ -97,6 +97,9 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
         batch = (Awgn.at(problem.code, ebn0_db + 1, 0, rho), Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
         if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
             return f"simulation counts differ from the portable lanes' with rho={rho}"
+    reviewed = Settings(Rule.DAI, retries=2, output=Output.BIT_LLRS, min_list=2)
+    if not backend.decode(llr, reviewed).equals(portable.decode(llr, reviewed)):
+        return "soft output with retries differs from the portable lanes'"
     return None
 
 

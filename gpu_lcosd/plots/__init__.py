@@ -1,5 +1,6 @@
 """Pictures of results, fit for a paper."""
 
 from .figure import check_request, plot
+from .metrics import ERASURE_METRICS
 
-__all__ = ["check_request", "plot"]
+__all__ = ["ERASURE_METRICS", "check_request", "plot"]

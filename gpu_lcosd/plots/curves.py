@@ -20,6 +20,8 @@ def _traits(point: Point, has_namesake: bool) -> dict[str, str]:
         "delta": f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
         "max_list": f"list {size}",
         "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
+        "retries": f"{point.retries or 'no'} {'retry' if point.retries == 1 else 'retries'}",
+        "erase_above": "no erasures" if point.erase_above is None else f"erase above {point.erase_above:g}",
         "channel": point.channel,
         "sampling": "single tilt" if point.rho else f"{point.sampling} sampling",
         "seed": f"seed {point.seed}",
@@ -45,4 +47,5 @@ def group_into_curves(points: list[Point]) -> tuple[list[tuple[str, list[Point]]
     for point, own in zip(points, traits, strict=True):
         groups.setdefault(", ".join(own[name] for name in differing) or "LC-OSD", []).append(point)
     curves = [(label, sorted(group, key=lambda point: point.ebn0_db)) for label, group in groups.items()]
-    return curves, ", ".join(traits[0][name] for name in TITLE_TRAITS if name not in differing)
+    named = [*TITLE_TRAITS, *(name for name in ("retries", "erase_above") if getattr(points[0], name))]
+    return curves, ", ".join(traits[0][name] for name in named if name not in differing)

@@ -14,18 +14,13 @@ from ..results import Point, read_results
 from ..results.point import longest_runs
 from ..storage.atomic import PathLike, check_writable, replacing
 from .curves import group_into_curves, literal
+from .metrics import METRICS
 from .overlays import OVERLAYS, draw_overlays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-METRICS = {
-    "fer": ("fer", "Frame error rate"),
-    "ber": ("ber", "Bit error rate"),
-    "searches": ("avg_searches", "Mean number of searches"),
-    "throughput": ("frames_per_second", "Frames per second"),
-}
 PICTURE_FORMATS = ("png", "svg", "pdf")
 # Okabe and Ito's colours, which the colour-blind can tell apart. The markers serve in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -63,7 +58,8 @@ def plot(
     Args:
         points: What `simulate` or `read_results` returned, or the path of a results file.
         path: A .png, .svg or .pdf file to save the figure to.
-        metric: "fer", "ber", "searches" or "throughput".
+        metric: "fer", "ber", "searches" or "throughput"; or, for points with `erase_above`, the rate of
+            "erasures" or of "undetected" errors.
         overlays: What to add to an FER plot: "rcu", "normal", "capacity" and "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
@@ -85,7 +81,7 @@ def plot(
     from matplotlib.figure import Figure
 
     metric, overlays = check_request(path, metric, overlays)
-    column, axis_label = METRICS[metric]
+    column, axis_label = METRICS[metric].column, METRICS[metric].axis_label
     given = read_results(points) if isinstance(points, str | os.PathLike) else longest_runs(list(points))
     shown = [point for point in given if getattr(point, column) is not None]
     if not shown:
@@ -137,26 +133,25 @@ def _draw_curve(
     def column(name: str) -> Any:
         return np.array([getattr(point, name) for point in curve])
 
-    x, y = column("esn0_db" if esn0 else "ebn0_db"), column(METRICS[metric][0])
-    seen, doubtful = y > 0, ~column("trusted") & (metric in ("fer", "ber"))
+    x, y = column("esn0_db" if esn0 else "ebn0_db"), column(METRICS[metric].column)
+    interval = METRICS[metric].interval
+    seen, doubtful = y > 0, ~column("trusted") & (interval is not None)
     (line,) = axes.plot(
         x[seen], y[seen], color=colour, marker=marker, markersize=4, linewidth=1.3, label=label
     )
     axes.plot(
         x[seen & doubtful], y[seen & doubtful], marker, color=colour, markerfacecolor="white", markersize=5
     )
-    if metric in ("fer", "ber"):
-        # The FER's bound holds for the BER too.
-        axes.plot(
-            x[~seen], column("fer_high")[~seen], "v", color=colour, markerfacecolor="none", markersize=7
-        )
-    if metric == "fer":
-        low, high = column("fer_low")[seen], column("fer_high")[seen]
-        reach = np.maximum([y[seen] - low, high - y[seen]], 0)
+    if interval is None:
+        return line
+    low, high = np.transpose([interval(point) for point in curve])
+    axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none", markersize=7)
+    if METRICS[metric].has_bars:
+        reach = np.maximum([y - low, high - y], 0)[:, seen]
         axes.errorbar(
             x[seen], y[seen], reach, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2, capthick=0.8
         )
-        if ml_bound:
+        if ml_bound and metric == "fer":
             sure = column("ml_fer")
             axes.plot(x[sure > 0], sure[sure > 0], ":", color=colour, linewidth=1.1)
     return line
@@ -164,10 +159,10 @@ def _draw_curve(
 
 def _keys(axes: "Axes", points: list[Point], metric: str, ml_bound: bool) -> list[Any]:
     """Legend entries for the marks that all curves share."""
-    rates = metric in ("fer", "ber")
+    rates, column = METRICS[metric].interval is not None, METRICS[metric].column
     keys = (
         (metric == "fer" and ml_bound and any(p.ml_fer for p in points), ":", "ML lower bound"),
-        (rates and any(p.fer == 0 for p in points), "v", "no errors: upper bound"),
+        (rates and any(getattr(p, column) == 0 for p in points), "v", "no errors: upper bound"),
         (rates and any(p.fer and not p.trusted for p in points), "o", "interval not trusted"),
     )
     return [

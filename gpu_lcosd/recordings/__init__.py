@@ -5,14 +5,17 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..decoder import Decoder, NanError
+from ..decoder import Decoder, DecodeResult, NanError, SoftResult
 from ..errors import InputError, check_real
+from ..settings import check_erase_above
 from ..storage.atomic import PathLike, file_errors
 from .readers import Recording
-from .writers import open_output
+from .writers import Columns, DecisionsOutput, frame_columns, open_llr_output
 
 __all__ = ["DecodeSummary", "decode_file"]
 
@@ -26,12 +29,14 @@ class DecodeSummary:
         searches: The candidates examined, over all of them.
         proven_ml: How many decisions are proven to be maximum likelihood.
         fraction: The share of the input that has been read, if its size is known.
+        erased: How many frames are marked as erased.
     """
 
     frames: int = 0
     searches: int = 0
     proven_ml: int = 0
     fraction: float | None = None
+    erased: int = 0
 
 
 def decode_file(
@@ -43,6 +48,10 @@ def decode_file(
     positive_is_one: bool = False,
     messages: bool = False,
     details: bool = False,
+    soft: bool = False,
+    erase_above: float | None = None,
+    bit_llrs: PathLike | None = None,
+    min_list: int = 1,
     variable: str | None = None,
     dtype: str | None = None,
     frames_in_columns: bool = False,
@@ -60,6 +69,10 @@ def decode_file(
         positive_is_one: Whether a positive value means bit 1.
         messages: Write messages, not codewords.
         details: Add each frame's soft weight, searches and ML proof.
+        soft: Add each frame's error probability. The next two imply it.
+        erase_above: Mark a frame as erased if its error probability is above this.
+        bit_llrs: A file for each bit's a-posteriori LLR, with the sign convention of the input.
+        min_list: As for `Decoder.decode_soft`.
         variable: Which of several variables to take from a .mat or .npz file.
         dtype: Marks the file as raw numbers of this type, such as "int8".
         frames_in_columns: Whether each column is a frame, and not each row.
@@ -79,31 +92,57 @@ def decode_file(
     """
     scale = 1.0 if sigma is None else 2 / check_real("sigma", sigma, 1e-15, 1e15) ** 2
     scale = -scale if positive_is_one else scale
+    erase_above = None if erase_above is None else check_erase_above(erase_above)
+    soft = soft or erase_above is not None or bit_llrs is not None
+    if min_list != 1 and not soft:
+        raise InputError("min_list belongs to soft output; ask for that too, or leave min_list out")
     name = "standard input" if source == "-" else os.fspath(source)
-    summary = DecodeSummary()
+
+    def decode(llr: NDArray[Any]) -> tuple[DecodeResult, Columns]:
+        result = decoder.decode_soft(llr, min_list, bit_llrs is not None) if soft else decoder.decode(llr)
+        return result, frame_columns(result, details, erase_above)
+
+    summary, code = DecodeSummary(), decoder.code
+    # Decoding no frames checks the settings, and names the columns.
+    column_names = list(decode(np.empty((0, code.n), np.float32))[1])
     with ExitStack() as stack:
         with file_errors(name, "read"):
             file = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
-        if out is not None and source != "-" and os.path.exists(out) and os.path.samefile(source, out):
-            raise InputError(f"{name} is both the input and the output; choose another output")
-        recording = Recording(file, name, decoder.code.n, variable, dtype, frames_in_columns)
-        width = decoder.code.k if messages else decoder.code.n
-        write = stack.enter_context(open_output(out, output_format, width, messages, details))
+        output = DecisionsOutput(out, output_format, messages, column_names)
+        _refuse_shared_paths(
+            None if source == "-" else source, [*output.paths, *([bit_llrs] if bit_llrs else [])]
+        )
+        recording = Recording(file, name, code.n, variable, dtype, frames_in_columns)
+        write = stack.enter_context(output.opened(code.k if messages else code.n))
+        write_llrs = stack.enter_context(open_llr_output(bit_llrs, code.n)) if bit_llrs else None
         for chunk in recording.chunks():
             try:
                 with np.errstate(over="ignore", invalid="ignore"):
-                    result = decoder.decode(chunk if scale == 1 else chunk * np.float32(scale))
+                    result, columns = decode(chunk if scale == 1 else chunk * np.float32(scale))
             except NanError as error:
                 raise InputError(
                     f"{name}: frame {summary.frames + error.frame} (counted from 0) holds a NaN"
                 ) from None
-            write(result)
+            write(result.messages if messages else result.codewords, columns)
+            if write_llrs and isinstance(result, SoftResult) and result.bit_llrs is not None:
+                write_llrs(-result.bit_llrs if positive_is_one else result.bit_llrs)
             summary = DecodeSummary(
                 summary.frames + len(chunk),
                 summary.searches + int(result.searches.sum()),
                 summary.proven_ml + int(result.proven_ml.sum()),
                 recording.fraction_read(),
+                summary.erased + int(np.sum(columns.get("erased", 0))),
             )
             if progress:
                 progress(summary)
     return summary
+
+
+def _refuse_shared_paths(source: PathLike | None, outputs: list[PathLike]) -> None:
+    for path in outputs:
+        if source is not None and os.path.exists(path) and os.path.samefile(source, path):
+            raise InputError(f"{os.fspath(source)} is both the input and the output; choose another output")
+    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+        raise InputError(
+            f"{os.fspath(outputs[-1])} would get both the decisions and the bits' LLRs; choose another"
+        )

@@ -1,23 +1,43 @@
-"""Decisions, written a chunk at a time."""
+"""Decisions and their soft output, written a chunk at a time."""
 
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..codes.gf2 import Bits
-from ..decoder import DecodeResult
+from ..decoder import DecodeResult, SoftResult
 from ..errors import InputError, check_choice
 from ..storage.atomic import PathLike, replacing
 from ..storage.numpy_files import npy_header
 
 FORMATS = ("table", "csv", "json", "npy", "raw")
 _BY_EXTENSION = {".csv": "csv", ".json": "json", ".npy": "npy", ".bin": "raw", ".raw": "raw"}
-_DETAILS = ("soft_weight", "searches", "proven_ml")
+
+# What is written beside each frame's bits, by name.
+Columns = dict[str, NDArray[Any]]
+Write = Callable[[Bits, Columns], None]
+
+
+def frame_columns(result: DecodeResult, details: bool, erase_above: float | None) -> Columns:
+    columns: Columns = {}
+    if details:
+        columns |= {
+            "soft_weight": result.soft_weights,
+            "searches": result.searches,
+            "proven_ml": result.proven_ml,
+        }
+    if isinstance(result, SoftResult):
+        columns["error_probability"] = result.error_probability
+        if erase_above is not None:
+            columns["erased"] = result.error_probability > np.float32(erase_above)
+    return columns
 
 
 def _digits(bits: Bits, separator: str) -> list[str]:
@@ -27,73 +47,129 @@ def _digits(bits: Bits, separator: str) -> list[str]:
     return text.tobytes().decode().splitlines()
 
 
-def _details(result: DecodeResult) -> Iterator[tuple[str, int, int]]:
-    weights = (f"{weight:.7g}" for weight in result.soft_weights.tolist())
-    return zip(weights, result.searches.tolist(), result.proven_ml.astype(int).tolist(), strict=True)
+def _cells(values: NDArray[Any], truths: tuple[str, str] = ("0", "1")) -> list[str]:
+    if values.dtype == np.bool_:
+        return [truths[value] for value in values.tolist()]
+    return [f"{value:.7g}" if isinstance(value, float) else str(value) for value in values.tolist()]
 
 
-def _text(layout: str, bits: Bits, result: DecodeResult, key: str, details: bool) -> list[str]:
-    lines = _digits(bits, "," if layout == "csv" else "")
-    if layout == "json":
-        lines = [f'"{key}": "{line}"' for line in lines]
-        if details:
-            lines = [
-                f'{line}, "soft_weight": {weight}, "searches": {searches}, "proven_ml":'
-                f" {'true' if proven else 'false'}"
-                for line, (weight, searches, proven) in zip(lines, _details(result), strict=True)
-            ]
-        return [f"{{{line}}}" for line in lines]
-    mark = "," if layout == "csv" else " "
-    if details:
-        return [
-            mark.join(map(str, (line, *more))) for line, more in zip(lines, _details(result), strict=True)
-        ]
-    return lines
+def _lines(cells: list[list[str]], separator: str) -> bytes:
+    """`cells` has a list for each column."""
+    return "".join(f"{separator.join(row)}\n" for row in zip(*cells, strict=True)).encode()
+
+
+def _json_objects(key: str, bits: Bits, columns: Columns) -> list[str]:
+    members = [[f'"{key}": "{line}"' for line in _digits(bits, "")]]
+    members += [
+        [f'"{name}": {cell}' for cell in _cells(values, ("false", "true"))]
+        for name, values in columns.items()
+    ]
+    return [f"{{{', '.join(row)}}}" for row in zip(*members, strict=True)]
+
+
+def _format_for(path: PathLike | None, what: str, extensions: str) -> str:
+    extension = Path(path).suffix.lower() if path else ""
+    if extension in (".mat", ".npz", ".xlsx"):
+        raise InputError(f"{what} are not written as {extension}; use {extensions}")
+    return _BY_EXTENSION.get(extension, "table")
 
 
 @contextmanager
-def open_output(
-    out: PathLike | None, layout: str | None, width: int, messages: bool, details: bool
-) -> Iterator[Callable[[DecodeResult], None]]:
-    """Binary formats have no room for the details, which go to OUT.csv beside them."""
-    extension = Path(out).suffix.lower() if out else ""
-    if extension in (".mat", ".npz", ".xlsx") and not layout:
-        raise InputError(f"decisions are not written as {extension}; use .npy, .csv, .txt, .json or .bin")
-    layout = check_choice("the output format", layout or _BY_EXTENSION.get(extension, "table"), FORMATS)
-    binary, key = layout in ("npy", "raw"), "message" if messages else "codeword"
-    if not out and (layout == "npy" or (binary and details)):
-        raise InputError(f"the {layout} format{' with details' * details} needs an output file")
-    frames = 0
+def _binary_rows(
+    file: BinaryIO, layout: str, width: int, dtype: str
+) -> Iterator[Callable[[NDArray[Any]], None]]:
+    """The header of a .npy file is written again once the rows are counted."""
+    rows = 0
 
-    def write(result: DecodeResult) -> None:
-        nonlocal frames
-        bits = result.messages if messages else result.codewords
-        if binary:
-            file.write(bits.data)
-        elif layout == "json":
-            file.write(
-                (",\n" * bool(frames) + ",\n".join(_text(layout, bits, result, key, details))).encode()
+    def write(values: NDArray[Any]) -> None:
+        nonlocal rows
+        file.write(values.astype(dtype, copy=False).data)
+        rows += len(values)
+
+    if layout == "npy":
+        file.write(npy_header((0, width), dtype))
+    yield write
+    if layout == "npy":
+        file.seek(0)
+        file.write(npy_header((rows, width), dtype))
+
+
+class DecisionsOutput:
+    """Binary formats have no room for the columns, which go to OUT.csv beside them."""
+
+    def __init__(
+        self, out: PathLike | None, layout: str | None, messages: bool, column_names: list[str]
+    ) -> None:
+        layout = layout or _format_for(out, "decisions", ".npy, .csv, .txt, .json or .bin")
+        self._layout = check_choice("the output format", layout, FORMATS)
+        self._out, self._names, self._key = out, column_names, "message" if messages else "codeword"
+        self._is_binary = self._layout in ("npy", "raw")
+        if not out and (self._layout == "npy" or (self._is_binary and column_names)):
+            raise InputError(
+                f"the {self._layout} format{' with details' * bool(column_names)} needs an output file"
             )
-        else:
-            file.write("".join(f"{line}\n" for line in _text(layout, bits, result, key, details)).encode())
-        if beside:
-            beside.write("".join("{},{},{}\n".format(*row) for row in _details(result)).encode())
-        frames += len(bits)
+        self._beside = f"{os.fspath(out)}.csv" if out and self._is_binary and column_names else None
+        self.paths = [path for path in (out, self._beside) if path]
 
-    with ExitStack() as stack:
-        file: BinaryIO = stack.enter_context(replacing(out)) if out else sys.stdout.buffer
-        beside = (
-            stack.enter_context(replacing(f"{os.fspath(out)}.csv")) if out and binary and details else None
-        )
-        if beside:
-            beside.write((",".join(_DETAILS) + "\n").encode())
-        if layout == "csv" and details:
-            file.write((",".join([*(f"bit{i}" for i in range(width)), *_DETAILS]) + "\n").encode())
-        file.write({"npy": npy_header((0, width), np.uint8), "json": b"[\n"}.get(layout, b""))
+    @contextmanager
+    def opened(self, width: int) -> Iterator[Write]:
+        with ExitStack() as stack:
+            file: BinaryIO = stack.enter_context(replacing(self._out)) if self._out else sys.stdout.buffer
+            writer = self._binary if self._is_binary else self._json if self._layout == "json" else self._text
+            with writer(file, width) as write:
+                yield write
+            file.flush()
+
+    @contextmanager
+    def _binary(self, file: BinaryIO, width: int) -> Iterator[Write]:
+        def write(bits: Bits, columns: Columns) -> None:
+            write_rows(bits)
+            if beside:
+                beside.write(_lines([_cells(values) for values in columns.values()], ","))
+
+        with ExitStack() as stack:
+            beside = stack.enter_context(replacing(self._beside)) if self._beside else None
+            write_rows = stack.enter_context(_binary_rows(file, self._layout, width, "u1"))
+            if beside:
+                beside.write(f"{','.join(self._names)}\n".encode())
+            yield write
+
+    @contextmanager
+    def _json(self, file: BinaryIO, width: int) -> Iterator[Write]:
+        separator = ""
+
+        def write(bits: Bits, columns: Columns) -> None:
+            nonlocal separator
+            file.write((separator + ",\n".join(_json_objects(self._key, bits, columns))).encode())
+            separator = ",\n"
+
+        file.write(b"[\n")
         yield write
-        if layout == "npy":
-            file.seek(0)
-            file.write(npy_header((frames, width), np.uint8))
-        if layout == "json":
-            file.write(b"\n]\n")
-        file.flush()
+        file.write(b"\n]\n")
+
+    @contextmanager
+    def _text(self, file: BinaryIO, width: int) -> Iterator[Write]:
+        is_csv = self._layout == "csv"
+
+        def write(bits: Bits, columns: Columns) -> None:
+            cells = [_digits(bits, "," if is_csv else ""), *map(_cells, columns.values())]
+            file.write(_lines(cells, "," if is_csv else " "))
+
+        if is_csv and self._names:
+            file.write(f"{','.join([*(f'bit{i}' for i in range(width)), *self._names])}\n".encode())
+        yield write
+
+
+@contextmanager
+def open_llr_output(path: PathLike, width: int) -> Iterator[Callable[[NDArray[np.float32]], None]]:
+    """In the formats that frames are read from."""
+    extensions = ".npy, .csv, .txt or .bin"
+    layout = _format_for(path, "LLRs", extensions)
+    if layout == "json":
+        raise InputError(f"LLRs are not written as .json; use {extensions}")
+    with replacing(path) as file:
+        if layout in ("npy", "raw"):
+            with _binary_rows(file, layout, width, "<f4") as write:
+                yield write
+        else:
+            yield partial(np.savetxt, file, fmt="%.7g", delimiter="," if layout == "csv" else " ")

@@ -78,6 +78,12 @@ class Point:
     noise_version: int = column(identity=True)
     format_version: int = column()
     channel: str = column(identity=True, since=2, older="awgn", read=cells.matching("|".join(CHANNELS)))
+    retries: int = column(identity=True, since=3, older=0)
+    erase_above: float | None = column(identity=True, since=3, older=None)
+    erasures: int | None = column(since=3, older=None)
+    erasure_rate: float | None = column(since=3, older=None)
+    undetected_errors: int | None = column(since=3, older=None)
+    undetected_rate: float | None = column(since=3, older=None)
 
     @property
     def identity(self) -> tuple[Any, ...]:
@@ -113,6 +119,8 @@ def tally_of(point: Point) -> Tally:
         searches=point.searches or 0,
         list_misses=point.list_misses or 0,
         rank_sum=point.rank_sum or 0,
+        erasures=point.erasures or 0,
+        undetected_errors=point.undetected_errors or 0,
         weights=WeightSums.from_text(point.weight_sums) if point.weight_sums else None,
         seconds=point.seconds,
         backends=frozenset(filter(None, point.backend.split("+"))),

@@ -124,7 +124,25 @@ def _check_counts(point: Point) -> None:
         raise InputError("a count is missing")
     if not (0 < point.frames >= point.frame_errors >= tally.ml_errors):
         raise InputError("frames, frame_errors and ml_errors contradict each other")
-    fer = (point.frame_errors if tally.weights is None else tally.weights.errors) / point.frames
+    if point.erase_above is not None:
+        _check_erasures(point)
+    errors = point.frame_errors if tally.weights is None else tally.weights.errors
+    _check_rate("fer", point.fer, errors / point.frames)
+
+
+def _check_erasures(point: Point) -> None:
+    if point.erasures is None or point.undetected_errors is None:
+        raise InputError("a count is missing")
+    detected = point.frame_errors - point.undetected_errors
+    if not 0 <= detected <= point.erasures <= point.frames - point.undetected_errors:
+        raise InputError("frames, frame_errors, erasures and undetected_errors contradict each other")
+    for name, count in ("erasure_rate", point.erasures), ("undetected_rate", point.undetected_errors):
+        _check_rate(name, getattr(point, name) or 0.0, count / point.frames)
+
+
+def _check_rate(name: str, stated: float, counted: float) -> None:
     # The margin is for a spreadsheet that keeps three digits, or nine decimals.
-    if not math.isclose(point.fer, min(fer, 1), rel_tol=0.01, abs_tol=1e-9 * (point.fer > 0)):
-        raise InputError(f"fer is {point.fer:g}, but the counts give {fer:g}; the row was edited or rounded")
+    if not math.isclose(stated, min(counted, 1), rel_tol=0.01, abs_tol=1e-9 * (stated > 0)):
+        raise InputError(
+            f"{name} is {stated:g}, but the counts give {counted:g}; the row was edited or rounded"
+        )

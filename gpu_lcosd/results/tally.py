@@ -64,6 +64,8 @@ class Tally:
     searches: int = 0
     list_misses: int = 0
     rank_sum: int = 0  # over the frames whose list holds the sent word
+    erasures: int = 0
+    undetected_errors: int = 0
     weights: WeightSums | None = None  # None where every frame counts as one
     seconds: float = 0.0
     backends: frozenset[str] = frozenset()

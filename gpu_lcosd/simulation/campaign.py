@@ -49,6 +49,8 @@ def simulate(
     delta: int | Iterable[int] | None = None,
     max_list: int | Iterable[int] = DEFAULT_MAX_LIST,
     stop: str | float | Iterable[str | float] = "dai",
+    retries: int | Iterable[int] = 0,
+    erase_above: float | Iterable[float] | None = None,
     channel: str = "awgn",
     sampling: str = "plain",
     rho: float | None = None,
@@ -82,6 +84,9 @@ def simulate(
         delta: As for `Decoder`; or several.
         max_list: As for `Decoder`; or several.
         stop: As for `Decoder`, and also "sai" and "ideal"; or several.
+        retries: As for `Decoder`; or several.
+        erase_above: Also count the frames whose error probability is above this as erasures, and the other
+            frame errors as undetected; or several. It needs plain sampling.
         channel: "awgn", for BPSK over additive white Gaussian noise.
         sampling: "plain", "importance" for rare errors, or "auto" to choose between them for each point.
         rho: Makes importance sampling use this single tilt, from 0.01 to 1. That can miss an error floor.
@@ -122,7 +127,7 @@ def simulate(
             Experiment(decoder, channel_type, db, seed, bool(ranks), arithmetic)
             for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
         ]
-        for decoder in _decoders(codes, delta, max_list, stop)
+        for decoder in _decoders(codes, delta, max_list, stop, retries, erase_above)
     ]
 
     with ExitStack() as stack:
@@ -193,12 +198,21 @@ class Campaign:
         return point
 
 
-def _decoders(codes: list[Code], delta: Any, max_list: Any, stop: Any) -> list[DecoderSettings]:
+def _decoders(
+    codes: list[Code], delta: Any, max_list: Any, stop: Any, retries: Any, erase_above: Any
+) -> list[DecoderSettings]:
     """Every distinct combination, checked."""
     rules = [check_stop(rule, simulating=True) for rule in _several("stop", stop)]
     # A threshold is kept to the digits that the results file has.
     rules = [rule if isinstance(rule, str) else float(f"{rule:.7g}") for rule in rules]
-    combinations = itertools.product(codes, _several("delta", delta), _several("max_list", max_list), rules)
+    combinations = itertools.product(
+        codes,
+        _several("delta", delta),
+        _several("max_list", max_list),
+        rules,
+        _several("retries", retries),
+        _several("erase_above", erase_above),
+    )
     checked = partial(DecoderSettings.checked, simulating=True)
     return list(dict.fromkeys(itertools.starmap(checked, combinations)))
 

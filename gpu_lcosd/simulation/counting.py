@@ -49,6 +49,8 @@ def add_batch(tally: Tally, batch: Batch, max_list: int, error_limit: int | None
         searches=tally.searches + sums[Counter.SEARCHES],
         list_misses=tally.list_misses + int(missed[:rows].sum()),
         rank_sum=tally.rank_sum + int((ranks * ~missed)[:rows].sum()),
+        erasures=tally.erasures + sums[Counter.ERASURES],
+        undetected_errors=tally.undetected_errors + sums[Counter.UNDETECTED],
         weights=weights,
         backends=tally.backends | {batch.backend},
     )

@@ -18,6 +18,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
     )
     interval = sampler.interval(experiment, tally)
     listed, counted_ranks = tally.frames - tally.list_misses, plain and experiment.ranks
+    erasing = experiment.decoder.erase_above is not None
     return Point(
         **experiment.columns(),
         **sampler.columns(),
@@ -48,4 +49,8 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         rank_sum=tally.rank_sum if counted_ranks else None,
         weight_sums=None if plain else sums.as_text(),
         format_version=FORMAT_VERSION,
+        erasures=tally.erasures if erasing else None,
+        erasure_rate=tally.erasures / frames if erasing else None,
+        undetected_errors=tally.undetected_errors if erasing else None,
+        undetected_rate=tally.undetected_errors / frames if erasing else None,
     )

@@ -6,7 +6,8 @@ from functools import cache
 
 from ..native import SANITIZERS, build
 
-KERNELS = {"DECODE": ("decode_short", "decode_long"), "SIMULATE": ("simulate_short", "simulate_long")}
+JOBS = ("decode", "simulate", "decode_reviewed", "simulate_reviewed")
+KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS}
 
 
 class Request(ctypes.Structure):
@@ -32,9 +33,9 @@ def library(source, **options):
     return ctypes.CDLL(str(library_path(source, **options)))
 
 
-def library_path(source, arch=80, sanitized=False, words=None):
+def library_path(source, arch=80, sanitized=False, words=None, reviewed=False):
     """With `words`, only the decoding kernels for that column size, which builds faster."""
-    jobs = ["DECODE"] if words else list(KERNELS)
+    jobs = [job.upper() for job in JOBS if job.endswith("reviewed") == reviewed][: 1 if words else None]
     text = '#include "emulator/device.hpp"\n' + re.sub(r'_Pragma\("unroll.*"\)', "", source)
     text += "".join(f"EMULATE({name})\n" for job in jobs for name in KERNELS[job])
     # -Og never copies a call into two branches, which would look like divergence. A fortified

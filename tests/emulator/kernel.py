@@ -25,9 +25,10 @@ class RawModule:
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):
             raise CUDADriverError("CUDA_ERROR_NOT_FOUND: named symbol not found")
         shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "MAX_LIST")]
-        return RawKernel(
-            self.machine, library(self.machine.edit_source(self.code), **self.machine.build), name, shape
+        compiled = library(
+            self.machine.edit_source(self.code), reviewed="reviewed" in name, **self.machine.build
         )
+        return RawKernel(self.machine, compiled, name, shape)
 
 
 class RawKernel:
@@ -66,6 +67,8 @@ class RawKernel:
         if not parameter.startswith("*"):
             if not isinstance(value, np.generic) or value.dtype != wanted:
                 raise TypeError(f"{where} must be a NumPy {wanted}, got {type(value).__name__}")
+            return np.array(value)
+        if isinstance(value, np.uintp) and value == 0:
             return np.array(value)
         if not isinstance(value, DeviceArray):
             raise TypeError(f"{where} must be a device array, got {type(value).__name__}")

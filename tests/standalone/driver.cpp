@@ -61,18 +61,25 @@ int main() {
   const lcosd::Worker worker = poisoned_worker(4 * target.memory_words(problem));
 
   std::vector<unsigned char> codewords(frames * n), messages(frames * k), proven(frames);
-  std::vector<float> weights(frames);
+  std::vector<float> weights(frames), chances(frames), bit_llrs(frames * n);
   std::vector<int> searches(frames);
   std::vector<long long> counters(frames * lcosd::kCounters);
   target.decode(problem, worker, settings, llr.data(),
-                {codewords.data(), messages.data(), weights.data(), searches.data(), proven.data()}, 0,
-                sizes[5]);
-  target.simulate(problem, worker, settings, channel, 0, 0, counters.data(), 0, sizes[5]);
+                {codewords.data(), messages.data(), weights.data(), searches.data(), proven.data(),
+                 chances.data(), bit_llrs.data()},
+                0, sizes[5]);
+  lcosd::Settings simulated = settings;
+  if (settings.output == lcosd::kBitLlrs) simulated.output = lcosd::kProbability;
+  target.simulate(problem, worker, simulated, channel, 0, 0, counters.data(), 0, sizes[5]);
   give(codewords);
   give(messages);
   give(weights);
   give(searches);
   give(proven);
+  if (settings.output == lcosd::kBitLlrs) {
+    give(chances);
+    give(bit_llrs);
+  }
   give(counters);
   std::free(worker.memory);
   take_census(target, problem.n);

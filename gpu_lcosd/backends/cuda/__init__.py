@@ -12,6 +12,7 @@ from ..cpu import CpuBackend
 from ..protocol import Counters, Decisions, NanFound, Problem, Rule, Settings
 from .gpu import Gpu
 from .runtime import cuda_failures, device_count, load_cupy
+from .source import job_for
 
 CHECKED_FRAMES = 16
 
@@ -32,7 +33,7 @@ class CudaBackend:
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         on_host = isinstance(llr, np.ndarray)
-        with self._gpu(self.device if on_host else llr.device.id, "decode") as gpu:
+        with self._gpu(self.device if on_host else llr.device.id, "decode", settings) as gpu:
             outcome = gpu.decode(llr, settings) if on_host else gpu.decode_resident(llr, settings)
         if isinstance(outcome, int):
             raise NanFound(outcome)
@@ -41,16 +42,17 @@ class CudaBackend:
     def simulate(
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
-        with self._gpu(self.device, "simulate") as gpu:
+        with self._gpu(self.device, "simulate", settings) as gpu:
             return gpu.simulate(channel, settings, first, frames, group_bits)
 
     @contextmanager
-    def _gpu(self, index: int, job: str) -> Iterator[Gpu]:
+    def _gpu(self, index: int, task: str, settings: Settings) -> Iterator[Gpu]:
+        job = job_for(task, settings)
         with cuda_failures(), self._cupy.cuda.Device(index) as device:
             if index not in self._gpus:
                 self._gpus[index] = Gpu(self._cupy, self.problem, device)
             if (index, job) not in self._checked:
-                if not self._agrees_with_cpu(self._gpus[index], job):
+                if not self._agrees_with_cpu(self._gpus[index], task, settings):
                     raise BackendError(
                         f"GPU {index} and the CPU disagree on a few test frames; please report this,"
                         " with the output of `lcosd selftest`"
@@ -58,12 +60,13 @@ class CudaBackend:
                 self._checked.add((index, job))
             yield self._gpus[index]
 
-    def _agrees_with_cpu(self, gpu: Gpu, job: str) -> bool:
-        code, cpu, settings = self.problem.code, CpuBackend(self.problem, threads=1), Settings(Rule.DAI)
+    def _agrees_with_cpu(self, gpu: Gpu, task: str, wanted: Settings) -> bool:
+        code, cpu = self.problem.code, CpuBackend(self.problem, threads=1)
+        settings = Settings(Rule.DAI, retries=min(wanted.retries, 1), output=wanted.output, erase_above=0.01)
         # About 2 dB above capacity, where lists of all lengths occur.
         sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5
         channel = Awgn(code.n, sigma, key=0x0123456789ABCDEF)
-        if job == "simulate":
+        if task == "simulate":
             batch = (settings, 2**32 - CHECKED_FRAMES // 2, CHECKED_FRAMES, 0)
             return np.array_equal(gpu.simulate(channel, *batch), cpu.simulate(channel, *batch))
         llr = cpu.noise(channel, 0, CHECKED_FRAMES)[0]

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from ... import _native
 from ...channels import Channel
 from ...errors import BackendError
-from ..protocol import Counters, Decisions, Problem, Settings, counters_shape
+from ..protocol import Counter, Counters, Decisions, Output, Problem, Settings, counters_shape
 from ..tables import pack_code
 from .launch import Kernel, Launches
 from .pipeline import Pipeline
 from .runtime import CuPy
-from .source import compile_options, kernel_source
+from .source import compile_options, job_for, kernel_source
 
 # Large enough to fill a GPU, and small enough for copies to overlap the batch before.
 BATCH_BYTES = 64 << 20
@@ -43,14 +43,15 @@ class Gpu:
         if job not in self._kernels:
             module = self._cupy.RawModule(code=kernel_source(), options=compile_options(self._problem, job))
             self._kernels[job] = [
-                self._describe(module.get_function(f"{job}_{s}"), s == "long") for s in ("short", "long")
+                self._describe(module.get_function(f"{job}_{s}"), s == "long", job.endswith("reviewed"))
+                for s in ("short", "long")
             ]
         return self._kernels[job]
 
-    def _describe(self, function: Any, is_long: bool) -> Kernel:
+    def _describe(self, function: Any, is_long: bool, reviewed: bool) -> Kernel:
         code, limits = self._problem.code, self._device.attributes
         warps, shared, scratch = _native.cuda_plan(
-            code.n, code.k, self._problem.delta, self._problem.max_list, is_long
+            code.n, code.k, self._problem.delta, self._problem.max_list, is_long, reviewed
         )
         blocks = min(
             limits["MaxSharedMemoryPerMultiprocessor"] // (warps * shared + 1024),
@@ -62,12 +63,12 @@ class Gpu:
         )
 
     def _launch(
-        self, job: str, settings: Settings, stream: Any, frames: int, arguments: list[Any]
+        self, task: str, settings: Settings, stream: Any, frames: int, arguments: list[Any]
     ) -> Launches:
         return Launches(
             self._cupy,
             stream,
-            self.kernels(job),
+            self.kernels(job_for(task, settings)),
             self._code,
             frames,
             self._scratch_bytes,
@@ -88,19 +89,22 @@ class Gpu:
             self._device.synchronize()
             self._cupy.get_default_memory_pool().free_all_blocks()
 
-    def _frames_per_batch(self) -> int:
+    def _frames_per_batch(self, output: Output) -> int:
         code = self._problem.code
-        return max(self._batch_bytes // (5 * code.n + code.k + 13), 1)
+        soft_bytes = {Output.DECISION: 0, Output.PROBABILITY: 4, Output.BIT_LLRS: 4 + 4 * code.n}[output]
+        return max(self._batch_bytes // (5 * code.n + code.k + 13 + soft_bytes), 1)
 
     def decode_resident(self, llr: Any, settings: Settings) -> Decisions | int:
         """LLRs on the device in, decisions on the device out; or the first frame with a NaN."""
         # The caller's stream is the one that DLPack has ordered after the LLRs' producer.
         stream, done = self._cupy.cuda.get_current_stream(), 0
-        out = self._within_memory(lambda: Decisions.empty(self._problem.code, len(llr), self._cupy.empty))
+        out = self._within_memory(
+            lambda: Decisions.empty(self._problem.code, len(llr), self._cupy.empty, settings.output)
+        )
 
         def next_batch() -> tuple[int, int]:
-            rows = slice(done, min(done + self._frames_per_batch(), len(llr)))
-            arguments = [llr[rows], *(part[rows] for part in out)]
+            rows = slice(done, min(done + self._frames_per_batch(settings.output), len(llr)))
+            arguments = [llr[rows], *out.map(lambda part: part[rows])]
             return rows.stop, self._launch("decode", settings, stream, rows.stop - done, arguments).finish()
 
         while done < len(llr):
@@ -112,9 +116,9 @@ class Gpu:
 
     def decode(self, llr: NDArray[Any], settings: Settings) -> Decisions | int:
         """The same from the host. One batch travels while the other is decoded."""
-        out = Decisions.empty(self._problem.code, len(llr))
+        out = Decisions.empty(self._problem.code, len(llr), output=settings.output)
         pipeline = Pipeline(self._cupy, self._streams, partial(self._launch, "decode", settings), llr, out)
-        nan_frame = self._within_memory(lambda: pipeline.run(self._frames_per_batch()))
+        nan_frame = self._within_memory(lambda: pipeline.run(self._frames_per_batch(settings.output)))
         return out if nan_frame < 0 else nan_frame
 
     def simulate(
@@ -125,7 +129,7 @@ class Gpu:
 
         def next_batch() -> tuple[int, Counters]:
             # A frame takes a place in the queue of the long launch, and at most one row of counters.
-            room = max(self._batch_bytes // (4 + (40 >> min(group_bits, 6))), 1)
+            room = max(self._batch_bytes // (4 + (8 * len(Counter) >> min(group_bits, 6))), 1)
             # A power of two that divides `done` lies within one group, or starts at one's start.
             count = min(1 << (room.bit_length() - 1), done & -done or frames, frames - done)
             with stream:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -15,6 +15,10 @@ from .runtime import CuPy
 LAUNCH_CYCLES = 200_000_000
 # The words of `Progress` in kernels/cuda/plan.hpp.
 NEXT_FRAME, DEFERRED, NEXT_DEFERRED, NAN_FROM_END = range(4)
+SETTINGS_LAYOUT = np.dtype(
+    [(name, "f4" if kind is float else "i4") for name, kind in get_type_hints(Settings).items()]
+)
+NULL = np.uintp(0)
 
 
 def pinned(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -64,10 +68,8 @@ class Launches:
             cupy.empty(frames, np.int32),
             np.int32(frames),
             np.int32(LAUNCH_CYCLES),
-            np.int32(settings.rule),
-            np.float32(settings.threshold),
-            np.int32(settings.last_stage),
-            *arguments,
+            np.array([tuple(settings)], SETTINGS_LAYOUT),
+            *(NULL if argument is None else argument for argument in arguments),
         )
         self._enqueue()
 

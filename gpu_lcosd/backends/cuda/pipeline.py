@@ -23,12 +23,12 @@ class BatchInFlight:
         self.frames, self._stream, self._out = len(llr), stream, out
         # Holding this keeps its memory from being reused while the upload reads it.
         self._staged = pinned(llr.shape, np.float32)
-        self._received = [pinned(part.shape, part.dtype) for part in out]
+        self._received = [pinned(part.shape, part.dtype) for part in out.arrays]
         with np.errstate(over="ignore", invalid="ignore"):
             self._staged[:] = llr
         with stream:
             uploaded = cupy.empty(llr.shape, np.float32)
-            self._decided = [cupy.empty(part.shape, part.dtype) for part in out]
+            self._decided = out.map(lambda part: cupy.empty(part.shape, part.dtype))
             uploaded.set(self._staged, stream=stream)
             self._launches = launch(stream, self.frames, [uploaded, *self._decided])
 
@@ -37,10 +37,10 @@ class BatchInFlight:
         with self._stream:
             if (nan_frame := self._launches.finish()) >= 0:
                 return nan_frame
-            for on_device, on_host in zip(self._decided, self._received, strict=True):
+            for on_device, on_host in zip(self._decided.arrays, self._received, strict=True):
                 on_device.get(stream=self._stream, out=on_host, blocking=False)
             self._stream.synchronize()
-        for part, received in zip(self._out, self._received, strict=True):
+        for part, received in zip(self._out.arrays, self._received, strict=True):
             part[:] = received
         return -1
 
@@ -74,5 +74,5 @@ class Pipeline:
                 stream.synchronize()
 
     def _start(self, rows: slice, stream: Any) -> BatchInFlight:
-        out = Decisions(*(part[rows] for part in self._out))
+        out = self._out.map(lambda part: part[rows])
         return BatchInFlight(self._cupy, stream, self._launch, self._llr[rows], out)

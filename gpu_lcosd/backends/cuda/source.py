@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 
 from ... import _native
-from ..protocol import Problem
+from ..protocol import Problem, Settings
 
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _CPU_ONLY = {"lanes/avx2.hpp", "lanes/avx512.hpp", "lanes/portable.hpp", "search/sweep_transposed.hpp"}
@@ -29,8 +29,12 @@ def kernel_source() -> str:
     return paste("shape/scalar.hpp") + paste("cuda/entry.cu")
 
 
+def job_for(task: str, settings: Settings) -> str:
+    """The kernels to compile. `task` is "decode" or "simulate"."""
+    return f"{task}_reviewed" if settings.needs_review else task
+
+
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
-    """`job` is "decode" or "simulate"."""
     macros = {"N": problem.code.n, "K": problem.code.k, "DELTA": problem.delta, "MAX_LIST": problem.max_list}
     macros["WORDS"] = _native.column_words(problem.code.n - problem.code.k)
     defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]

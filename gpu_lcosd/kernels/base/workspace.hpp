@@ -21,6 +21,7 @@ struct Workspace {
   int* info_state;    // [information bit] its column on the local rows
   int* info_columns;  // [words][information bit]
   int* tables;        // see search/information.hpp
+  int* local_row;     // [delta], in ascending rank
   int* local_weight;  // [delta], ascending
   int* word;          // the hard decisions, packed; in the end, the codeword
   int* syndrome;      // [words] the basis bits that must flip
@@ -29,7 +30,6 @@ struct Workspace {
   int* columns;     // [words][slot]
   int* queue;       // [rows] short-lived lists
   int* row_weight;  // [row]
-  int* local_row;   // [delta], in ascending rank
 
   int* trellis;
   int* pool;
@@ -53,6 +53,7 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           frame + at.info_state,
           frame + at.info_columns,
           frame + at.tables,
+          frame + at.local_row,
           frame + at.local_weight,
           frame + at.word,
           frame + at.syndrome,
@@ -60,7 +61,6 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           setup + early.columns,
           setup + early.queue,
           setup + early.row_weight,
-          setup + early.local_row,
           trellis,
           pool,
           nullptr,

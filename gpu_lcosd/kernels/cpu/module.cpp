@@ -1,6 +1,7 @@
 // gpu_lcosd._native: the CPU kernels for Python. backends/cpu.py checks values; this checks sizes.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -20,7 +21,7 @@ namespace {
 
 template <class T>
 using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
-using SettingsTuple = std::tuple<int, float, int>;
+using SettingsTuple = std::tuple<int, float, int, int, int, int, float>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -61,8 +62,11 @@ Problem checked_problem(int n, int k, int delta, int max_list, int capacity) {
 }
 
 Settings settings_from(const SettingsTuple& fields) {
-  const auto [rule, threshold, last_stage] = fields;
-  return {rule, threshold, last_stage};
+  const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
+  require(0 <= settings.retries && settings.retries <= 1024, "retries is outside the limits");
+  require(kDecision <= settings.output && settings.output <= kBitLlrs && settings.min_list >= 1,
+          "the soft output is outside the limits");
+  return settings;
 }
 
 Channel channel_from(const nb::bytes& packed) {
@@ -86,17 +90,23 @@ class Engine {
     problem_.code = code_.data();
   }
 
-  long long memory_bytes() const { return 4 * target_.memory_words(problem_); }
+  long long memory_bytes() const { return 4 * target_.plain_memory_words(problem_); }
 
   long long decode(const SettingsTuple& rule, Array<const float> llr, Array<uint8_t> codewords,
                    Array<uint8_t> messages, Array<float> soft_weights, Array<int> searches,
-                   Array<bool> proven_ml) {
+                   Array<bool> proven_ml, std::optional<Array<float>> error_probability,
+                   std::optional<Array<float>> bit_llrs) {
     const auto frames = static_cast<long long>(searches.size());
     const auto settings = settings_from(rule);
     const float* const input = sized(llr, frames * problem_.n);
-    const Decisions out = {sized(codewords, frames * problem_.n), sized(messages, frames * problem_.k),
-                           sized(soft_weights, frames), searches.data(),
-                           reinterpret_cast<unsigned char*>(sized(proven_ml, frames))};
+    const Decisions out = {
+        sized(codewords, frames * problem_.n),
+        sized(messages, frames * problem_.k),
+        sized(soft_weights, frames),
+        searches.data(),
+        reinterpret_cast<unsigned char*>(sized(proven_ml, frames)),
+        settings.output >= kProbability ? sized(error_probability.value(), frames) : nullptr,
+        settings.output == kBitLlrs ? sized(bit_llrs.value(), frames * problem_.n) : nullptr};
     // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
     std::atomic<long long> first_nan{frames};
     team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
@@ -113,6 +123,7 @@ class Engine {
     auto* const sums =
         reinterpret_cast<long long*>(sized(counters, (((frames - 1) >> group_bits) + 1) * kCounters));
     const auto settings = settings_from(rule);
+    require(settings.output != kBitLlrs, "a simulation has no room for the bits' LLRs");
     const auto channel = channel_from(source);
     team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
       target_.simulate(problem_, worker, settings, channel, first, group_bits, sums, begin, end);
@@ -199,17 +210,21 @@ NB_MODULE(_native, module) {
     return names;
   });
   module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
-  module.def("cuda_plan", [](int n, int k, int delta, int max_list, bool is_long) {
-    checked_problem(n, k, delta, max_list, 0);
-    const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long);
-    return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
-  });
+  module.def(
+      "cuda_plan",
+      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed) {
+        checked_problem(n, k, delta, max_list, 0);
+        const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long, reviewed);
+        return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false);
   nb::class_<Engine>(module, "Engine")
       .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int>())
       .def("memory_bytes", &Engine::memory_bytes)
       // An output must not be converted, or the results would go to a copy.
       .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),
-           nb::arg().noconvert(), nb::arg().noconvert(), nb::arg().noconvert())
+           nb::arg().noconvert(), nb::arg().noconvert(), nb::arg().noconvert(),
+           nb::arg().noconvert() = nb::none(), nb::arg().noconvert() = nb::none())
       .def("simulate", &Engine::simulate, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
            nb::arg().noconvert())
       .def("noise", &Engine::noise, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert())

@@ -20,9 +20,16 @@ Shape shape_of(const Problem& p) {
   return s;
 }
 
-long long memory_words(const Problem& problem) {
+long long plain_memory_words(const Problem& problem) {
   const Shape s = shape_of(problem);
   return frame_layout(s).size + setup_layout(s).size + trellis_size(s) + s.transposed_words + pool_size(s);
+}
+
+// The pool comes last and grows, and the soft space follows it.
+long long memory_words(const Problem& problem) {
+  const Shape s = shape_of(problem);
+  return plain_memory_words(problem) - pool_size(s) + soft_pool_size(s) + saved_layout(s).size +
+         posterior_layout(s).size;
 }
 
 int code_words(const Problem& problem) { return code_tables_size(shape_of(problem)); }
@@ -40,23 +47,35 @@ Workspace workspace_of(const Problem& problem, const Worker& worker) {
   return ws;
 }
 
-long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const float* llr,
-                 const Decisions& out, long long begin, long long end) {
+SoftSpace soft_space_of(const Workspace& ws) {
+  int* const saved = ws.pool + soft_pool_size(ws.shape);
+  return make_soft_space(ws.shape, saved, saved + saved_layout(ws.shape).size);
+}
+
+template <bool Reviewed>
+LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker, const Settings& settings,
+                                    const float* llr, const Decisions& out, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
+  const SoftSpace soft = soft_space_of(ws);
   for (long long frame = begin; frame < end; ++frame) {
-    const Status status = decode_recorded(ws, settings, llr, out, frame);
+    const Status status = decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
     if (status != kDone) return status == kHasNan ? frame : -1;
   }
   return -1;
 }
 
-void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Channel& channel,
-              unsigned long long first, int group_bits, long long* counters, long long begin, long long end) {
+template <bool Reviewed>
+LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, const Settings& settings,
+                                 const Channel& channel, unsigned long long first, int group_bits,
+                                 long long* counters, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
+  const SoftSpace soft = soft_space_of(ws);
   // Threads may share a group, so each counts on its own and adds up at the group's end.
   long long own[kCounters] = {};
   for (long long i = begin; i < end; ++i) {
-    if (simulate_frame(ws, settings, channel, first + (unsigned long long)i, own) != kDone) return;
+    const unsigned long long frame = first + (unsigned long long)i;
+    const Status status = simulate_frame<Reviewed>(ws, soft, settings, channel, frame, own);
+    if (status != kDone) return;
     if (i + 1 < end && (i + 1) >> group_bits == i >> group_bits) continue;
     for (int c = 0; c < kCounters; ++c) {
       if (own[c] != 0)
@@ -64,6 +83,18 @@ void simulate(const Problem& problem, const Worker& worker, const Settings& sett
       own[c] = 0;
     }
   }
+}
+
+long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const float* llr,
+                 const Decisions& out, long long begin, long long end) {
+  const auto run = needs_review(settings) ? decode_frames<true> : decode_frames<false>;
+  return run(problem, worker, settings, llr, out, begin, end);
+}
+
+void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Channel& channel,
+              unsigned long long first, int group_bits, long long* counters, long long begin, long long end) {
+  const auto run = needs_review(settings) ? simulate_frames<true> : simulate_frames<false>;
+  run(problem, worker, settings, channel, first, group_bits, counters, begin, end);
 }
 
 void noise(const Problem& problem, const Worker& worker, const Channel& channel, unsigned long long first,
@@ -82,18 +113,19 @@ bool candidates(const Problem& problem, const Worker& worker, const float* llr, 
   if (!read_frame(ws, llr)) return false;
   decide_hard(ws);
   sort_positions(ws);
-  const Weights weights = weigh_basis(ws, {kNoRule, 0, kAllStages}, eliminate(ws), true);
+  const Weights weights =
+      weigh_basis(ws, {kNoRule, 0, kAllStages, 0, kDecision, 1, 1}, eliminate(ws), kUnlimited);
   for (int row = 0; row < s.rows; ++row)
     left[ws.holder[row] & kIndexMask] = ws.holder[row] < weights.first_local;
-  const Beam beam = beam_search(ws, list_information_bits(ws, weights), kInfinity - 1);
+  const CandidateList list = beam_search(ws, list_information_bits(ws, weights), kInfinity - 1);
 
   // The word and the syndrome lie side by side.
   int hard[1024 / 32 + 16];
   const unsigned bytes = 4 * unsigned(ws.syndrome + s.words - ws.word);
   __builtin_memcpy(hard, ws.word, bytes);
-  for (int path = 0; path < beam.list.count && !(path % 256 == 0 && interrupted(ws)); ++path) {
+  for (int path = 0; path < list.count && !(path % 256 == 0 && interrupted(ws)); ++path) {
     __builtin_memcpy(ws.word, hard, bytes);
-    flip_path(ws, beam, path);
+    flip_candidate(ws, list, path);
     flip_basis_bits(ws);
     write_codeword(ws, codewords + (long long)path * s.n);
   }
@@ -122,12 +154,9 @@ void search_windows(const Census& census, const Worker& worker, CensusCounts& co
 }  // namespace
 }  // namespace LCOSD_TARGET
 
-const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {LCOSD_TARGET::memory_words,
-                                                 LCOSD_TARGET::code_words,
-                                                 LCOSD_TARGET::decode,
-                                                 LCOSD_TARGET::simulate,
-                                                 LCOSD_TARGET::noise,
-                                                 LCOSD_TARGET::candidates,
-                                                 LCOSD_TARGET::enumerate_codewords,
-                                                 LCOSD_TARGET::window_bytes,
-                                                 LCOSD_TARGET::search_windows};
+const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
+    LCOSD_TARGET::memory_words, LCOSD_TARGET::plain_memory_words,
+    LCOSD_TARGET::code_words,   LCOSD_TARGET::decode,
+    LCOSD_TARGET::simulate,     LCOSD_TARGET::noise,
+    LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
+    LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows};

@@ -21,6 +21,7 @@ struct Worker {
 // Each function handles frames `begin` to `end`, and returns early once `poll` says so.
 struct Target {
   long long (*memory_words)(const Problem&);
+  long long (*plain_memory_words)(const Problem&);  // what it touches with no retries and no soft output
   int (*code_words)(const Problem&);
   // Returns the first frame that holds a NaN, or -1.
   long long (*decode)(const Problem&, const Worker&, const Settings&, const float* llr, const Decisions&,

@@ -26,9 +26,9 @@ LCOSD_INLINE int draw(int* counter) {
   return __shfl_sync(kWholeWarp, ticket, 0);
 }
 
-template <bool IsLong, class Work>
+template <bool IsLong, bool Reviewed, class Work>
 LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
-  const Plan plan = make_plan(LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, IsLong);
+  const Plan plan = make_plan(LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, IsLong, Reviewed);
   const int warp = int(threadIdx.x / 32);
   int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
   int* global =
@@ -41,6 +41,7 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
   const auto at = [&](Place place) { return (place.shared ? shared : global) + place.offset; };
   const Workspace ws = make_workspace(plan.shape, launch.code, at(plan.frame), at(plan.setup),
                                       at(plan.trellis), at(plan.pool));
+  const SoftSpace soft = make_soft_space(plan.shape, at(plan.saved), at(plan.posterior));
 
   const int waiting = IsLong ? get(launch.progress + kDeferred) : launch.frames;
   const long long deadline = clock64() + launch.cycles;
@@ -48,7 +49,7 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
     const int ticket = draw(launch.progress + (IsLong ? kNextDeferred : kNextFrame));
     if (ticket >= waiting) return;
     const int frame = IsLong ? get(launch.deferred + ticket) : ticket;
-    const Status status = work(ws, frame);
+    const Status status = work(ws, soft, frame);
     if (status == kHasNan && lane_index() == 0)
       atomicMax(launch.progress + kNanFromEnd, launch.frames - frame);
     if (!IsLong && status == kUnfinished) put(launch.deferred + draw(launch.progress + kDeferred), frame);
@@ -56,24 +57,26 @@ LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
 }
 
 // These are not lambdas, because one that is not inlined puts the workspace in local memory.
+template <bool Reviewed>
 struct Decode {
   Settings settings;
   const float* llr;
   Decisions out;
-  LCOSD_INLINE Status operator()(const Workspace& ws, int frame) const {
-    return decode_recorded(ws, settings, llr, out, frame);
+  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int frame) const {
+    return decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
   }
 };
 
+template <bool Reviewed>
 struct Simulate {
   Settings settings;
   Channel channel;
   unsigned long long first;
   int group_bits;
   long long* counters;
-  LCOSD_INLINE Status operator()(const Workspace& ws, int frame) const {
-    return simulate_frame(ws, settings, channel, first + unsigned(frame),
-                          counters + (frame >> group_bits) * kCounters);
+  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int frame) const {
+    return simulate_frame<Reviewed>(ws, soft, settings, channel, first + unsigned(frame),
+                                    counters + (frame >> group_bits) * kCounters);
   }
 };
 
@@ -82,30 +85,40 @@ struct Simulate {
 // Three blocks of the short launch must fit on a multiprocessor, whose 65,536 registers allow 168 each.
 #define LCOSD_KERNEL extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, 3)
 
-#define LCOSD_DECODE(name, is_long)                                                                          \
-  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles,     \
-                    int rule, float threshold, int last_stage, const float* llr, unsigned char* codewords,   \
-                    unsigned char* messages, float* soft_weights, int* searches, unsigned char* proven_ml) { \
-    const LCOSD_TARGET::Decode work = {                                                                      \
-        {rule, threshold, last_stage}, llr, {codewords, messages, soft_weights, searches, proven_ml}};       \
-    LCOSD_TARGET::run_frames<is_long>({code, scratch, progress, deferred, frames, cycles}, work);            \
+#define LCOSD_DECODE(name, is_long, reviewed)                                                               \
+  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles,    \
+                    lcosd::Settings settings, const float* llr, unsigned char* codewords,                   \
+                    unsigned char* messages, float* soft_weights, int* searches, unsigned char* proven_ml,  \
+                    float* error_probability, float* bit_llrs) {                                            \
+    const LCOSD_TARGET::Decode<reviewed> work = {                                                           \
+        settings,                                                                                           \
+        llr,                                                                                                \
+        {codewords, messages, soft_weights, searches, proven_ml, error_probability, bit_llrs}};             \
+    LCOSD_TARGET::run_frames<is_long, reviewed>({code, scratch, progress, deferred, frames, cycles}, work); \
   }
 
-#define LCOSD_SIMULATE(name, is_long)                                                                    \
-  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles, \
-                    int rule, float threshold, int last_stage, lcosd::Channel channel,                   \
-                    unsigned long long first, int group_bits, long long* counters) {                     \
-    const LCOSD_TARGET::Simulate work = {                                                                \
-        {rule, threshold, last_stage}, channel, first, group_bits, counters};                            \
-    LCOSD_TARGET::run_frames<is_long>({code, scratch, progress, deferred, frames, cycles}, work);        \
+#define LCOSD_SIMULATE(name, is_long, reviewed)                                                             \
+  LCOSD_KERNEL name(const int* code, int* scratch, int* progress, int* deferred, int frames, int cycles,    \
+                    lcosd::Settings settings, lcosd::Channel channel, unsigned long long first,             \
+                    int group_bits, long long* counters) {                                                  \
+    const LCOSD_TARGET::Simulate<reviewed> work = {settings, channel, first, group_bits, counters};         \
+    LCOSD_TARGET::run_frames<is_long, reviewed>({code, scratch, progress, deferred, frames, cycles}, work); \
   }
 
-// A program that only simulates need not wait for the decoding kernels to compile.
+// A program waits only for the kernels of its own job to compile.
 #ifdef LCOSD_WITH_DECODE
-LCOSD_DECODE(decode_short, false)
-LCOSD_DECODE(decode_long, true)
+LCOSD_DECODE(decode_short, false, false)
+LCOSD_DECODE(decode_long, true, false)
 #endif
 #ifdef LCOSD_WITH_SIMULATE
-LCOSD_SIMULATE(simulate_short, false)
-LCOSD_SIMULATE(simulate_long, true)
+LCOSD_SIMULATE(simulate_short, false, false)
+LCOSD_SIMULATE(simulate_long, true, false)
+#endif
+#ifdef LCOSD_WITH_DECODE_REVIEWED
+LCOSD_DECODE(decode_reviewed_short, false, true)
+LCOSD_DECODE(decode_reviewed_long, true, true)
+#endif
+#ifdef LCOSD_WITH_SIMULATE_REVIEWED
+LCOSD_SIMULATE(simulate_reviewed_short, false, true)
+LCOSD_SIMULATE(simulate_reviewed_long, true, true)
 #endif

@@ -3,7 +3,7 @@
 // The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
 // that outgrows it waits for the long launch, whose warps have the full pool in global memory.
 #pragma once
-#include "shape/layout.hpp"
+#include "shape/soft_layout.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -23,11 +23,12 @@ struct Place {
 struct Plan {
   Shape shape;
   Place frame, setup, trellis, pool;
+  Place saved, posterior;          // only where frames are reviewed
   int shared_words, global_words;  // for each warp
   int warps;                       // in a block
 };
 
-LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long) {
+LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long, bool reviewed) {
   Plan plan;
   const Shape s = plan.shape = is_long
                                    ? make_shape(n, k, delta, max_list, 3, 1, full_capacity(max_list), 0, true)
@@ -40,7 +41,8 @@ LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long)
     plan.global_words += shared ? 0 : words;
     return place;
   };
-  const int setup = setup_layout(s).size, trellis = trellis_size(s);
+  const int setup = setup_layout(s).size,
+            trellis = most(trellis_size(s), reviewed ? posterior_layout(s).size : 0);
   plan.frame = reserve(frame_layout(s).size, true);
   // A large trellis would leave too few warps on a multiprocessor to hide any latency.
   if (trellis <= kSharedWords / 3) {
@@ -49,7 +51,9 @@ LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long)
     plan.setup = reserve(setup, true);
     plan.trellis = reserve(trellis, false);
   }
-  plan.pool = reserve(pool_size(s), !is_long);
+  plan.posterior = plan.trellis;
+  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long);
+  plan.saved = reserve(reviewed ? saved_layout(s).size : 0, false);
   plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
   return plan;
 }

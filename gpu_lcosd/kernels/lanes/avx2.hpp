@@ -60,6 +60,15 @@ LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
 LCOSD_INLINE Ints lookup(const int* table, Ints index) {
   return ints(_mm256_permutevar8x32_epi32(native(load(table)), native(index)));
 }
+// Two half loads and a shuffle within them are faster than one shuffle across them.
+LCOSD_INLINE __m256i load_xor_halves(const int* row, int start, int flip) {
+  const int first = start ^ (flip & ~3);
+  return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i*)(row + first))),
+                                 _mm_loadu_si128((const __m128i*)(row + (first ^ 4))), 1);
+}
+LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
+  return lookup(row + (start ^ (flip & ~7)), lane_index() ^ flip);
+}
 
 struct PackOrders {
   unsigned long long of[256] = {};
@@ -88,10 +97,7 @@ struct Packer {
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return ints(_mm256_min_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return ints(_mm256_adds_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
-  const int first = start ^ (flip >> 2 & ~3);
-  const __m256i halves =
-      _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i*)(row + first))),
-                              _mm_loadu_si128((const __m128i*)(row + (first ^ 4))), 1);
+  const __m256i halves = load_xor_halves(row, start, flip >> 2);
   const Ints identity =
       RawInts{0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c, 0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c};
   return ints(_mm256_shuffle_epi8(halves, native(identity ^ (flip & 15) * 0x01010101)));

@@ -72,6 +72,9 @@ LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
   return ints(_mm512_i32gather_epi32(native(index), from, 1)) & 255;
 }
 LCOSD_INLINE Ints lookup(const int* table, Ints index) { return permute(load(table), index); }
+LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
+  return lookup(row + (start ^ (flip & ~15)), lane_index() ^ flip);
+}
 
 struct Packer {
   int count;
@@ -87,7 +90,7 @@ struct Packer {
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return ints(_mm512_min_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return ints(_mm512_adds_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
-  const Ints words = permute(load(row + (start ^ (flip >> 2 & ~15))), lane_index() ^ (flip >> 2));
+  const Ints words = load_xor(row, start, flip >> 2);
   const Ints identity = RawInts((lane_index().raw & 3) * 0x04040404 + 0x03020100);
   return ints(_mm512_shuffle_epi8(native(words), native(identity ^ (flip & 3) * 0x01010101)));
 }

@@ -81,6 +81,9 @@ LCOSD_INLINE void put(T* to, T value) {
 LCOSD_INLINE void toggle(int* word, int bits) {
   if (lane_index() == 0) write(word, read(word) ^ bits);
 }
+LCOSD_INLINE void scale_float(int* word, float factor) {
+  if (lane_index() == 0) write(word, bits_of(floats_from_bits(read(word)) * factor));
+}
 LCOSD_INLINE void add_to(long long* counter, long long amount) {
   if (lane_index() == 0) atomicAdd((unsigned long long*)counter, (unsigned long long)amount);
 }
@@ -95,9 +98,13 @@ LCOSD_INLINE void store(int* to, Ints value) { write(to + lane_index(), value); 
 LCOSD_INLINE void store_first(int* to, Ints value, int count) {
   if (lane_index() < count) store(to, value);
 }
+LCOSD_INLINE void store_exactly(int* to, Ints value, int count) { store_first(to, value, count); }
 LCOSD_INLINE Ints gather(const int* from, Ints index) { return read(from + index); }
 LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
   return read((const unsigned char*)from + index);
+}
+LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
+  return gather(row, (start + lane_index()) ^ flip);
 }
 LCOSD_INLINE Ints lookup(const int* table, Ints index) { return gather(table, index & 7); }
 LCOSD_INLINE void scatter(int* to, Ints index, Ints value) { write(to + index, value); }
@@ -119,7 +126,7 @@ struct Packer {
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return int(__vminu4(unsigned(a), unsigned(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return int(__vaddus4(unsigned(a), unsigned(b))); }
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
-  const int word = gather(row, (start + lane_index()) ^ flip >> 2);
+  const int word = load_xor(row, start, flip >> 2);
   return int(__byte_perm(unsigned(word), 0, unsigned(0x3210 ^ (flip & 3) * 0x1111)));
 }
 

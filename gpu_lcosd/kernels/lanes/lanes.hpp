@@ -6,12 +6,14 @@
 //   load, store              contiguous; with a mask, the other lanes read as zero
 //   load_first               the same for memory that ends: nothing past `count` is touched
 //   store_first              stores `count` lanes, and may spoil the rest as a Packer does
+//   store_exactly            stores `count` lanes, and touches no more
+//   load_xor                 lane i reads word (start + i) ^ flip
 //   gather, scatter, lookup  by index; lookup reads a table of 2^kTableBits entries
 //   Packer                   stores the chosen lanes side by side, and may spoil kLanes more
 //   ballot, mask_of          between a mask and its bits
 //   shuffle_xor, reduce_*    across lanes
 //   *_bytes                  the same registers as 4 * kLanes bytes
-//   get, put, toggle         one value in memory
+//   get, put, toggle         one value in memory; scale_float multiplies the float there
 //   sync                     must separate two lanes' uses of one address, unless both read
 #pragma once
 

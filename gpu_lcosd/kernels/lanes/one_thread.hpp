@@ -11,6 +11,7 @@ LCOSD_INLINE void put(T* to, T value) {
   *to = value;
 }
 LCOSD_INLINE void toggle(int* word, int bits) { *word ^= bits; }
+LCOSD_INLINE void scale_float(int* word, float factor) { *word = bits_of(float_from_bits(*word) * factor); }
 LCOSD_INLINE void add_to(long long* counter, long long amount) { *counter += amount; }
 
 // One byte for each of the low `count` bits, at most 32.

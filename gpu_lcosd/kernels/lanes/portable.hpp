@@ -64,6 +64,10 @@ LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
 #endif
   return each_lane([&](int i) { return int(reinterpret_cast<const unsigned char*>(from)[index.raw[i]]); });
 }
+LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
+  const int* const from = row + (start ^ (flip & ~3));
+  return each_lane([&](int i) { return from[(i ^ flip) & 3]; });
+}
 LCOSD_INLINE Ints lookup(const int* table, Ints index) { return gather(table, index & 15); }
 
 struct Packer {
@@ -89,7 +93,7 @@ LCOSD_INLINE Ints least_bytes(Ints a, Ints b) {
 // After the least, no byte carries into the next.
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return least_bytes(a, b ^ -1) + b; }
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
-  Ints words = each_lane([&](int i) { return row[(start + i) ^ flip >> 2]; });
+  Ints words = load_xor(row, start, flip >> 2);
   const int halves = 8 * (flip & 2), bytes = 8 * (flip & 1);
   words = shift_left(words, halves) | shift_right(words, halves);
   return shift_left(words & 0x00ff00ff, bytes) | shift_right(words & ~0x00ff00ff, bytes);

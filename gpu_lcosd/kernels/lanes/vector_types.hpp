@@ -45,6 +45,9 @@ LCOSD_INLINE int first_lane(Ints a) { return a.raw[0]; }
 LCOSD_INLINE Ints load(const int* from) { return RawInts(*(const StoredInts*)from); }
 LCOSD_INLINE void store(int* to, Ints value) { *(StoredInts*)to = value.raw; }
 LCOSD_INLINE void store_first(int* to, Ints value, int) { store(to, value); }
+LCOSD_INLINE void store_exactly(int* to, Ints value, int count) {
+  __builtin_memcpy(to, &value.raw, 4 * unsigned(least(count, kLanes)));
+}
 
 LCOSD_INLINE Ints lane_index() {
   static constexpr int kIndex[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};

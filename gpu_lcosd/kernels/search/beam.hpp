@@ -11,12 +11,6 @@
 
 namespace LCOSD_TARGET {
 
-// Planes of path_stride words: the cost, the state, and the flipped information bits.
-struct Beam {
-  CandidateList list;
-  const int* flips;
-};
-
 LCOSD_INLINE void fill_exact_trellis(const Workspace& ws, int* togo) {
   const int states = most(1 << ws.shape.delta, kLanes), stride = exact_row_words(ws.shape);
   const Ints state_mask = (1 << ws.shape.delta) - 1;
@@ -46,8 +40,7 @@ LCOSD_INLINE int choose_branches(int* bounds, int branches, int max_list, int& r
   int count = 0;
   LCOSD_ROLLED
   for (int start = 0; start < branches; start += kLanes) {
-    const Ints bound = load_weights(bounds, start, branches);
-    const Packer kept((bound < radius) | ((bound == radius) & lanes_before(start, cut)));
+    const Packer kept(comes_before(load_weights(bounds, start, branches), start, radius, cut));
     sync();
     kept.store_indices(bounds + count, start);
     count += kept.count;
@@ -83,7 +76,8 @@ LCOSD_INLINE void weigh_paths(const Workspace& ws, int* paths, int count) {
   sync();
 }
 
-LCOSD_STAGE Beam beam_search(const Workspace& ws, int root_state, int radius) {
+// Paths are planes of path_stride words: the cost, the state, and the flipped information bits.
+LCOSD_STAGE CandidateList beam_search(const Workspace& ws, int root_state, int radius) {
   const Shape& s = ws.shape;
   const int stride = s.path_stride, planes = path_planes(s);
   int *paths = ws.pool, *next = paths + planes * stride;
@@ -133,7 +127,7 @@ LCOSD_STAGE Beam beam_search(const Workspace& ws, int root_state, int radius) {
     next = spent;
   }
   weigh_paths(ws, paths, count);
-  return {{paths, paths + stride, nullptr, count}, paths + 2 * stride};
+  return {paths, paths + stride, paths + 2 * stride, count, true};
 }
 
 }  // namespace LCOSD_TARGET

@@ -69,4 +69,13 @@ LCOSD_STAGE Guess wider_guess(const Shape& shape, const CandidateList& list, con
   return {wider < float(kInfinity) ? int(wider) : kInfinity, int(count * rough_exp2(growth)) + 2};
 }
 
+// After a list with fewer than the `wanted` candidates.
+LCOSD_STAGE Guess longer_guess(const Shape& shape, const CandidateList& list, int wanted, int radius) {
+  constexpr float kLeap = 4.f;  // as log2 of the growth in candidates
+  const float count = float(list.count) + 0.7f, to_wanted = rough_log2((1.2f * float(wanted) + 3.f) / count);
+  const float growth = to_wanted < kLeap ? to_wanted : kLeap;
+  const float wider = float(most(radius, 1)) * rough_exp2(growth / growth_power(shape, list, radius));
+  return {wider < float(kInfinity) ? int(wider) : kInfinity, int(count * rough_exp2(growth)) + 2};
+}
+
 }  // namespace LCOSD_TARGET

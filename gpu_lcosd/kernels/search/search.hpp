@@ -5,6 +5,7 @@
 // (information bits) and `syndrome` (basis bits).
 #pragma once
 #include "search/beam.hpp"
+#include "search/flips.hpp"
 #include "search/radius.hpp"
 #ifdef LCOSD_X86_LANES
 #include "search/sweep_transposed.hpp"
@@ -12,34 +13,14 @@
 
 namespace LCOSD_TARGET {
 
-LCOSD_INLINE void flip_position(const Workspace& ws, int tag) {
-  const int position = tag & kIndexMask;
-  toggle(ws.word + (position >> 5), shift_left(1, position & 31));
-}
-
-LCOSD_INLINE void flip_information_bit(const Workspace& ws, int bit) {
-  flip_position(ws, get(ws.order + bit));
-  for (int w = 0; w < ws.shape.words; ++w)
-    toggle(ws.syndrome + w, get(ws.info_columns + w * ws.shape.k_pad + bit));
-}
-
-LCOSD_INLINE void flip_path(const Workspace& ws, const Beam& beam, int path) {
-  LCOSD_ROLLED
-  for (int first = 0; first < ws.shape.k; first += 32)
-    for (int bits = get(beam.flips + first / 32 * ws.shape.path_stride + path); bits;
-         bits = without_lowest_one(bits))
-      flip_information_bit(ws, first + lowest_one(bits));
-  sync();
-}
-
-LCOSD_INLINE void flip_node(const Workspace& ws, int node) {
-  while (node != 0) {
-    const int link = get(nodes_of(ws).link + node);
-    flip_information_bit(ws, link & kIndexMask);
-    node = shift_right(link, kIndexBits);
-  }
-  sync();
-}
+// What a search leaves behind.
+struct Listing {
+  Weights weights;
+  bool searched;  // if not, it ended at the root, and the rest is not set
+  int root_state;
+  CandidateList list;
+  Verdict verdict;
+};
 
 // The by-column sweep needs about this many candidates to fill its lanes.
 constexpr int kFewCandidates = kLanes == 32 ? 24 : 40;
@@ -75,15 +56,16 @@ LCOSD_INLINE int sweep(const Workspace& ws, Bounds& bounds, int radius, int expe
 }
 
 // The verdict is left unsettled if the frame needs more memory than this workspace has, or if the
-// caller has interrupted it.
-LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const Goal& goal) {
+// caller has interrupted it. Otherwise `list` holds the examined candidates, among others.
+LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const Goal& goal, int root_state,
+                            CandidateList& list) {
   constexpr int kMostSweeps = 24, kMostOverflows = 5;
 
   const Shape& s = ws.shape;
   const bool counting = goal.sent_partial >= 0, has_beam = s.path_stride > 0;
-  const int root_state = list_information_bits(ws, weights);
   // No radius needs to reach the best weight, and the root's is known from the start.
   int ceiling = counting ? goal.sent_partial - 1 : most(weights.root_total - 1, weights.root_local);
+  if (goal.min_list > 1) ceiling = kInfinity - 1;
   int too_narrow = -1, too_wide = kInfinity, last_count = -1, stalls = 0, overflows = 0;
   Bounds bounds;
   Guess guess = first_guess(ws);
@@ -104,10 +86,10 @@ LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const G
       continue;
     }
 
-    const CandidateList list = collect_candidates(ws, nodes, radius);
-    verdict = apply_stopping_rule(s, list, goal, radius);
+    list = collect_candidates(ws, nodes, radius);
+    verdict = judge(s, list, goal, radius);
     if (verdict.settled && !verdict.order_mattered) {
-      if (!counting) flip_node(ws, get(list.source + verdict.winner));
+      if (!counting) flip_candidate(ws, list, verdict.winner);
       return verdict;
     }
     if (verdict.settled) {
@@ -116,8 +98,12 @@ LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const G
       break;
     }
     too_narrow = radius;
-    ceiling = least(ceiling, verdict.best - 1);
-    guess = wider_guess(s, list, verdict, radius);
+    if (goal.min_list > 1 && list.count < goal.min_list) {
+      guess = longer_guess(s, list, goal.min_list, radius);
+    } else {
+      ceiling = least(ceiling, verdict.best - 1);
+      guess = wider_guess(s, list, verdict, radius);
+    }
     // Where the weights leave a gap, the steps grow until they cross it.
     stalls = list.count == last_count ? stalls + 1 : 0;
     last_count = list.count;
@@ -131,11 +117,11 @@ LCOSD_INLINE Verdict search(const Workspace& ws, const Weights& weights, const G
   LCOSD_ROLLED
   for (int radius = least(too_wide, ceiling);; radius = ceiling) {
     sync();
-    const Beam beam = beam_search(ws, root_state, radius);
+    list = beam_search(ws, root_state, radius);
     if (interrupted(ws)) return {};
-    verdict = apply_stopping_rule(s, beam.list, goal, radius);
+    verdict = judge(s, list, goal, radius);
     if (!verdict.settled) continue;
-    if (!counting) flip_path(ws, beam, verdict.winner);
+    if (!counting) flip_candidate(ws, list, verdict.winner);
     return verdict;
   }
 }

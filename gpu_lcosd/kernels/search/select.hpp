@@ -10,6 +10,11 @@ LCOSD_INLINE Ints load_weights(const int* values, int start, int count) {
   return select(live, load(values + start, live), Ints(kInfinity));
 }
 
+// The lanes of the vector at `start` that are below `value`, or equal it at an index below `cut`.
+LCOSD_INLINE Mask comes_before(Ints values, int start, int value, int cut) {
+  return (values < value) | ((values == value) & lanes_before(start, cut));
+}
+
 LCOSD_INLINE int count_below(const int* values, int count, int limit) {
   Ints below = 0;
   LCOSD_ROLLED

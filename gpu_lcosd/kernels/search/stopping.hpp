@@ -17,7 +17,10 @@ namespace LCOSD_TARGET {
 struct Goal {
   int slack;
   int sent_partial;  // when not negative, the search only counts the candidates lighter than this
+  int min_list;      // the rule waits for this many candidates; at most max_list and 2^k
 };
+
+constexpr int kNotWorkedOut = -1;
 
 struct Verdict {
   bool settled;  // if not, the list is too short, and only `horizon` and `best` are set
@@ -26,6 +29,9 @@ struct Verdict {
   int horizon, best, searches;
   int lighter;  // how many candidates, up to max_list, lie below the horizon
   int winner;   // an index into the list
+  // The last examined candidate's partial weight: kInfinity if it lies past the list, or kNotWorkedOut.
+  int last_partial;
+  int last_cut;  // if min_list ended the search: the index just after that candidate. Otherwise 0.
 };
 
 // The earliest examined candidate of weight `best`.
@@ -84,6 +90,7 @@ LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList&
         count_below(list.partial, count, get(list.partial + verdict.winner) + 1) <= shape.max_list) {
       verdict.settled = true;
       verdict.searches = shape.max_list;
+      verdict.last_partial = kNotWorkedOut;
       verdict.proven = shape.max_list == shape.codewords;
       return verdict;
     }
@@ -128,8 +135,41 @@ LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList&
   }
   verdict.settled = true;
   verdict.proven = verdict.best <= last_partial || verdict.searches == shape.codewords;
+  verdict.last_partial = last_partial == kInfinity && count == shape.codewords ? kNotWorkedOut : last_partial;
   if (!counting) find_winner(list, last_partial, cut, verdict);
   return verdict;
+}
+
+// The verdict of a search that examines exactly `searches` candidates. The list holds at least so many.
+LCOSD_STAGE Verdict examine_first(const Shape& shape, const CandidateList& list, int searches) {
+  const int count = list.count, last_partial = nth_smallest(list.partial, count, searches, kInfinity - 1);
+  const int cut = after_nth_match(list.partial, count, last_partial,
+                                  searches - count_below(list.partial, count, last_partial));
+  Ints best = kInfinity;
+  LCOSD_ROLLED
+  for (int start = 0; start < count; start += kLanes) {
+    const Mask examined = comes_before(load_weights(list.partial, start, count), start, last_partial, cut);
+    best = least(best, select(examined, load_weights(list.total, start, count), Ints(kInfinity)));
+  }
+  Verdict verdict = {};
+  verdict.settled = true;
+  verdict.order_mattered = count_below(list.partial, count, last_partial + 1) > searches;
+  verdict.best = reduce_least(best);
+  verdict.proven = verdict.best <= last_partial || searches == shape.codewords;
+  verdict.searches = searches;
+  verdict.last_partial = last_partial;
+  verdict.last_cut = cut;
+  find_winner(list, last_partial, cut, verdict);
+  return verdict;
+}
+
+// Once the rule allows a stop it always does, so min_list can only put the stop off.
+LCOSD_INLINE Verdict judge(const Shape& shape, const CandidateList& list, const Goal& goal, int radius) {
+  Verdict verdict = apply_stopping_rule(shape, list, goal, radius);
+  if (goal.min_list == 1) return verdict;
+  if (list.count < goal.min_list) verdict.settled = false;
+  return verdict.settled && verdict.searches <= goal.min_list ? examine_first(shape, list, goal.min_list)
+                                                              : verdict;
 }
 
 }  // namespace LCOSD_TARGET

@@ -20,12 +20,13 @@ struct Nodes {
   int stride;
 };
 
-// What the stopping rule reads. `source` is a node, or a path of the beam search.
+// What the stopping rule reads.
 struct CandidateList {
-  const int* partial;
-  const int* total;
-  const int* source;
+  int* partial;
+  int* total;
+  const int* source;  // each candidate's node; or the beam search's planes of flipped information bits
   int count;
+  bool from_beam;
 };
 
 LCOSD_INLINE Nodes nodes_of(const Workspace& ws) {
@@ -39,6 +40,16 @@ LCOSD_INLINE void plant_root(const Workspace& ws, const Nodes& nodes, int root_s
   put(nodes.link, 0);
   for (int w = 0; w < ws.shape.words; ++w) put(nodes.columns + w * nodes.stride, get(ws.syndrome + w));
   sync();
+}
+
+// The list of a search that ends at the root.
+LCOSD_INLINE CandidateList list_root(const Workspace& ws, const Weights& weights) {
+  const Nodes nodes = nodes_of(ws);
+  put(nodes.cost, weights.root_local);
+  put(nodes.columns, weights.root_total);
+  put(nodes.state, 0);
+  sync();
+  return {nodes.cost, nodes.columns, nodes.state, 1, false};
 }
 
 // Both sweeps return the number of nodes, or kOverflow past `capacity`.
@@ -145,7 +156,7 @@ LCOSD_STAGE CandidateList collect_candidates(const Workspace& ws, int node_count
     store(nodes.columns + start, total);
   }
   sync();
-  return {nodes.cost, nodes.columns, nodes.state, count};
+  return {nodes.cost, nodes.columns, nodes.state, count, false};
 }
 
 }  // namespace LCOSD_TARGET

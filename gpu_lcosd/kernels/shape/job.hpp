@@ -3,14 +3,19 @@
 
 namespace lcosd {
 
-// The numbering is that of Stage in settings.py, and of Counter in backends/protocol.py.
+// The numbering is that of Stage and Output in settings.py, and of Counter in backends/protocol.py.
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
-enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kCounters };
+enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
+enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kErasures, kUndetected, kCounters };
 
 struct Settings {
-  int rule;         // a Rule of stages/weigh.hpp
-  float threshold;  // for kThreshold, in the units of the LLRs; 0 is the trivial rule
-  int last_stage;   // benchmarks end a frame early to time the stages
+  int rule;           // a Rule of stages/weigh.hpp
+  float threshold;    // for kThreshold, in the units of the LLRs; 0 is the trivial rule
+  int last_stage;     // benchmarks end a frame early to time the stages
+  int retries;        // the most further bases for a doubtful frame
+  int output;         // an Output
+  int min_list;       // with soft output, the stopping rule waits for this many candidates
+  float erase_above;  // with soft output, a simulation erases a frame whose error probability is higher
 };
 
 // A series of noisy all-zero frames. KERNEL_LAYOUT in channels/channel.py has the same fields.
@@ -26,6 +31,8 @@ struct Decisions {
   float* soft_weights;
   int* searches;
   unsigned char* proven_ml;
+  float* error_probability;  // these two only as Settings::output asks
+  float* bit_llrs;
 };
 
 }  // namespace lcosd

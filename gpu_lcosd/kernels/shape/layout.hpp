@@ -96,7 +96,8 @@ LCOSD_INLINE int code_tables_size(const Shape& s) {
 
 // Offsets of the arrays that last for a whole frame.
 struct FrameLayout {
-  int llr, order, holder, info_weight, info_state, info_columns, tables, local_weight, word, syndrome, size;
+  int llr, order, holder, info_weight, info_state, info_columns, tables, local_row, local_weight, word,
+      syndrome, size;
 };
 
 LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
@@ -108,7 +109,8 @@ LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
   at.info_state = at.info_weight + s.k_pad;
   at.info_columns = at.info_state + s.k_pad;
   at.tables = at.info_columns + s.words * s.k_pad;
-  at.local_weight = at.tables + s.words * s.word_tables + s.local_tables;
+  at.local_row = at.tables + s.words * s.word_tables + s.local_tables;
+  at.local_weight = at.local_row + kPad;
   at.word = at.local_weight + kPad;
   at.syndrome = at.word + s.n_pad / 32;
   at.size = round_up(at.syndrome + s.words, kPad);
@@ -117,7 +119,7 @@ LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
 
 // Offsets of the arrays that are dead once the search starts. The trellis may lie over them.
 struct SetupLayout {
-  int place, columns, queue, row_weight, local_row, size;
+  int place, columns, queue, row_weight, size;
 };
 
 LCOSD_INLINE SetupLayout setup_layout(const Shape& s) {
@@ -126,8 +128,7 @@ LCOSD_INLINE SetupLayout setup_layout(const Shape& s) {
   at.columns = at.place + s.n_pad + kPad;
   at.queue = at.columns + s.words * s.k_pad;
   at.row_weight = at.queue + 32 * s.words + kPad;
-  at.local_row = at.row_weight + 32 * s.words;
-  at.size = at.local_row + kPad;
+  at.size = at.row_weight + 32 * s.words;
   return at;
 }
 

@@ -37,7 +37,15 @@ struct Weights {
   int first_local;  // the tag at which the left part ends
   int root_local;   // the root's weight on the local bits: the paper's Gamma(e_R)
   int root_total;
-  int slack;  // the search stops once best - Gamma(e_R) <= slack
+  int slack;          // the search stops once best - Gamma(e_R) <= slack
+  bool clips_masses;  // whether the saturation could change the mass of a candidate heavier than the root
+};
+
+// How far above the root the weights saturate.
+enum Headroom {
+  kForDecision,
+  kForMasses,  // at least 64 nats, where a candidate's mass no longer counts
+  kUnlimited
 };
 
 // Lists the local rows in ascending rank, and returns the tag of the first.
@@ -88,10 +96,9 @@ LCOSD_INLINE int slack_for(float threshold, const Scale& scale) {
   return most(float(whole) == scaled ? whole - 1 : whole, 0);
 }
 
-// Leaves the weight of each row's basis bit in `row_weight`. `whole_list` forgoes the saturation,
-// for callers that look past the candidates that a decision needs.
+// Leaves the weight of each row's basis bit in `row_weight`.
 LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, int basis_end,
-                                bool whole_list) {
+                                Headroom headroom) {
   const Shape& s = ws.shape;
   const int rows = s.rows;
   Weights weights;
@@ -108,7 +115,12 @@ LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, i
   for (int w = 0; w < s.words; ++w) flips += count_ones(get(ws.syndrome + w));
   const int top = get(ws.llr + (get(ws.order + s.n - 1) & kIndexMask)) >> kFractionBits & kTopExponent;
   const int above_root = (reduce_most(heaviest_flip) >> kFractionBits) + bit_length(flips);
-  const Scale scale = weights.scale = scale_for(s, whole_list ? top : least(top, above_root));
+  const int for_decision = least(top, above_root),
+            for_masses = least(top, most(above_root + 1, kExponentBias + 6));
+  const Scale scale = weights.scale = scale_for(s, headroom == kForDecision ? for_decision
+                                                   : headroom == kForMasses ? for_masses
+                                                                            : top);
+  weights.clips_masses = headroom == kForDecision && for_decision != for_masses;
 
   const bool dai = settings.rule == kDai;
   Ints root_total = 0, root_local = 0, expected = 0;

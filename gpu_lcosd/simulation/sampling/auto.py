@@ -23,7 +23,7 @@ class Auto:
 
     def for_point(self, experiment: Experiment, workers: Workers) -> Sampler:
         """The probe has noise of its own, so that the choice cannot bias the counts."""
-        if type(experiment.channel) is not Awgn:
+        if self._importance.obstacle(experiment):
             return Plain()
         channel = Awgn.at(experiment.code, experiment.ebn0_db, experiment.seed, purpose="probe")
         probe, errors = ChannelFrames(replace(experiment, ranks=False), channel), 0

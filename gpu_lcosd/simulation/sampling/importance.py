@@ -7,6 +7,7 @@ import numpy as np
 
 from ...analysis.tilts import LEAST_FER, Tilts, has_errors
 from ...backends.protocol import Backend
+from ...channels import Awgn
 from ...channels.channel import noise_key
 from ...codes import Code
 from ...errors import notify
@@ -20,7 +21,7 @@ from .mixture import Mixture
 from .pilot import run_pilot
 from .plain import ChannelFrames
 from .rivals import Rivals
-from .sampler import Sampler, awgn_of
+from .sampler import AwgnSampler
 
 # The spectrum is searched for the first of these, in seconds of a nominal core, and for the later ones
 # while its errors would add more than a set share to the point's interval.
@@ -29,6 +30,8 @@ TOLERATED_SHARE = 0.025
 # The tilts' levels, in nats above that of a full list; and the same for tilts of a few more bits.
 LEVELS_ABOVE = (1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5.5, 7)
 MORE_BITS, WIDER_LEVELS_ABOVE = (3, 10, 30), (2, 4, 6, 8)
+# Retries mend the frames just beyond the list, and leave those further out.
+RETRY_LEVELS_ABOVE, RETRY_MORE_BITS, RETRY_WIDER_LEVELS_ABOVE = (9, 12), (10, 30), (11, 15)
 
 
 class Spectra:
@@ -61,9 +64,7 @@ def _too_rare(experiment: Experiment) -> Source:
     return UnweightedFrames(experiment, experiment.channel)
 
 
-class Importance(Sampler):
-    name = "importance"
-    weighted = True
+class Importance(AwgnSampler):
     default_errors = 1000
     default_frames = 10**7
 
@@ -71,7 +72,8 @@ class Importance(Sampler):
         self._spectra: dict[tuple[Code, int], Spectra] = {}
 
     def source(self, experiment: Experiment, workers: Workers) -> Source:
-        channel, code, seed = awgn_of(experiment), experiment.code, experiment.seed
+        channel, code, seed = experiment.channel, experiment.code, experiment.seed
+        assert isinstance(channel, Awgn)
         if not has_errors(channel.sigma):
             return _too_rare(experiment)
         if (code, seed) not in self._spectra:
@@ -114,4 +116,9 @@ def _tilts(experiment: Experiment) -> Tilts:
     # A bit whose column depends on less reliable ones cannot be re-encoded, and so joins the most reliable.
     for wider in sorted({min(right + more, code.n) for more in MORE_BITS} - {right}):
         tilts.add_levels(wider, [full + above for above in WIDER_LEVELS_ABOVE])
+    if experiment.decoder.retries:
+        tilts.add_levels(right, [full + above for above in RETRY_LEVELS_ABOVE])
+        # A frame that no basis mends is noisy far beyond its most reliable bits.
+        for wider in sorted({min(right + more, code.n) for more in RETRY_MORE_BITS} - {right}):
+            tilts.add_levels(wider, [full + above for above in RETRY_WIDER_LEVELS_ABOVE])
     return tilts

@@ -5,6 +5,7 @@ pass some of their time to the parts that resemble them, which meet the nearby k
 spread over all.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,12 +16,15 @@ from ...backends.protocol import Counter
 from ...channels.channel import noise_key
 from ...channels.reliability import Reals
 from ..batch import Evidence, Outcomes, Task
+from ..experiment import Experiment
 from ..workers import Workers, result_of
 from .mixture import Mixture, joined
 
 # The frames of each round. The first is spread evenly, and each later one by what the others showed.
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
 TASK_FRAMES = 500
+# Where retries let one frame examine this many candidates, the rounds are a third as long.
+COSTLY_SEARCHES = 2**18
 # It ends once it has had these rounds and this work, and has enough effective errors or has done the most
 # work. Where frames are cheap, the least work buys enough of them to meet the rarer kinds of error.
 LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10
@@ -46,7 +50,7 @@ def run_pilot(mixture: Mixture, workers: Workers) -> Findings:
     shares, spreading = mixture.shares, _spreading(mixture)
     expected_by_part, frames_by_part, work_by_part = np.zeros((3, parts))
     rounds: list[Evidence] = []
-    for index, frames in enumerate(ROUNDS, start=1):
+    for index, frames in enumerate(_rounds(experiment), start=1):
         key = noise_key(experiment.code, experiment.ebn0_db, experiment.seed, f"pilot {index}")
         trial = replace(mixture, key=key, shares=shares, keeps_evidence=True)
         futures = [workers.submit(Task(trial, first, TASK_FRAMES)) for first in range(0, frames, TASK_FRAMES)]
@@ -72,6 +76,12 @@ def run_pilot(mixture: Mixture, workers: Workers) -> Findings:
     frames_per_error = min(SAFE_FRAMES, SAFE_WORK / frame_cost)
     mean_square = max(_mean_square(evidence, log_weights, shares), min(frames_per_error * fer**2, fer))
     return Findings(shares, fer, mean_square, float(count_error))
+
+
+def _rounds(experiment: Experiment) -> Sequence[int]:
+    if experiment.decoder.retries * experiment.problem.max_list < COSTLY_SEARCHES:
+        return ROUNDS
+    return [max(frames // 3, TASK_FRAMES) for frames in ROUNDS]
 
 
 def _mean_square(evidence: Evidence, log_weights: Reals, shares: NDArray[np.int64]) -> float:

@@ -41,10 +41,23 @@ class Sampler(ABC):
         """The FER's 95% interval."""
 
 
-def awgn_of(experiment: Experiment) -> Awgn:
-    """For a sampler that knows no other channel."""
-    if type(experiment.channel) is not Awgn:
-        raise InputError(
-            f"importance sampling needs the awgn channel; use plain sampling on {experiment.channel.name}"
-        )
-    return experiment.channel
+class AwgnSampler(Sampler):
+    """One that weighs the frame errors of the AWGN channel."""
+
+    name = "importance"
+    weighted = True
+
+    def obstacle(self, experiment: Experiment) -> str:
+        """Why it cannot measure this point, if it cannot."""
+        if type(experiment.channel) is not Awgn:
+            return f"needs the awgn channel; use plain sampling on {experiment.channel.name}"
+        if experiment.decoder.erase_above is not None:
+            return "weighs only frame errors, so it cannot count erasures; use plain sampling"
+        if experiment.ranks and experiment.decoder.retries:
+            return "cannot weigh the list misses that retries mend; measure ranks with no retries"
+        return ""
+
+    def for_point(self, experiment: Experiment, workers: Workers) -> Sampler:
+        if obstacle := self.obstacle(experiment):
+            raise InputError(f"importance sampling {obstacle}")
+        return self

@@ -12,7 +12,7 @@ from ..batch import Outcomes, Source
 from ..experiment import Experiment
 from ..workers import Workers
 from .plain import ChannelFrames
-from .sampler import Sampler, awgn_of
+from .sampler import AwgnSampler
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,12 @@ class TiltedFrames(ChannelFrames):
 
 @lru_cache(maxsize=1)
 def _frames(experiment: Experiment, rho: float) -> TiltedFrames:
-    awgn_of(experiment)
     channel = Awgn.at(experiment.code, experiment.ebn0_db, experiment.seed, rho)
     return TiltedFrames(experiment, channel)
 
 
 @dataclass(frozen=True)
-class Tilted(Sampler):
-    name = "importance"
-    weighted = True
+class Tilted(AwgnSampler):
     default_errors = 100
     default_frames = 10**7
 

@@ -1,0 +1,83 @@
+// A frame's LLRs and its decision in; out, each bit's reliability in its seat (shape/soft_layout.hpp),
+// with the sign bit set where the decision flips it.
+#pragma once
+#include "shape/soft_layout.hpp"
+#include "soft/masses.hpp"
+
+namespace LCOSD_TARGET {
+
+// What soft output and retries need beside the workspace.
+struct SoftSpace {
+  int* saved_llr;   // [position] the true LLRs, while retries shake the workspace's
+  int* saved_word;  // the decision so far, packed
+  int* rows;        // two, of a float for each state
+  int* by_position;
+  int* by_seat;
+  int* odds;  // [seat] e^-reliability, for the most reliable bits
+};
+
+LCOSD_INLINE SoftSpace make_soft_space(const Shape& shape, int* saved, int* posterior) {
+  const SavedLayout kept = saved_layout(shape);
+  const PosteriorLayout at = posterior_layout(shape);
+  return {saved + kept.llr,           saved + kept.word,      posterior + at.rows,
+          posterior + at.by_position, posterior + at.by_seat, posterior + at.odds};
+}
+
+struct Seats {
+  Mask taken;
+  Ints position;  // 0 for an empty seat
+};
+
+// The seat of a local bit's row is empty.
+LCOSD_INLINE Seats seats_at(const Workspace& ws, int first_local, int start) {
+  const Shape& s = ws.shape;
+  if (start < kPad) {
+    const Mask taken = lanes_before(start, s.delta);
+    if (start >= s.delta) return {taken, 0};
+    return {taken, only(taken, gather(ws.holder, load(ws.local_row + start, taken)) & kIndexMask)};
+  }
+  if (start < right_seats(s)) {
+    const Mask taken = lanes_before(start - kPad, s.k);
+    return {taken, load(ws.order + start - kPad, taken) & kIndexMask};
+  }
+  const Mask live = lanes_before(start - right_seats(s), s.rows);
+  const Ints tag = load(ws.holder + start - right_seats(s), live);
+  const Mask taken = live & (tag < first_local);
+  return {taken, only(taken, tag & kIndexMask)};
+}
+
+// The sign bit, in the lanes where `word` differs from the hard decisions.
+LCOSD_INLINE Ints flips_of(const int* word, Ints llr, int start) {
+  return only(mask_at(word, start), Ints(kSignBit)) ^ only(is_negative(llr), Ints(kSignBit));
+}
+
+LCOSD_INLINE int weight_of_word(const Workspace& ws, const int* llrs, const int* word, const Scale& scale) {
+  Ints sum = 0;
+  LCOSD_ROLLED
+  for (int start = 0; start < ws.shape.n; start += kLanes) {
+    const Ints llr = load(llrs + start, lanes_before(start, ws.shape.n));
+    sum = sum + only(flips_of(word, llr, start) < 0, scale.weight_of(magnitude(llr)));
+  }
+  return reduce_sum(sum);
+}
+
+// An empty seat gets a bit that is sure.
+LCOSD_STAGE void take_seats(const Workspace& ws, const SoftSpace& soft, const Weights& weights,
+                            const int* word) {
+  const Nats nats(weights.scale);
+  for (int start = 0, n = ws.shape.n; start < n; start += kLanes) {
+    const Ints llr = load(ws.llr + start, lanes_before(start, n));
+    store(soft.by_position + start, bits_of(nats.of_llr(llr)) | flips_of(word, llr, start));
+  }
+  sync();
+  LCOSD_ROLLED
+  for (int start = 0, end = all_seats(ws.shape); start < end; start += kLanes) {
+    const Seats seats = seats_at(ws, weights.first_local, start);
+    const Ints sure = bits_of(kLargestNats);
+    store(soft.by_seat + start,
+          any(seats.taken) ? select(seats.taken, gather(soft.by_position, seats.position), sure) : sure);
+  }
+  sync();
+}
+
+}  // namespace LCOSD_TARGET

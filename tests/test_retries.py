@@ -1,0 +1,84 @@
+"""Retries. test_soft_output.py holds them to the reference, and to the same bits on every target."""
+
+import pickle
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from cpu_reference import shaken
+from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
+
+from .cases import counts
+
+EBCH = load_code("ebch-128-64")
+SHORT = {"delta": 4, "max_list": 32, "backend": "cpu"}
+
+
+def test_the_noise_is_about_one_nat_and_differs_by_retry_and_position():
+    noise = np.array([shaken(np.full(1024, -100.0), attempt) + 100 for attempt in range(1, 65)])
+    assert abs(noise.mean()) < 0.02 and 0.98 < noise.std() < 1.04
+    for later, earlier in (noise[1:], noise[:-1]), (noise[:, 1:], noise[:, :-1]):
+        assert abs(np.corrcoef(later.ravel(), earlier.ravel())[0, 1]) < 0.02
+
+
+def test_more_retries_never_make_a_frame_heavier_and_mend_most_misses():
+    sent, llr = transmit(EBCH, 2.5, 6000)
+    results = [Decoder(EBCH, retries=retries, **SHORT).decode(llr) for retries in (0, 1, 8, 128)]
+    for fewer, more in pairwise(results):
+        assert (more.soft_weights <= fewer.soft_weights).all() and (more.searches >= fewer.searches).all()
+    last = results[-1]
+    np.testing.assert_allclose(
+        last.soft_weights, (np.abs(llr) * (last.codewords != (llr < 0))).sum(axis=1), rtol=1e-5
+    )
+    np.testing.assert_array_equal(EBCH.encode(last.messages), last.codewords)
+    errors = [(result.codewords != sent).any(axis=1).sum() for result in results]
+    assert errors[0] > 100 and errors[-1] < errors[0] / 8
+    assert (last.searches == results[0].searches).mean() > 0.9
+
+
+def test_they_give_the_references_bits_where_they_mend_frames():
+    code = load_code("ebch-64-36")
+    llr = np.round(transmit(code, 1.5, 60)[1] * 1024) / 1024
+    ours, theirs = (
+        Decoder(code, 2, 4, backend=name, retries=12).decode_soft(llr) for name in ("cpu", "reference")
+    )
+    assert (ours.soft_weights < Decoder(code, 2, 4, backend="cpu").decode(llr).soft_weights).sum() > 5
+    for field in "codewords", "soft_weights", "searches", "proven_ml":
+        np.testing.assert_array_equal(getattr(ours, field), getattr(theirs, field))
+    np.testing.assert_allclose(ours.error_probability, theirs.error_probability, rtol=0.02, atol=1e-12)
+
+
+def test_the_error_pattern_does_not_depend_on_the_sent_word():
+    sent, llr = transmit(EBCH, 2.0, 500)
+    decoder = pickle.loads(pickle.dumps(Decoder(EBCH, retries=16, **SHORT)))
+    assert decoder.retries == 16 and "retries=16" in repr(decoder)
+    np.testing.assert_array_equal(
+        decoder.decode(llr).codewords ^ sent, decoder.decode(llr * (1 - 2.0 * sent)).codewords
+    )
+
+
+def test_both_samplers_agree_on_them():
+    """The two 95% intervals overlap, and are far from the FER with no retries."""
+    code, settings = load_code("ebch-64-36"), {"delta": 2, "max_list": 4, "backend": "cpu", "errors": 500}
+    without, plain = simulate(code, 3.5, retries=[0, 16], **settings)
+    [weighted] = simulate(code, 3.5, retries=16, sampling="importance", **settings)
+    assert weighted.trusted and weighted.fer_low < plain.fer_high and plain.fer_low < weighted.fer_high
+    assert plain.fer < without.fer / 5
+    with pytest.raises(InputError, match="measure ranks with no retries"):
+        simulate(code, 3.5, retries=16, sampling="importance", ranks=True, **settings)
+
+
+def test_a_results_file_tells_them_apart(lcosd):
+    command = "simulate ebch-128-64 --ebn0 2 --delta 4 --max-list 32 --retries 0,4 --out run.csv --errors"
+    lcosd(f"{command} 10")
+    assert "retries" in lcosd(f"{command} 30").out
+    expected = simulate(EBCH, 2.0, retries=[0, 4], errors=30, **SHORT)
+    for saved, point in zip(read_results("run.csv"), expected, strict=True):
+        assert counts(saved) == pytest.approx(counts(point))
+
+
+@pytest.mark.parametrize("retries", [-1, 1025, 0.5, None])
+def test_a_bad_number_is_refused(retries):
+    with pytest.raises(InputError, match="retries must be"):
+        Decoder(EBCH, retries=retries)
