@@ -1,18 +1,18 @@
-"""Runs the figures, or the named figures and benchmarks. A stopped run goes on where it was."""
+"""Runs the figures, or the named figures, benchmarks and examples. A stopped run goes on where it was."""
 
 import argparse
 import importlib
 import pkgutil
 from pathlib import Path
 
-from . import benchmarks, figures
+from . import benchmarks, examples, figures
 from .figure import Figure, largest_disagreements
 from .run import Run
 
 ROOT = Path(__file__).parent.parent
 SCRIPTS = {
     script.name: package
-    for package in (figures, benchmarks)
+    for package in (figures, benchmarks, examples)
     for script in pkgutil.iter_modules(package.__path__)
 }
 
