@@ -71,3 +71,7 @@ def share(x: float, hits: int, frames: int) -> Value:
 def frames_for_searches(ebn0_db: float) -> int:
     """Long lists grow rarer as the noise falls, so a good mean needs more frames."""
     return int(16_000 * 4**ebn0_db)
+
+
+def columns_of(point: Point, names: str) -> dict[str, Any]:
+    return {name: getattr(point, name) for name in names.split()}

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .plots import plot
     from .recordings import decode_file
     from .results import Point, read_results
-    from .simulation import measure_ranks, simulate
+    from .simulation import RequiredEbn0, measure_ranks, required_ebn0, simulate
     from .spectrum import Spectrum, WeightCount, weight_spectrum
     from .tuning import tune
 
@@ -41,7 +41,7 @@ _HOMES = {
     "plots": ["plot"],
     "recordings": ["decode_file"],
     "results": ["Point", "read_results"],
-    "simulation": ["measure_ranks", "simulate"],
+    "simulation": ["RequiredEbn0", "measure_ranks", "required_ebn0", "simulate"],
     "spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
     "tuning": ["tune"],
 }
@@ -55,6 +55,7 @@ __all__ = [
     "InputError",
     "Notice",
     "Point",
+    "RequiredEbn0",
     "SoftResult",
     "Spectrum",
     "WeightCount",
@@ -63,6 +64,7 @@ __all__ = [
     "measure_ranks",
     "plot",
     "read_results",
+    "required_ebn0",
     "sai_threshold",
     "save_code",
     "simulate",

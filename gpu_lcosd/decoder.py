@@ -236,9 +236,9 @@ class Decoder:
             decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), settings)
         except NanFound as found:
             raise _nan_error(found.frame, batch) from None
-        return (
-            decisions if len(batch) == 1 else decisions.map(lambda part: part.reshape(batch + part.shape[1:]))
-        )
+        if len(batch) == 1:
+            return decisions
+        return decisions.map(lambda part: part.reshape(batch + part.shape[1:]) if batch else part[0, ...])
 
     def _checked(self, llr: Any) -> Any:
         if type(llr) is np.ndarray:

@@ -3,7 +3,8 @@
 import math
 import numbers
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -42,6 +43,14 @@ class Notice(UserWarning):
 
 def notify(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=3)
+
+
+@contextmanager
+def muted(pattern: str) -> Iterator[None]:
+    """Drops the notices that hold this pattern, for a caller that judges the results itself."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".*{pattern}", Notice)
+        yield
 
 
 def check_integer(name: str, value: Any, low: int, high: int, limits: str = "") -> int:

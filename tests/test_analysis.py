@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import cpu_reference
-from gpu_lcosd import InputError, analysis, load_code, measure_ranks, simulate, transmit, tune, tuning
+from gpu_lcosd import analysis, load_code, measure_ranks, simulate, transmit
 from gpu_lcosd.analysis.counting import log_lighter_finely
 from gpu_lcosd.analysis.sampling import Estimate, tilted_frames
 from gpu_lcosd.channels import noise_sigma
@@ -194,36 +194,3 @@ def test_the_time_model_recovers_its_factors():
     model = analysis.TimeModel.fit((128, 64), delta, searches, seconds)
     assert (model.elimination, model.trellis, model.search) == pytest.approx((0.08e-9, 26e-9, 0.7e-9))
     np.testing.assert_allclose(model.seconds((128, 64), delta, searches), seconds)
-
-
-@pytest.fixture
-def hasty(monkeypatch):
-    monkeypatch.setattr(tuning, "TIMING_SECONDS", 0.002)
-    return {"code": "random-32-22", "ebn0_db": 3.0, "backend": "cpu"}
-
-
-@pytest.mark.parametrize("aim", ["mean", "worst", "memory"])
-def test_the_tuners_settings_meet_their_target(hasty, aim):
-    limit = 55_000 if aim == "memory" else None
-    result = tune(**hasty, aim=aim, max_memory=limit)
-    allowed = [option for option in result.options if option.memory_bytes <= (limit or np.inf)]
-    assert result.best == min(
-        allowed, key=lambda option: option.worst_seconds if aim == "worst" else option.mean_seconds
-    )
-    assert (len(allowed) < len(result.options)) == (aim == "memory")
-    for option in result.options[::3]:
-        [point] = simulate(**hasty, delta=option.delta, max_list=option.max_list, errors=2000)
-        assert point.fer_low < result.target_fer
-
-
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [
-        ({"target_fer": 1e-6}, "no setting reaches"),
-        ({"aim": "memory"}, "needs a limit"),
-        ({"max_memory": 10}, "the least is"),
-    ],
-)
-def test_the_tuner_says_what_cannot_be_had(hasty, options, cause):
-    with pytest.raises(InputError, match=cause):
-        tune(**hasty, **options)

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -115,6 +116,14 @@ def test_predict(lcosd):
     )
     assert [row["list_fer"] for row in rows] == pytest.approx([5.5e-2, 1.9e-2], rel=0.1)
     assert rows[0]["rcu"] == pytest.approx(9.4e-3, rel=0.01)
+
+
+def test_a_curve_far_from_ml_gets_one_note_whose_advice_works(lcosd):
+    command = "simulate ebch-128-64 --ebn0 1.5,2 --errors 20 --format json"
+    [note] = lcosd(f"{command} --delta 2 --max-list 4").err.splitlines()
+    assert "far from ML" in note and "`lcosd tune ebch-128-64 --ebn0 " in note
+    better = lcosd(f"{command} {re.search('Try (.*?);', note)[1]}")
+    assert better.err == "" and all(row["ml_errors"] > 15 for row in json.loads(better.out))
 
 
 def test_tune_prints_a_command_that_runs(lcosd):

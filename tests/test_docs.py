@@ -26,7 +26,8 @@ def examples(page):
 
 @pytest.mark.filterwarnings("ignore:using the CPU")
 @pytest.mark.parametrize("page", sorted(filter(examples, PAGES)))
-def test_the_examples_run(page, lcosd):
+def test_the_examples_run(page, lcosd, tmp_path):
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
     for language, block in examples(page):
         if language == "python":
             exec(block, {})

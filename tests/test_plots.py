@@ -1,9 +1,11 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
-from gpu_lcosd import InputError, load_code, plot, simulate
+from gpu_lcosd import InputError, analysis, load_code, plot, simulate, transmit
 
 run = partial(simulate, backend="cpu", frames=2000)
 
@@ -71,3 +73,81 @@ def test_the_union_bound_of_a_users_code_needs_its_matrix(lcosd):
 def test_what_cannot_be_drawn_is_refused():
     with pytest.raises(InputError, match="no points with avg_searches"):
         plot(run("golay-24-12", 1, sampling="importance"), metric="searches")
+
+
+def labelled(axes):
+    return {line.get_label(): line.get_xydata() for line in axes.lines}
+
+
+def test_the_rcu_overlay_is_the_bound_itself():
+    """Against plain frames and exact counts, which are good to about 3%."""
+    code = load_code("random-24-12")
+    lines = labelled(plot(run(code, [0, 2]), overlays=["rcu", "rcu-saddlepoint"]).axes[0])
+    for ebn0_db in 0, 1.5:
+        sent, llr = transmit(code, ebn0_db, 4000)
+        ties_or_wins = analysis.count_lighter(llr * (1 - 2.0 * sent), limit=2**13) + 1
+        truth = np.minimum(ties_or_wins * (2**12 - 1) / 2**24, 1).mean()
+        assert np.interp(ebn0_db, *lines["RCU bound"].T) == pytest.approx(truth, rel=0.08)
+    assert lines["RCU, saddlepoint approximation"][0, 1] == analysis.rcu_bound(code, 0)
+
+
+@pytest.mark.filterwarnings("ignore:a single tilt", "ignore:.*cannot be trusted")
+def test_samplers_and_seeds_make_one_curve():
+    plain = (
+        run("golay-24-12", [2, 6])
+        + run("golay-24-12", 2, seed=1)
+        + run("golay-24-12", 2, frames=50, ranks=True)
+    )
+    weighted = run("golay-24-12", [6, 8], sampling="importance", frames=None, seed=2)
+    tilted = run("golay-24-12", [8, 9], sampling="importance", rho=1, frames=200_000)
+    lines = labelled(plot(tilted + weighted + plain).axes[0])
+    pooled = (plain[0].frame_errors + plain[2].frame_errors) / 4000
+    np.testing.assert_allclose(
+        lines["LC-OSD"], [[2, pooled], [6, weighted[0].fer], [8, weighted[1].fer], [9, tilted[1].fer]]
+    )
+
+
+def test_a_curve_added_afterwards_is_visible():
+    axes = plot(run("golay-24-12", [1, 2]), overlays=["normal"]).axes[0]
+    [line] = axes.plot([0, 7], [0.9, 1e-9], label="mine")
+    assert axes.get_ylim()[0] <= 1e-9 and axes.get_ylim()[1] >= 0.9 and axes.get_xlim()[1] >= 7
+    assert line.get_color() != axes.lines[0].get_color()
+
+
+def test_two_calls_share_the_users_axes():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    right.plot([1, 2], [0.5, 0.4], label="mine")
+    for delta in 2, 4:
+        assert plot(run("golay-24-12", [1, 2], delta=delta), ax=right, overlays=["normal"]) is figure
+    texts = [text.get_text() for text in right.get_legend().get_texts()]
+    assert [text[:18] for text in texts] == [
+        "mine",
+        "golay-24-12, δ = 2",
+        "golay-24-12, δ = 4",
+        "ML lower bound",
+        "normal approximati",
+    ]
+    assert len({line.get_color() for line in right.lines if line.get_label().startswith("golay")}) == 2
+    assert not left.lines
+    with pytest.raises(InputError, match="one Matplotlib Axes"):
+        plot(run("golay-24-12", 1), ax=figure)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_legend_covers_no_data(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    rows = [
+        f"curve {curve},{db},{10 ** -rng.uniform(0, 6)}"
+        for curve in range(1 + 3 * seed // 2)
+        for db in range(2 + seed % 3)
+    ]
+    (tmp_path / "wild.csv").write_text("\n".join(["name,ebn0,fer", *rows]))
+    figure = plot(tmp_path / "wild.csv")
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    box = axes.get_legend().get_window_extent()
+    assert figure.bbox.contains(box.x0, box.y0) and figure.bbox.contains(box.x1, box.y1)
+    for line in axes.lines:
+        corners = axes.transData.transform(line.get_xydata())
+        assert box.count_contains(np.linspace(corners[:-1], corners[1:], 200).reshape(-1, 2)) == 0

@@ -3,7 +3,7 @@
 from gpu_lcosd import load_code
 
 from ..figure import Figure
-from ..run import Run
+from ..run import Run, columns_of
 
 CODES = ("ebch-256-131", "ccsds-256-128", "capolar-256-128")
 EBN0 = 2.5
@@ -23,19 +23,8 @@ def measure(run: Run, figure: Figure) -> None:
                 for delta, retries, frames in DECODERS
             ]
         for point in points:
-            columns = (
-                "code",
-                "delta",
-                "retries",
-                "frames",
-                "frame_errors",
-                "ml_errors",
-                "fer",
-                "fer_low",
-                "fer_high",
-                "frames_per_second",
-            )
             figure.rows.append(
-                {name: getattr(point, name) for name in columns}
+                columns_of(point, "code delta retries frames frame_errors ml_errors")
+                | columns_of(point, "fer fer_low fer_high frames_per_second")
                 | {"time_ratio": points[0].frames_per_second / point.frames_per_second}
             )

@@ -1,53 +1,72 @@
-"""The tuner's choice for eBCH[128,64], beside a measured grid of settings."""
+"""The tuner's choice, beside a grid of settings that plain simulation measures."""
 
-from functools import partial
+import time
+import warnings
+from itertools import product
+from typing import NamedTuple
 
-from gpu_lcosd import load_code, tune
+from gpu_lcosd import Notice, load_code, tune
 
 from ..figure import Figure
-from ..run import Run
-from .scaling import in_turns
+from ..run import Run, columns_of
+
+TURNS = 10
+
+
+class Case(NamedTuple):
+    code: str
+    ebn0_db: float
+    target_fer: float | None
+    frames: int
+    deltas: tuple[int, ...]
+    lists: tuple[tuple[int, int], ...]  # max_list and retries
+
+
+CASES = (
+    Case(
+        "ebch-256-131",
+        2.5,
+        1e-3,
+        250_000,
+        (8, 9, 10),
+        ((256, 64), (256, 192), (1024, 24), (1024, 64), (1024, 96), (4096, 32)),
+    ),
+    Case(
+        "ebch-128-64",
+        2.5,
+        None,
+        1_500_000,
+        (7, 8, 9, 10),
+        ((256, 32), (1024, 8), (2048, 0), (4096, 0), (8192, 0), (16384, 0)),
+    ),
+    Case(
+        "capolar-256-192", 3.5, None, 2_500_000, (9, 10, 11), ((4096, 24), (16384, 8), (32768, 0), (65536, 0))
+    ),
+)
 
 
 def measure(run: Run, figure: Figure) -> None:
-    code = load_code("ebch-128-64")
-    for ebn0, frames, deltas, powers in run.some(
-        [(2.0, 60_000, range(8, 12), range(10, 14)), (3.5, 200_000, range(6, 10), range(13, 17))]
-    ):
-        tuning = tune(code, ebn0, backend=run.backend, seconds=1 if run.quick else 15)
-        choice = (tuning.best.delta, tuning.best.max_list)
-        grid = dict.fromkeys(
-            [choice, *((delta, 2**power) for delta in run.some(deltas) for power in run.some(powers))]
-        )
-        # Every setting meets the same frames, and none that the tuner has seen.
-        timed = [
-            partial(
-                run.simulate, code, ebn0, delta=d, max_list=size, frames=run.size(frames), seed=1, out=None
-            )
-            for d, size in grid
-        ]
-        for (delta, size), seconds in zip(grid, in_turns(11, *timed), strict=True):
-            point = run.simulate(
-                code,
-                ebn0,
-                delta=delta,
-                max_list=size,
-                sampling="importance",
-                frames=run.size(40_000),
-                seed=1,
-            )
+    for case in run.some(CASES):
+        code, start = load_code(case.code), time.perf_counter()
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            tuning = tune(code, case.ebn0_db, target_fer=case.target_fer, backend=run.backend)
+        seconds = time.perf_counter() - start
+        choice = (tuning.best.delta, tuning.best.max_list, tuning.best.retries)
+        grid = [(delta, *rest) for delta, rest in product(run.some(case.deltas), run.some(case.lists))]
+        # All meet the same frames, which the tuner has not seen. They grow in turns, to share busy spells.
+        for turn in run.some(range(1, TURNS + 1)):
+            frames = run.size(case.frames) * turn // TURNS
+            points = [
+                run.simulate(
+                    code, case.ebn0_db, delta=delta, max_list=size, retries=retries, frames=frames, seed=1
+                )
+                for delta, size, retries in dict.fromkeys([choice, *grid])
+            ]
+        for point in points:
+            is_chosen = point is points[0]
             figure.rows.append(
-                {
-                    "ebn0_db": ebn0,
-                    "delta": delta,
-                    "max_list": size,
-                    "chosen": int((delta, size) == choice),
-                    "target_fer": tuning.target_fer,
-                }
-                | {
-                    "fer": point.fer,
-                    "fer_low": point.fer_low,
-                    "fer_high": point.fer_high,
-                    "microseconds": seconds / run.size(frames) * 1e6,
-                }
+                columns_of(point, "code ebn0_db delta max_list retries")
+                | {"tuner_seconds": seconds if is_chosen else None, "target_fer": tuning.target_fer}
+                | columns_of(point, "fer fer_low fer_high")
+                | {"microseconds": 1e6 / point.frames_per_second}
             )

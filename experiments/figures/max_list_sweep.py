@@ -24,4 +24,4 @@ def measure(run: Run, figure: Figure) -> None:
             theirs,
             frames,
         )
-    fer.add("RCU bound", map(Value, points, analysis.rcu_bound(code, points)), "RCU bound", style="--")
+    fer.add("RCU bound", map(Value, points, analysis.rcu_saddlepoint(code, points)), "RCU bound", style="--")

@@ -28,7 +28,7 @@ def crossing(curve: list[Point], fer: float) -> tuple[float, float]:
 
 
 def error_curve(run: Run, code: Code, lowest: float, stop: str = "dai") -> list[Point]:
-    ebn0 = round(2 * GRID[np.argmax(analysis.rcu_bound(code, GRID) < 0.08)]) / 2
+    ebn0 = round(2 * GRID[np.argmax(analysis.rcu_saddlepoint(code, GRID) < 0.08)]) / 2
     curve: list[Point] = []
     while len(curve) < 2 or (curve[-1].fer > lowest and not run.quick):
         curve.append(run.error_rate(code, ebn0 + len(curve) / 2, errors=100, stop=stop))
@@ -66,7 +66,9 @@ def measure(run: Run, figure: Figure) -> None:
         lambda _: 1,
     )
     rcu = [
-        Value(c.rate, np.interp(np.log(1e5), -np.log(analysis.rcu_bound(c, GRID)), GRID) + to_snr(c.rate))
+        Value(
+            c.rate, np.interp(np.log(1e5), -np.log(analysis.rcu_saddlepoint(c, GRID)), GRID) + to_snr(c.rate)
+        )
         for c in codes
     ]
     needed.add(

@@ -9,10 +9,12 @@ from scipy import special
 from ..channels import noise_sigma
 from ..channels.reliability import Reals
 from ..errors import check_real
-from .counting import log_lighter
+from .counting import log_lighter_finely
 from .ranks import DEFAULT_SAMPLES
 from .sampling import Estimate, tilted_frames
 from .size import Size, operating_point, size_of
+
+KNOT_SPACING_DB, FEWEST_KNOTS, MOST_KNOTS, CURVE_SAMPLES = 1.0, 4, 12, 12_000
 
 
 def _information_moments(esn0_db: ArrayLike) -> tuple[Reals, Reals]:
@@ -84,12 +86,12 @@ def normal_approximation(code: Size, ebn0_db: ArrayLike) -> Reals:
     return special.ndtr((k - n * mean - np.log2(n) / 2) / np.sqrt(n * variance))
 
 
-def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
-    """The random-coding union bound, in closed form: some code of this size has an ML FER no higher.
+def rcu_saddlepoint(code: Size, ebn0_db: ArrayLike) -> Reals:
+    """An approximation to the random-coding union bound, in closed form.
 
     This is the saddlepoint approximation of Font-Segura, Vazquez-Vilar, Martinez, Guillen i Fabregas and
     Lancho, which is what the paper plots. On short codes it runs high, by up to a third near capacity;
-    `rcu_sampled` evaluates the bound itself.
+    `rcu_sampled` evaluates the bound itself. `rcu_bound` is this function's older name.
 
     Args:
         code: A `Code`, a name, a path, or the pair (n, k).
@@ -102,7 +104,7 @@ def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
         InputError: The code cannot be loaded, or a number is out of range.
 
     Example:
-        >>> rcu_bound((128, 64), [2.0]).round(4).tolist()
+        >>> rcu_saddlepoint((128, 64), [2.0]).round(4).tolist()
         [0.0094]
     """
     n, k = size_of(code)
@@ -151,11 +153,14 @@ def rcu_bound(code: Size, ebn0_db: ArrayLike) -> Reals:
     )
 
 
-def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:
-    """The random-coding union bound itself, as an average over tilted frames.
+rcu_bound = rcu_saddlepoint
 
-    A random codeword wins or ties if it is one of the D(r) + 1 patterns, over all n bits, whose soft
-    weight is at most the true one's.
+
+def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:
+    """The random-coding union bound: some code of this size has an ML FER no higher.
+
+    It is an average over tilted frames. A random codeword wins or ties if it is one of the D(r) + 1
+    patterns, over all n bits, whose soft weight is at most the true one's.
 
     Args:
         code: A `Code`, a name, a path, or the pair (n, k).
@@ -176,7 +181,18 @@ def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed
     n, k, _, sigma = operating_point(code, ebn0_db, 0)
     log_rivals = (k - n) * np.log(2) + np.log1p(-(2.0**-k))
     terms = [
-        weights * np.exp(np.minimum(np.logaddexp(log_lighter(llr), 0) + log_rivals, 0))
+        weights * np.exp(np.minimum(np.logaddexp(log_lighter_finely(llr), 0) + log_rivals, 0))
         for llr, weights in tilted_frames(n, sigma, samples, seed)
     ]
     return Estimate.of(np.concatenate(terms))
+
+
+def rcu_curve(code: Size, ebn0_db: Reals) -> Reals:
+    """The bound at ascending points, to about 3%. It is sampled at a few, and interpolated between them."""
+    from scipy.interpolate import PchipInterpolator
+
+    count = np.clip(np.ceil((ebn0_db[-1] - ebn0_db[0]) / KNOT_SPACING_DB) + 1, FEWEST_KNOTS, MOST_KNOTS)
+    knots = np.linspace(ebn0_db[0], ebn0_db[-1], int(count))
+    sampled = [rcu_sampled(code, knot, CURVE_SAMPLES).value for knot in knots.tolist()]
+    # As a normal quantile the bound is nearly straight, from an FER near 1 on down.
+    return special.ndtr(PchipInterpolator(knots, special.ndtri(np.clip(sampled, 1e-300, 0.999)))(ebn0_db))

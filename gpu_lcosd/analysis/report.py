@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..codes import Code
 from ..errors import notify
 from ..settings import check_delta, check_max_list
-from .bounds import rcu_bound, rcu_sampled
+from .bounds import rcu_saddlepoint, rcu_sampled
 from .randomness import Randomness
 from .ranks import predict_ranks
 from .sampling import Estimate
@@ -34,7 +34,7 @@ class Predictor:
         """A row for each delta and max_list."""
         # The bound's terms vary less than the list FER's, so fewer samples do.
         bound = rcu_sampled(self._code, ebn0_db, max(self._samples // 4, 60), self._seed)
-        closed_form = float(rcu_bound(self._code, ebn0_db))
+        closed_form = float(rcu_saddlepoint(self._code, ebn0_db))
         rows = []
         for delta in self._deltas:
             prediction = predict_ranks(self._code, ebn0_db, delta, self._samples, self._seed)

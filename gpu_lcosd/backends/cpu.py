@@ -73,10 +73,9 @@ class CpuBackend:
     def hardware(self) -> str:
         return f"{processor_name()}, {self.instruction_set}, {self.threads} thread{'s' * (self.threads > 1)}"
 
-    @property
-    def memory_bytes(self) -> int:
-        """The most that one thread can touch, with no retries and no soft output."""
-        return self._engine.memory_bytes()
+    def memory_bytes(self, reviewed: bool = False) -> int:
+        """The most that one thread can touch; if `reviewed`, with retries or soft output."""
+        return self._engine.memory_bytes(reviewed)
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         decisions = Decisions.empty(self.problem.code, len(llr), output=settings.output)

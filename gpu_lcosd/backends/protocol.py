@@ -71,7 +71,7 @@ class Decisions(NamedTuple):
         return [part for part in self if part is not None]
 
     def map(self, change: Callable[[Any], Any]) -> "Decisions":
-        return Decisions(*map(change, self.arrays))
+        return Decisions._make([part if part is None else change(part) for part in self])
 
     def equals(self, other: "Decisions") -> bool:
         return all(np.array_equal(ours, theirs) for ours, theirs in zip(self, other, strict=True))

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ..errors import BackendError, InputError, Notice
-from . import bench, code, decode, plot, predict, selftest, simulate, spectrum, tune
+from . import bench, code, decode, plot, predict, selftest, simulate, snr, spectrum, tune
 
 app = typer.Typer(
     add_completion=False,
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for command in (
     simulate.simulate,
+    snr.snr,
     decode.decode,
     code.code,
     spectrum.spectrum,

@@ -1,6 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -58,11 +59,29 @@ Seed = Annotated[int, Option(metavar="N", help="Chooses the noise.")]
 Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Overlay = Annotated[
-    str | None, Option(metavar="LIST", help="Add to an FER plot: rcu, normal, capacity, union.")
+    str | None,
+    Option(metavar="LIST", help="Add to an FER plot: rcu, rcu-saddlepoint, normal, capacity, union."),
 ]
 Metric = Annotated[
     str, Option(metavar="NAME", help="What to plot: fer, ber, searches, throughput, erasures or undetected.")
 ]
+
+# Of a simulation.
+Errors = Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")]
+Frames = Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")]
+Seconds = Annotated[float | None, Option(metavar="S", help="End a point after this long.")]
+Channel = Annotated[str, Option(metavar="NAME", help="The channel's model.")]
+Sampling = Annotated[
+    str,
+    Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
+]
+Rho = Annotated[
+    float | None, Option(metavar="X", help="Sample with this single tilt, which can miss an error floor.")
+]
+Out = Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")]
+Devices = Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+CodeNames = Annotated[list[str], Argument(metavar="CODE...", help=CODE_HELP, show_default=False)]
 
 
 def open_code(
@@ -75,6 +94,13 @@ def open_code(
     if code.origin and announce:
         notify(f"{code.origin}: n = {code.n}, k = {code.k}")
     return code
+
+
+def code_flags(generator: bool, variable: str | None, transposed: bool | None) -> list[str]:
+    """For a command that is printed, so that it reads the same code."""
+    flags = ["--generator"] if generator else []
+    flags += ["--variable", variable] if variable else []
+    return flags if transposed is None else [*flags, "--transposed" if transposed else "--not-transposed"]
 
 
 def as_ebn0(code: "Code", ebn0: float | None, esn0: float | None) -> float:

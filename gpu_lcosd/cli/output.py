@@ -7,10 +7,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .options import Layout
 from .table import Row, print_table
+
+if TYPE_CHECKING:
+    from ..results import Point
 
 LOG_PERIOD = 10.0
 
@@ -36,6 +39,13 @@ def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str], 
         writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
+
+
+def status_of(point: "Point") -> str:
+    counts = f"{point.effective_errors:,.0f} errors in {point.frames:,}"
+    return (
+        f"{point.code} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
+    )
 
 
 @contextmanager

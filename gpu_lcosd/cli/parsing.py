@@ -81,6 +81,14 @@ def rule(text: str) -> str | float:
         return text.strip()
 
 
+def rules(text: str) -> list[str | float]:
+    return [rule(item) for item in text.split(",")]
+
+
+def device(text: str | None) -> int | str | None:
+    return text if text == "all" else optional(count, "--device", text)
+
+
 def byte_size(flag: str, text: str) -> int:
     parts = re.fullmatch(r"([0-9.]+)\s*([kmg]?)i?b?", text.strip().lower())
     if not parts:

@@ -5,18 +5,28 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..errors import InputError
 from . import options as shared
 
 
 def plot(
     files: Annotated[
-        list[Path], Argument(metavar="CSV...", help="Results of simulate --out.", show_default=False)
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="Results of simulate --out, any CSV of FERs, or AFF3CT's output.",
+            show_default=False,
+        ),
     ],
     out: Annotated[
         Path | None,
         Option(
-            "--out", "-o", metavar="FILE", help="A .png, .svg or .pdf.  [default: the first CSV, as .png]"
+            "--out", "-o", metavar="FILE", help="A .png, .svg or .pdf.  [default: the first FILE, as .png]"
         ),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help="A curve's name. Repeat it for every curve, or for every foreign one."),
     ] = None,
     metric: shared.Metric = "fer",
     overlay: shared.Overlay = None,
@@ -25,18 +35,19 @@ def plot(
     title: Annotated[str | None, Option(metavar="TEXT", help="[default: what the curves share]")] = None,
     code: Annotated[
         list[str] | None,
-        Option(metavar="FILE", help="For the union bound: the H of a code with no built-in name."),
+        Option(metavar="CODE", help="For the overlays: a code that the files do not name in full."),
     ] = None,
 ) -> None:
-    """Draw saved results."""
+    """Draw saved results, and other people's curves."""
     from .. import plots
-    from ..results import read_results
 
-    points = read_results(*files)
     out = out or files[0].with_suffix(".png")
+    if any(out.resolve() == file.resolve() for file in files):
+        raise InputError(f"{out} is both an input and the picture; choose another with --out")
     plots.plot(
-        points,
+        files,
         out,
+        labels=label,
         metric=metric,
         overlays=overlay.split(",") if overlay else [],
         ml_bound=ml_bound,

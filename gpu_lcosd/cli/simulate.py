@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
+from .advice import note_far_from_ml
 from .options import Layout
-from .output import print_json, progress_line
+from .output import print_json, progress_line, status_of
 from .table import print_comment, print_table
 
 if TYPE_CHECKING:
@@ -19,12 +20,12 @@ FEW_ERRORS = 10
 
 
 def simulate(
-    codes: Annotated[list[str], Argument(metavar="CODE...", help=shared.CODE_HELP, show_default=False)],
+    codes: shared.CodeNames,
     ebn0: shared.Ebn0s = None,
     esn0: shared.Esn0s = None,
-    errors: Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")] = None,
-    frames: Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")] = None,
-    seconds: Annotated[float | None, Option(metavar="S", help="End a point after this long.")] = None,
+    errors: shared.Errors = None,
+    frames: shared.Frames = None,
+    seconds: shared.Seconds = None,
     min_fer: Annotated[
         float | None, Option(metavar="FER", help="End a curve once it falls below this.")
     ] = None,
@@ -36,19 +37,14 @@ def simulate(
         str | None,
         Option(metavar="LIST", help="Count erasures and undetected errors, at this error probability."),
     ] = None,
-    channel: Annotated[str, Option(metavar="NAME", help="The channel's model.")] = "awgn",
-    sampling: Annotated[
-        str,
-        Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
-    ] = "plain",
-    rho: Annotated[
-        float | None, Option(metavar="X", help="Sample with this single tilt, which can miss an error floor.")
-    ] = None,
+    channel: shared.Channel = "awgn",
+    sampling: shared.Sampling = "plain",
+    rho: shared.Rho = None,
     ranks: Annotated[
         bool, Option("--ranks", help="Also measure the list FER and the sent word's rank.")
     ] = False,
     seed: shared.Seed = 0,
-    out: Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")] = None,
+    out: shared.Out = None,
     save_errors: Annotated[
         Path | None, Option(metavar="NPY", help="Add the failed frames to this file.")
     ] = None,
@@ -60,11 +56,9 @@ def simulate(
     layout: shared.Format = Layout.TABLE,
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
-    device: Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")] = None,
+    device: shared.Devices = None,
     list_algorithm: shared.ListAlgorithm = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-    ] = None,
+    scheduler: shared.Scheduler = None,
     generator: shared.Generator = False,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
@@ -93,7 +87,7 @@ def simulate(
             def report(point: "Point", fraction: float) -> None:
                 if point.stopped_by != "running" and point.frames:
                     finished.append(point)
-                show(_status(point), fraction, keep=point.stopped_by != "running")
+                show(status_of(point), fraction, keep=point.stopped_by != "running")
 
             simulation.simulate(
                 loaded,
@@ -106,7 +100,7 @@ def simulate(
                 seed=seed,
                 delta=parsing.optional(parsing.counts, "--delta", delta),
                 max_list=parsing.counts("--max-list", max_list),
-                stop=[parsing.rule(item) for item in stop.split(",")],
+                stop=parsing.rules(stop),
                 retries=parsing.counts("--retries", retries),
                 erase_above=parsing.optional(parsing.numbers, "--erase-above", erase_above),
                 channel=channel,
@@ -117,7 +111,7 @@ def simulate(
                 save_errors=save_errors,
                 backend=backend,
                 threads=threads,
-                device="all" if device == "all" else parsing.optional(parsing.count, "--device", device),
+                device=parsing.device(device),
                 list_algorithm=list_algorithm,
                 scheduler=scheduler,
                 progress=report,
@@ -136,15 +130,10 @@ def simulate(
         notify(f"a point reached the default limit on frames; raise it with --frames{way_out}")
     elif is_plain and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
         notify(f"a point ran out of frames before it had enough errors; {try_auto}")
+    sources = {code.encoder_fingerprint: source for code, source in zip(loaded, codes, strict=True)}
+    note_far_from_ml(finished, sources, shared.code_flags(generator, variable, transposed))
     if plot:
         plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None, codes=loaded)
-
-
-def _status(point: "Point") -> str:
-    counts = f"{point.effective_errors:,.0f} errors in {point.frames:,}"
-    return (
-        f"{point.code} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
-    )
 
 
 def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:

@@ -15,6 +15,7 @@ from .table import print_comment
 FORMATS = {
     "delta": "d",
     "max_list": "d",
+    "retries": "d",
     "added_fer": ".2e",
     "searches": ".1f",
     "mean_us": ".2f",
@@ -42,7 +43,12 @@ def tune(
     max_memory: Annotated[
         str | None, Option(metavar="SIZE", help="For a thread or a warp, such as 500K.")
     ] = None,
-    seconds: Annotated[float, Option(metavar="S", help="The most time to spend on the near-ML FER.")] = 15.0,
+    max_retries: Annotated[
+        int | None, Option(metavar="N", help="The most retries to weigh.  [default: 1024]")
+    ] = None,
+    seconds: Annotated[
+        float, Option(metavar="S", help="The most time for one simulation of near-ML decoding.")
+    ] = 15.0,
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
     backend: shared.Backend = "auto",
@@ -53,8 +59,9 @@ def tune(
     transposed: shared.Transposed = None,
     quiet: shared.Quiet = False,
 ) -> None:
-    """Recommend delta and max_list for this machine."""
+    """Recommend delta, max_list and retries for this machine."""
     from .. import tuning
+    from ..tuning.options import setting_of
 
     loaded = shared.open_code(code, generator, variable, transposed)
     point = shared.as_ebn0(loaded, ebn0, esn0)
@@ -67,6 +74,7 @@ def tune(
             target_fer=target_fer,
             gap=gap,
             max_memory=limit,
+            max_retries=max_retries,
             seconds=seconds,
             seed=seed,
             backend=backend,
@@ -74,21 +82,25 @@ def tune(
             device=device,
             progress=show,
         )
-    words = ["lcosd", "simulate", code]
-    if generator:
-        words.append("--generator")
-    if variable:
-        words += ["--variable", variable]
-    if transposed is not None:
-        words.append("--transposed" if transposed else "--not-transposed")
-    words += ["--ebn0", f"{point:.9g}", "--delta", str(result.best.delta)]
-    command = shlex.join([*words, "--max-list", str(result.best.max_list)])
+    words = ["lcosd", "simulate", code, *shared.code_flags(generator, variable, transposed)]
+    words += [
+        "--ebn0",
+        f"{point:.9g}",
+        "--delta",
+        str(result.best.delta),
+        "--max-list",
+        str(result.best.max_list),
+    ]
+    command = shlex.join([*words, "--retries", str(result.best.retries)] if result.best.retries else words)
     if layout == Layout.JSON:
         summary = {
             "delta": result.best.delta,
             "max_list": result.best.max_list,
+            "retries": result.best.retries,
             "target_fer": result.target_fer,
             "near_ml_fer": result.floor.fer,
+            "ml_fer": result.floor.ml_fer,
+            "checked_fer": result.check and result.check.fer,
         }
         print_json(
             summary
@@ -101,7 +113,10 @@ def tune(
         return
     rows = [
         {
-            **{name: getattr(option, name) for name in ("delta", "max_list", "added_fer", "searches")},
+            **{
+                name: getattr(option, name)
+                for name in ("delta", "max_list", "retries", "added_fer", "searches")
+            },
             "mean_us": 1e6 * option.mean_seconds,
             "worst_us": 1e6 * option.worst_seconds,
             "memory_kb": option.memory_bytes / 1024,
@@ -112,9 +127,13 @@ def tune(
     if layout == Layout.TABLE:
         floor = result.floor
         print_comment(
-            f"near-ML FER {floor.fer:.2e} ({floor.fer_low:.2e} to {floor.fer_high:.2e}),"
-            f" target {result.target_fer:.2e}; {result.hardware}"
+            f"ML's FER is between {floor.ml_fer:.2e} and {floor.fer:.2e}, the FER of {setting_of(floor)}"
         )
+        print_comment(f"target {result.target_fer:.2e}; {result.hardware}")
+        if check := result.check:
+            print_comment(
+                f"the best has an FER of {check.fer:.2e} ({check.fer_low:.2e} to {check.fer_high:.2e})"
+            )
     print_rows(rows, layout, FORMATS)
     if layout == Layout.TABLE:
         print(f"\n{command}")

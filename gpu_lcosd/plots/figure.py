@@ -1,30 +1,27 @@
-"""`plot`: the figure, its curves and its legend."""
+"""`plot`: the figure, from its curves to its file."""
 
-import itertools
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..codes import CodeLike, as_code
 from ..errors import InputError, check_choice
-from ..results import Point, read_results
-from ..results.point import longest_runs
 from ..storage.atomic import PathLike, check_writable, replacing
-from .curves import group_into_curves, literal
+from .curve import literal
+from .legend import place_legend
+from .marks import COLOURS, draw_curve, draw_keys
 from .metrics import METRICS
-from .overlays import OVERLAYS, draw_overlays
+from .overlays import OVERLAYS, Overlays
+from .sources import Sources, curves_of, relabelled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
-# Okabe and Ito's colours, which the colour-blind can tell apart. The markers serve in print.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "os^DPX<>"
+# Marks the lines that explain, so that a later call on the same axes does not list them twice.
+EXPLANATION = "lcosd-explanation"
 
 
 def check_request(path: PathLike | None, metric: str, overlays: Iterable[str]) -> tuple[str, list[str]]:
@@ -43,8 +40,10 @@ def check_request(path: PathLike | None, metric: str, overlays: Iterable[str]) -
 
 
 def plot(
-    points: Iterable[Point] | PathLike,
+    points: Sources,
     path: PathLike | None = None,
+    ax: "Axes | None" = None,
+    labels: Iterable[str] | str | None = None,
     *,
     metric: str = "fer",
     overlays: Iterable[str] = (),
@@ -56,15 +55,19 @@ def plot(
     """Draw curves, with their 95% intervals.
 
     Args:
-        points: What `simulate` or `read_results` returned, or the path of a results file.
+        points: What `simulate` or `read_results` returned; the path of a results file, of any table with an
+            Eb/N0 and an FER or BLER column, or of AFF3CT's output; or a list of points and paths.
         path: A .png, .svg or .pdf file to save the figure to.
+        ax: Matplotlib axes to draw in, beside what they hold. By default it makes a figure.
+        labels: A name for each curve, ours first; or one for each curve that came from a table.
         metric: "fer", "ber", "searches" or "throughput"; or, for points with `erase_above`, the rate of
             "erasures" or of "undetected" errors.
-        overlays: What to add to an FER plot: "rcu", "normal", "capacity" and "union".
+        overlays: What to add to an FER plot: "rcu", "rcu-saddlepoint", "normal", "capacity" and "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
         title: By default, the settings that the curves share.
-        codes: The codes, for the union bound. Only those that have no built-in name are needed.
+        codes: The codes, for the union bound. Only those that have no built-in name are needed. With
+            tables alone, they also give the size for the other overlays.
 
     Returns:
         The Matplotlib figure.
@@ -78,35 +81,31 @@ def plot(
         >>> figure.axes[0].get_ylabel()
         'Frame error rate'
     """
-    from matplotlib.figure import Figure
-
     metric, overlays = check_request(path, metric, overlays)
-    column, axis_label = METRICS[metric].column, METRICS[metric].axis_label
-    given = read_results(points) if isinstance(points, str | os.PathLike) else longest_runs(list(points))
-    shown = [point for point in given if getattr(point, column) is not None]
-    if not shown:
-        raise InputError(f"there are no points with {column} to draw")
+    curves, shared = curves_of(points, metric, esn0, among_others=ax is not None)
+    curves, known_codes = relabelled(curves, labels), [as_code(code) for code in codes]
+    figure, axes = _axes_to_draw_in(ax)
+    _label_axes(axes, metric, esn0)
 
-    figure = Figure(figsize=(6.0, 4.4), layout="constrained")
-    axes = figure.add_subplot(yscale="log", ylabel=axis_label, xlabel=f"$E_{'s' if esn0 else 'b'}/N_0$ (dB)")
-    curves, shared = group_into_curves(shown)
-    styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
-    handles = [
-        _draw_curve(axes, curve, label, metric, esn0, ml_bound, *next(styles)) for label, curve in curves
+    earlier = axes.get_legend_handles_labels()[0]
+    handles = [handle for handle in earlier if not _is_explanation(handle)]
+    lines = [
+        draw_curve(axes, curve, metric, ml_bound, style) for style, curve in enumerate(curves, len(handles))
     ]
-    coloured = [(curve, line.get_color()) for (_, curve), line in zip(curves, handles, strict=True)]
-    handles += _keys(axes, shown, metric, ml_bound)
-    handles += draw_overlays(axes, coloured, overlays, esn0, [as_code(code) for code in codes])
-    axes.grid(which="major", color="0.85", linewidth=0.6)
-    axes.grid(which="minor", color="0.94", linewidth=0.4)
-    axes.set_title(shared if title is None else literal(title), fontsize="medium")
-    # Handles are passed with their labels, or Matplotlib would hide a name that starts with "_".
-    labels = [handle.get_label() for handle in handles]
-    if len(handles) > 9:
-        figure.set_figwidth(8.5)
-        figure.legend(handles, labels, loc="outside right upper", fontsize="small")
-    elif len(handles) > 1:
-        axes.legend(handles, labels, fontsize="small")
+    handles += lines
+    bounds = Overlays(axes, curves, [line.get_color() for line in lines], esn0, known_codes)
+    explanations = draw_keys(axes, curves, metric, ml_bound) + bounds.draw(overlays)
+    for line in explanations:
+        line.set_gid(EXPLANATION)
+    if ax is None:
+        # A line that the user adds takes the next colour.
+        axes.set_prop_cycle(color=[COLOURS[(len(lines) + i) % len(COLOURS)] for i in range(len(COLOURS))])
+    if title is not None or shared:
+        axes.set_title(shared if title is None else literal(title), fontsize="medium")
+    by_label = {line.get_label(): line for line in [*filter(_is_explanation, earlier), *explanations]}
+    handles += by_label.values()
+    if len(handles) > 1 or labels is not None or ax is not None or not curves[0].points:
+        place_legend(figure, axes, handles, may_widen=ax is None)
     if path is not None:
         save_figure(figure, path)
     return figure
@@ -120,53 +119,28 @@ def save_figure(figure: "Figure", path: PathLike) -> None:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=160)
 
 
-def _draw_curve(
-    axes: "Axes",
-    curve: list[Point],
-    label: str,
-    metric: str,
-    esn0: bool,
-    ml_bound: bool,
-    colour: str,
-    marker: str,
-) -> Any:
-    def column(name: str) -> Any:
-        return np.array([getattr(point, name) for point in curve])
+def _axes_to_draw_in(ax: "Axes | None") -> tuple["Figure", "Axes"]:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-    x, y = column("esn0_db" if esn0 else "ebn0_db"), column(METRICS[metric].column)
-    interval = METRICS[metric].interval
-    seen, doubtful = y > 0, ~column("trusted") & (interval is not None)
-    (line,) = axes.plot(
-        x[seen], y[seen], color=colour, marker=marker, markersize=4, linewidth=1.3, label=label
-    )
-    axes.plot(
-        x[seen & doubtful], y[seen & doubtful], marker, color=colour, markerfacecolor="white", markersize=5
-    )
-    if interval is None:
-        return line
-    low, high = np.transpose([interval(point) for point in curve])
-    axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none", markersize=7)
-    if METRICS[metric].has_bars:
-        reach = np.maximum([y - low, high - y], 0)[:, seen]
-        axes.errorbar(
-            x[seen], y[seen], reach, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2, capthick=0.8
-        )
-        if ml_bound and metric == "fer":
-            sure = column("ml_fer")
-            axes.plot(x[sure > 0], sure[sure > 0], ":", color=colour, linewidth=1.1)
-    return line
+    if ax is None:
+        figure = Figure(figsize=(6.0, 4.4), layout="constrained")
+        return figure, figure.add_subplot()
+    if not isinstance(ax, Axes) or ax.figure is None:
+        raise InputError(f"ax must be one Matplotlib Axes, got {type(ax).__name__}")
+    whole = ax.figure.figure  # that of a subfigure too
+    assert isinstance(whole, Figure)
+    return whole, ax
 
 
-def _keys(axes: "Axes", points: list[Point], metric: str, ml_bound: bool) -> list[Any]:
-    """Legend entries for the marks that all curves share."""
-    rates, column = METRICS[metric].interval is not None, METRICS[metric].column
-    keys = (
-        (metric == "fer" and ml_bound and any(p.ml_fer for p in points), ":", "ML lower bound"),
-        (rates and any(getattr(p, column) == 0 for p in points), "v", "no errors: upper bound"),
-        (rates and any(p.fer and not p.trusted for p in points), "o", "interval not trusted"),
-    )
-    return [
-        axes.plot([], [], style, color="0.3", markerfacecolor="none", label=label)[0]
-        for used, style, label in keys
-        if used
-    ]
+def _label_axes(axes: "Axes", metric: str, esn0: bool) -> None:
+    if axes.get_yscale() != "log":  # setting it again would reset the user's ticks
+        axes.set_yscale("log")
+    axes.set_xlabel(axes.get_xlabel() or f"$E_{'s' if esn0 else 'b'}/N_0$ (dB)")
+    axes.set_ylabel(axes.get_ylabel() or METRICS[metric].axis_label)
+    axes.grid(which="major", color="0.85", linewidth=0.6)
+    axes.grid(which="minor", color="0.94", linewidth=0.4)
+
+
+def _is_explanation(handle: Any) -> bool:
+    return not isinstance(handle, tuple) and handle.get_gid() == EXPLANATION

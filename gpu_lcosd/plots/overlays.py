@@ -1,87 +1,129 @@
 """Bounds and limits to draw beside FER curves."""
 
-import itertools
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..channels import Awgn
+from ..channels.reliability import Reals
 from ..codes import Code, load_code
 from ..codes.families import is_name
 from ..errors import InputError, notify
 from ..results import Point
-from .curves import literal
+from .curve import Curve, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-OVERLAYS = ("rcu", "normal", "capacity", "union")
+OVERLAYS = ("rcu", "rcu-saddlepoint", "normal", "capacity", "union")
 SPECTRUM_SECONDS = 2.0
+GRID_POINTS = 121
+# How far below the lowest data a bound is drawn. A fixed limit on the axis would hide later curves.
+DEPTH_BELOW_DATA = 30
+NEUTRAL = "0.35"
 
 
-def draw_overlays(
-    axes: "Axes", curves: list[tuple[list[Point], Any]], overlays: list[str], esn0: bool, codes: list[Code]
-) -> list[Any]:
-    """`curves` come with their colours. A union bound is for a code, and the others for a size."""
-    from ..analysis import bounds
+class Overlays:
+    """A union bound is for a code, and the others for a size. `colours` are the curves'."""
 
-    points = [point for curve, _ in curves for point in curve]
-    colours = {(curve[0].n, curve[0].k): colour for curve, colour in curves}
-    if overlays and (others := {point.channel for point in points} - {Awgn.name}):
-        raise InputError(f"the overlays hold only for the awgn channel, not for {min(others)}")
-    sizes, lines = dict.fromkeys((point.n, point.k) for point in points), list[Any]()
-    floor = axes.get_ylim()[0]
-    for (n, k), name in itertools.product(sizes, [name for name in overlays if name != "union"]):
-        own = [point for point in points if (point.n, point.k) == (n, k)]
-        grid, offset = _span(own, esn0)
-        suffix = f" [{n}, {k}]" if len(sizes) > 1 else ""
-        style: dict[str, Any] = {"color": colours[n, k] if len(sizes) > 1 else "0.35", "linewidth": 1.0}
-        if name == "rcu":
-            fer = bounds.rcu_bound((n, k), grid)
-            lines += axes.plot(grid + offset, fer, "--", label=f"RCU bound{suffix}", **style)
-        elif name == "normal":
-            fer = bounds.normal_approximation((n, k), grid)
-            lines += axes.plot(grid + offset, fer, "-.", label=f"normal approximation{suffix}", **style)
-        elif k < n:
-            limit = bounds.shannon_limit(k / n)
-            lines.append(axes.axvline(limit + offset, label=f"BPSK capacity{suffix}", **style))
-    if "union" in overlays:
-        lines += _draw_union_bounds(axes, curves, esn0, codes)
-    axes.set_ylim(max(axes.get_ylim()[0], floor / 30), min(axes.get_ylim()[1], 1.5) if overlays else None)
-    return lines
+    def __init__(
+        self, axes: "Axes", curves: list[Curve], colours: list[Any], esn0: bool, codes: list[Code]
+    ) -> None:
+        self._axes, self._curves, self._esn0, self._codes = axes, curves, esn0, codes
+        self._coloured = list(zip(curves, colours, strict=True))
+        values = [
+            value
+            for curve in curves
+            for mark in curve.marks
+            for value in (mark.value or mark.high, mark.ml_fer)
+        ]
+        self._lowest = min(filter(None, values), default=1.0) / DEPTH_BELOW_DATA
 
+    def draw(self, names: list[str]) -> list[Any]:
+        if names and (others := {curve.channel for curve in self._curves} - {Awgn.name}):
+            raise InputError(f"the overlays hold only for the awgn channel, not for {min(others)}")
+        # A table seldom gives a code's size, so the codes that the user named stand in.
+        sizes = {curve.size: colour for curve, colour in reversed(self._coloured) if curve.size}
+        sizes = dict(reversed(sizes.items())) or {(code.n, code.k): NEUTRAL for code in self._codes}
+        if names and not sizes:
+            raise InputError(
+                "the overlays need the code's size, which no curve gives;"
+                " name the code with --code, or in Python with codes="
+            )
+        lines = []
+        for (n, k), colour in sizes.items():
+            suffix, colour = (f" [{n}, {k}]", colour) if len(sizes) > 1 else ("", NEUTRAL)
+            for name in dict.fromkeys(names):
+                lines += self._for_size(name, n, k, suffix, colour)
+        return lines + (self._union_bounds() if "union" in names else [])
 
-def _span(points: list[Point], esn0: bool) -> tuple[NDArray[np.float64], float]:
-    """Values of Eb/N0 across points of one rate, and what to add to them on the x axis."""
-    low, high = min(point.ebn0_db for point in points), max(point.ebn0_db for point in points)
-    grid = np.linspace(low, high, 25) if high > low else np.linspace(low - 0.5, low + 0.5, 9)
-    return grid, points[0].esn0_db - points[0].ebn0_db if esn0 else 0.0
+    def _for_size(self, name: str, n: int, k: int, suffix: str, colour: Any) -> list[Any]:
+        from ..analysis import bounds
 
+        if name == "capacity" and k < n:
+            limit = bounds.shannon_limit(k / n) + self._offset(n, k)
+            return [self._axes.axvline(limit, label=f"BPSK capacity{suffix}", color=colour, linewidth=1.0)]
+        curves = {
+            "rcu": (bounds.rcu_curve, "RCU bound", "--"),
+            "rcu-saddlepoint": (bounds.rcu_saddlepoint, "RCU, saddlepoint approximation", (0, (2, 2))),
+            "normal": (bounds.normal_approximation, "normal approximation", "-."),
+        }
+        if name not in curves:
+            return []
+        bound, label, dashes = curves[name]
+        grid = self._grid(n, k)
+        return self._line(grid + self._offset(n, k), bound((n, k), grid), label + suffix, colour, dashes)
 
-def _draw_union_bounds(
-    axes: "Axes", curves: list[tuple[list[Point], Any]], esn0: bool, codes: list[Code]
-) -> list[Any]:
-    from ..spectrum import Survey
+    def _union_bounds(self) -> list[Any]:
+        from ..spectrum import Survey
 
-    colours, lines = {curve[0].fingerprint: colour for curve, colour in curves}, list[Any]()
-    for fingerprint, colour in colours.items():
-        own = [point for curve, _ in curves for point in curve if point.fingerprint == fingerprint]
-        survey = Survey(_code_of(own[0], codes), 0, None, SPECTRUM_SECONDS)
-        survey.search_for(SPECTRUM_SECONDS)
-        spectrum, (grid, offset) = survey.spectrum(), _span(own, esn0)
-        label = "union bound" if spectrum.exact else "union bound, estimated"
-        if spectrum.may_hide_light_words:
-            label = "union bound of the words found"
-            notify(f"the union bound of {own[0].code} may be far too low, since {spectrum.verdict()}")
-        if len(colours) > 1:
-            label += f": {literal(own[0].code)}"
-        fer, colour = spectrum.union_bound(grid), colour if len(colours) > 1 else "0.35"
-        lines += axes.plot(
-            grid + offset, fer, label=label, color=colour, linewidth=1.0, dashes=(6, 2, 1, 2, 1, 2)
+        firsts = {
+            curve.points[0].fingerprint: (curve.points[0], colour)
+            for curve, colour in self._coloured
+            if curve.points
+        }
+        codes = [(_code_of(point, self._codes), point.code, colour) for point, colour in firsts.values()]
+        codes = codes or [(code, code.name, NEUTRAL) for code in self._codes]
+        if not codes:
+            raise InputError("the union bound needs the code; name it with --code, or in Python with codes=")
+        lines = []
+        for code, name, colour in codes:
+            survey = Survey(code, 0, None, SPECTRUM_SECONDS)
+            survey.search_for(SPECTRUM_SECONDS)
+            spectrum, grid = survey.spectrum(), self._grid(code.n, code.k)
+            label = "union bound" if spectrum.exact else "union bound, estimated"
+            if spectrum.may_hide_light_words:
+                label = "union bound of the words found"
+                notify(f"the union bound of {name} may be far too low, since {spectrum.verdict()}")
+            label, colour = (f"{label}: {literal(name)}", colour) if len(codes) > 1 else (label, NEUTRAL)
+            lines += self._line(
+                grid + self._offset(code.n, code.k),
+                spectrum.union_bound(grid),
+                label,
+                colour,
+                (0, (6, 2, 1, 2, 1, 2)),
+            )
+        return lines
+
+    def _offset(self, n: int, k: int) -> float:
+        """From Eb/N0 to the x axis."""
+        return 10 * math.log10(k / n) if self._esn0 else 0.0
+
+    def _grid(self, n: int, k: int) -> Reals:
+        """Values of Eb/N0 across the curves of this size, or else across all."""
+        curves = [curve for curve in self._curves if curve.size == (n, k)] or self._curves
+        low, high = min(curve.marks[0].db for curve in curves), max(curve.marks[-1].db for curve in curves)
+        margin = 0.5 if low == high else 0.0
+        return np.clip(np.linspace(low - margin, high + margin, GRID_POINTS) - self._offset(n, k), -100, 200)
+
+    def _line(self, x: Reals, fer: Reals, label: str, colour: Any, dashes: Any) -> list[Any]:
+        # A bound that lies far below all the data still shows its start.
+        shown = (fer > 0) & (fer >= min(self._lowest, fer.max() / DEPTH_BELOW_DATA)) & (fer <= 1)
+        return self._axes.plot(
+            x[shown], fer[shown], label=label, color=colour, linewidth=1.0, linestyle=dashes
         )
-    return lines
 
 
 def _code_of(point: Point, codes: list[Code]) -> Code:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 from ..channels import CHANNELS
@@ -9,6 +10,7 @@ from . import cells
 from .columns import Column, column
 from .tally import Tally, WeightSums
 
+Identity = tuple[Any, ...]
 _read_hash = cells.matching("[cg][0-9a-f]{15}")
 
 
@@ -86,9 +88,9 @@ class Point:
     undetected_rate: float | None = column(since=3, older=None)
 
     @property
-    def identity(self) -> tuple[Any, ...]:
+    def identity(self) -> Identity:
         """Two points count the same frames with the same decoder exactly when this is equal."""
-        return tuple(getattr(self, name) for name in IDENTITY)
+        return _identity_of(self)
 
     def as_dict(self) -> dict[str, Any]:
         """The fields by name, as `pandas.DataFrame` takes them.
@@ -106,6 +108,7 @@ class Point:
 
 COLUMNS = {field.name: Column.of(field) for field in fields(Point)}
 IDENTITY = [name for name, declared in COLUMNS.items() if declared.identity]
+_identity_of = attrgetter(*IDENTITY)
 FORMAT_VERSION = max(declared.since for declared in COLUMNS.values())
 
 
@@ -129,7 +132,7 @@ def tally_of(point: Point) -> Tally:
 
 def longest_runs(points: Iterable[Point]) -> list[Point]:
     """Runs with one identity share their noise, so the longest holds all that the others know."""
-    kept: dict[tuple[Any, ...], Point] = {}
+    kept: dict[Identity, Point] = {}
     for point in points:
         if point.identity not in kept or point.frames > kept[point.identity].frames:
             kept[point.identity] = point

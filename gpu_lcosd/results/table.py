@@ -3,9 +3,8 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from ..errors import InputError
 from .cells import read_whole
@@ -15,24 +14,29 @@ from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
 Extras = dict[str, str]  # a row's cells in columns that the user added
 
 
-def format_csv(points: Iterable[Point], extras: Mapping[Any, Extras] | None = None) -> str:
-    """`extras` are by identity."""
-    extras, text = extras or {}, io.StringIO()
-    added = dict.fromkeys(name for row in extras.values() for name in row)
-    writer = csv.DictWriter(text, [*COLUMNS, *added], lineterminator="\n")
-    writer.writeheader()
-    for point in points:
-        row = {name: COLUMNS[name].write(value) for name, value in point.as_dict().items()}
-        writer.writerow(row | extras.get(point.identity, {}))
+def format_line(cells: Iterable[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
     return text.getvalue()
 
 
-def parse_csv(text: str) -> list[tuple[Point, Extras]]:
+def format_row(point: Point, added: Iterable[str] = ()) -> str:
+    """`added` are the cells of the user's own columns."""
+    return format_line([*(column.write(getattr(point, name)) for name, column in COLUMNS.items()), *added])
+
+
+def format_csv(points: Iterable[Point]) -> str:
+    return format_line(COLUMNS) + "".join(map(format_row, points))
+
+
+def parse_csv(text: str, will_save: bool = True) -> list[tuple[Point, Extras]]:
     lines = text.splitlines(keepends=True)
     start = next((i for i, line in enumerate(lines) if "format_version" in line.lower()), None)
     if start is None:
         raise InputError("it is not a results file of lcosd: it has no format_version column")
-    if any(line.strip(",;\t\r\n ") and not line.lower().startswith("sep=") for line in lines[:start]):
+    if will_save and any(
+        line.strip(",;\t\r\n ") and not line.lower().startswith("sep=") for line in lines[:start]
+    ):
         raise InputError(
             f"line {start + 1} is the header, and saving would lose the text above it; remove that text"
         )

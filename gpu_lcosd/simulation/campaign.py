@@ -52,7 +52,7 @@ def simulate(
     retries: int | Iterable[int] = 0,
     erase_above: float | Iterable[float] | None = None,
     channel: str = "awgn",
-    sampling: str = "plain",
+    sampling: str | Sampling = "plain",
     rho: float | None = None,
     ranks: bool = False,
     out: PathLike | None = None,

@@ -90,7 +90,9 @@ class Engine {
     problem_.code = code_.data();
   }
 
-  long long memory_bytes() const { return 4 * target_.plain_memory_words(problem_); }
+  long long memory_bytes(bool reviewed) const {
+    return 4 * (reviewed ? target_.memory_words : target_.plain_memory_words)(problem_);
+  }
 
   long long decode(const SettingsTuple& rule, Array<const float> llr, Array<uint8_t> codewords,
                    Array<uint8_t> messages, Array<float> soft_weights, Array<int> searches,

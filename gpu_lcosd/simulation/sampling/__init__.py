@@ -18,7 +18,10 @@ SAMPLERS: dict[str, Callable[[], Sampling]] = {
 }
 
 
-def sampling_named(sampling: str, rho: float | None) -> Sampling:
+def sampling_named(sampling: str | Sampling, rho: float | None) -> Sampling:
+    """One that was made here before passes through. Several runs can then share its spectrum."""
+    if isinstance(sampling, Sampler | Auto):
+        return sampling
     sampling = check_choice("sampling", sampling, tuple(SAMPLERS))
     if rho is not None and sampling != "importance":
         raise InputError("rho belongs to importance sampling; choose that sampling, or leave rho out")

@@ -24,7 +24,7 @@ from .mixture import Mixture, joined
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
 TASK_FRAMES = 500
 # Where retries let one frame examine this many candidates, the rounds are a third as long.
-COSTLY_SEARCHES = 2**18
+COSTLY_SEARCHES = 2**16
 # It ends once it has had these rounds and this work, and has enough effective errors or has done the most
 # work. Where frames are cheap, the least work buys enough of them to meet the rarer kinds of error.
 LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10

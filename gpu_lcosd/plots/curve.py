@@ -1,0 +1,29 @@
+"""A curve as it is drawn, whoever measured it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..results import Point
+
+
+class Mark(NamedTuple):
+    db: float  # on the plot's own axis
+    value: float
+    low: float | None = None
+    high: float | None = None  # it stands in for a rate of 0
+    ml_fer: float = 0.0
+    trusted: bool = True
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    marks: list[Mark]  # ascending in dB
+    size: tuple[int, int] | None = None  # n and k
+    channel: str = "awgn"
+    points: list[Point] = field(default_factory=list)  # empty for a curve from anyone's table
+
+
+def literal(text: str) -> str:
+    """Keeps Matplotlib from reading a name as a formula."""
+    return text.replace("$", r"\$")

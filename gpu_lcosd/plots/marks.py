@@ -1,0 +1,77 @@
+"""Drawing one curve, and the keys to its marks."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .curve import Curve
+from .metrics import METRICS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. The markers serve in print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^DPX<>"
+# A line with markers at so many points would be one smear.
+MOST_MARKERS = 200
+
+
+def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: int) -> "Line2D":
+    colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
+    x, y, low, high, ml_fer, trusted = np.array(curve.marks, np.float64).T
+    seen, is_rate = y > 0, METRICS[metric].is_rate
+    every = len(x) // MOST_MARKERS + 1
+    (line,) = axes.plot(
+        x[seen],
+        y[seen],
+        color=colour,
+        marker=marker,
+        markersize=4,
+        markevery=every,
+        linewidth=1.3,
+        label=curve.label,
+    )
+    if not is_rate:
+        return line
+    line.sticky_edges.y.append(1.0)  # no margin above a rate of 1
+    if (doubtful := seen & (trusted == 0)).any():
+        axes.plot(x[doubtful], y[doubtful], marker, color=colour, markerfacecolor="white", markersize=5)
+    if (bounded := ~seen & (high > 0)).any():
+        axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=7)
+    if METRICS[metric].count and (barred := seen & (high > 0)).any():
+        # One line with gaps draws far faster than a bar for each point.
+        ends = np.array(
+            [np.where(low > 0, np.minimum(low, y), y), np.maximum(high, y), np.full(len(y), np.nan)]
+        )
+        axes.plot(
+            np.repeat(x[barred], 3),
+            ends.T[barred].ravel(),
+            "-_",
+            color=colour,
+            linewidth=0.8,
+            markersize=4,
+            markeredgewidth=0.8,
+        )
+    if metric == "fer" and ml_bound and (sure := ml_fer > 0).any():
+        # A line needs two points to show.
+        axes.plot(
+            x[sure], ml_fer[sure], ":" if sure.sum() > 1 else ".", color=colour, linewidth=1.1, markersize=3
+        )
+    return line
+
+
+def draw_keys(axes: "Axes", curves: list[Curve], metric: str, ml_bound: bool) -> list["Line2D"]:
+    """Legend entries for the marks that all curves share."""
+    marks = [mark for curve in curves for mark in curve.marks] if METRICS[metric].is_rate else []
+    keys = (
+        (metric == "fer" and ml_bound and any(mark.ml_fer for mark in marks), ":", "ML lower bound"),
+        (any(mark.value == 0 for mark in marks), "v", "no errors: upper bound"),
+        (any(mark.value and not mark.trusted for mark in marks), "o", "interval not trusted"),
+    )
+    return [
+        axes.plot([], [], style, color="0.3", markerfacecolor="none", label=label)[0]
+        for used, style, label in keys
+        if used
+    ]

@@ -1,0 +1,101 @@
+"""Our own points as curves: one for each code and decoder, whichever sampler or seed made its points."""
+
+import math
+from collections import defaultdict
+
+from ..results import Point
+from ..results.intervals import binomial_interval
+from ..settings import RULES
+from .curve import Curve, Mark, literal
+from .metrics import ERASURE_METRICS, METRICS, Metric
+
+# The traits that describe a decoder even when all curves share them.
+MAIN_TRAITS = ("code", "delta", "max_list", "stop")
+
+
+def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
+    power = point.max_list.bit_length() - 1
+    size = f"$2^{{{power}}}$" if point.max_list == 1 << power and power > 6 else point.max_list
+    traits = {
+        "code": literal(point.code) + (f" ({point.encoder[:7]})" if has_namesake else ""),
+        "delta": f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
+        "max_list": f"list {size}",
+        "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
+        "retries": f"{point.retries or 'no'} {'retry' if point.retries == 1 else 'retries'}",
+        "channel": point.channel,
+        "arithmetic": point.arithmetic,
+    }
+    # Erasing changes no decision.
+    return (
+        traits | {"erase_above": f"erase above {point.erase_above:g}"}
+        if metric in ERASURE_METRICS
+        else traits
+    )
+
+
+def group_into_curves(
+    points: list[Point], metric: str, esn0: bool, always: tuple[str, ...] = ()
+) -> tuple[list[Curve], str]:
+    """The curves, and what they share. A label names the traits that differ, and those in `always`."""
+    encoders: dict[str, set[str]] = defaultdict(set)
+    for point in points:
+        encoders[point.code].add(point.encoder)
+    traits = [_traits(point, len(encoders[point.code]) > 1, metric) for point in points]
+    notable = [*MAIN_TRAITS, "erase_above", *(["retries"] if points[0].retries else [])]
+    differing = {name for name in traits[0] if len({each[name] for each in traits}) > 1}
+    named = [name for name in traits[0] if name in differing or (name in always and name in notable)]
+    groups: dict[str, dict[float, list[Point]]] = defaultdict(lambda: defaultdict(list))
+    for point, own in zip(points, traits, strict=True):
+        groups[", ".join(own[name] for name in named) or "LC-OSD"][point.ebn0_db].append(point)
+    curves = []
+    for label, places in groups.items():
+        own_points = [point for runs in places.values() for point in runs]
+        marks = [_best_mark(places[db], METRICS[metric], esn0) for db in sorted(places)]
+        curves.append(
+            Curve(label, marks, (own_points[0].n, own_points[0].k), own_points[0].channel, own_points)
+        )
+    return curves, ", ".join(
+        text for name, text in traits[0].items() if name in notable and name not in named
+    )
+
+
+def _best_mark(runs: list[Point], metric: Metric, esn0: bool) -> Mark:
+    """Of the runs at one place: the plain ones together, or a weighted one if that is surer."""
+    db = runs[0].esn0_db if esn0 else runs[0].ebn0_db
+    # Plain runs with one seed share their frames, so only the longest of them counts.
+    by_noise = {
+        (run.seed, run.noise_version): run
+        for run in sorted(runs, key=lambda run: run.frames)
+        if run.weight_sums is None
+    }
+    weighted = [run for run in runs if run.weight_sums is not None]
+    # A single tilt can miss an error floor, however sure it looks.
+    weighted = [run for run in weighted if not run.rho] or (
+        [] if any(run.fer for run in by_noise.values()) else weighted
+    )
+    marks = [_pooled(list(by_noise.values()), metric, db)] if by_noise else []
+    if not metric.is_rate:
+        return marks[0] if marks else Mark(db, getattr(weighted[0], metric.column))
+    marks += [
+        Mark(db, getattr(run, metric.column), run.fer_low, run.fer_high, run.ml_fer, run.trusted)
+        for run in weighted
+    ]
+    return min(marks, key=_roughness)
+
+
+def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
+    frames = sum(run.frames for run in runs)
+
+    def mean(column: str) -> float:
+        return math.fsum(getattr(run, column) * (run.frames / frames) for run in runs)
+
+    if not metric.is_rate:
+        return Mark(db, mean(metric.column))
+    # The FER's upper bound holds for the BER too.
+    count = sum(getattr(run, metric.count or "frame_errors") for run in runs)
+    return Mark(db, mean(metric.column), *binomial_interval(count, frames), mean("ml_fer"))
+
+
+def _roughness(mark: Mark) -> tuple[bool, bool, float]:
+    low, high = mark.low or 0.0, mark.high or 0.0
+    return mark.value == 0, not mark.trusted, high / low if low else 1e300 * high

@@ -1,0 +1,86 @@
+"""Simulations for the tuner: of a stand-in for ML decoding, and of the setting that it chooses."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..errors import muted
+from ..results import Point
+from ..simulation import simulate
+from ..simulation.sampling.importance import Importance
+from .machine import Machine
+from .options import Setting
+
+# Ever stronger stand-ins, each with its share of the seconds.
+STAND_INS = ((Setting(12, 2**14), 0.4), (Setting(14, 2**13, 16), 0.8), (Setting(16, 2**14, 64), 1.0))
+# Shares of ML errors: one that counts as near ML, and one that calls for the strongest stand-in at once.
+NEAR_ML_SHARE, HOPELESS_SHARE = 0.8, 0.02
+EFFECTIVE_ERRORS = 1500
+# A pilot takes about as long as so many of a setting's longest frames.
+PILOT_FRAMES = 500
+
+
+@dataclass
+class Simulator:
+    machine: Machine
+    ebn0_db: float
+    seed: int
+    _sampler: Importance = field(default_factory=Importance)
+
+    def run(self, setting: Setting, seconds: float) -> Point:
+        choice = self.machine.choice
+        with muted("cannot be trusted"):
+            [point] = simulate(
+                self.machine.code,
+                self.ebn0_db,
+                delta=setting.delta,
+                max_list=setting.max_list,
+                retries=setting.retries,
+                sampling=self._sampler,
+                errors=EFFECTIVE_ERRORS,
+                seconds=seconds,
+                seed=self.seed,
+                backend=choice.backend,
+                threads=choice.threads,
+                device=choice.device,
+            )
+        return point
+
+    def pilot_seconds(self, setting: Setting) -> float:
+        return PILOT_FRAMES * self.machine.worst_seconds(setting)
+
+
+def is_near_ml(point: Point) -> bool:
+    return point.ml_fer >= NEAR_ML_SHARE * point.fer
+
+
+def least_ml_fer(point: Point) -> float:
+    """The lower end of an interval for `ml_fer`. No decoder does better."""
+    if point.ml_fer == 0:
+        return 0.0
+    ml_errors = point.effective_errors * point.ml_fer / point.fer
+    return min(point.ml_fer * max(1 - 2 / math.sqrt(ml_errors), 0), point.fer_low)
+
+
+def find_floor(
+    simulator: Simulator,
+    target: float | None,
+    seconds: float,
+    longest_pilot: float,
+    progress: Callable[[str], None],
+) -> Point:
+    """The first stand-in that is near ML, or that settles whether the target can be met."""
+    checks = simulator.machine.code.n - simulator.machine.code.k
+    ladder = [(setting._replace(delta=min(setting.delta, checks)), share) for setting, share in STAND_INS]
+    points: list[Point] = []
+    while ladder:
+        setting, share = ladder.pop(0)
+        progress(f"simulating near-ML decoding: {setting}")
+        point = simulator.run(setting, share * seconds)
+        if is_near_ml(point) or (target is not None and not least_ml_fer(point) < target < point.fer_high):
+            return point
+        points.append(point)
+        ladder = [rung for rung in ladder if simulator.pilot_seconds(rung[0]) <= longest_pilot]
+        if target is None and point.ml_fer < HOPELESS_SHARE * point.fer:
+            ladder = ladder[-1:]
+    return min(points, key=lambda point: point.fer_high)

@@ -1,0 +1,69 @@
+"""What the tuner weighs, and what it returns."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..results import Point
+from ..settings import Rule, Settings
+
+
+class Setting(NamedTuple):
+    delta: int
+    max_list: int
+    retries: int = 0
+
+    def for_kernels(self) -> Settings:
+        return Settings(Rule.DAI, retries=self.retries)
+
+    def __str__(self) -> str:
+        return f"delta {self.delta}, list {self.max_list}" + f", {self.retries} retries" * (self.retries > 0)
+
+
+def setting_of(chosen: "Point | Option") -> Setting:
+    return Setting(chosen.delta, chosen.max_list, chosen.retries)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting that the tuner weighed.
+
+    Attributes:
+        delta: The number of local constraints.
+        max_list: The length of the list.
+        added_fer: Its errors that are not known to be ML errors, as measured on weighted frames.
+        searches: The mean number for a frame, as measured.
+        mean_seconds: The time of an average frame, at full load.
+        worst_seconds: The time of a frame that fills its list, and takes every retry.
+        memory_bytes: For one CPU thread, or one GPU warp.
+        retries: The retries that it needs to meet the target.
+    """
+
+    delta: int
+    max_list: int
+    added_fer: float
+    searches: float
+    mean_seconds: float
+    worst_seconds: float
+    memory_bytes: int
+    retries: int = 0
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What `tune` found.
+
+    Attributes:
+        best: The option that it recommends.
+        options: For each delta that it found worth trying, the fastest with retries and without.
+        target_fer: The FER that they stay within.
+        floor: The simulation that stands in for ML decoding. ML's FER is between its `ml_fer` and `fer`.
+        hardware: Where the times were measured.
+        check: The simulation that confirmed the best option, or None if that would have taken too long.
+    """
+
+    best: Option
+    options: list[Option]
+    target_fer: float
+    floor: Point
+    hardware: str
+    check: Point | None = None
