@@ -8,8 +8,9 @@ import pytest
 from gpu_lcosd import Decoder, InputError, Notice, load_code, simulate, transmit, tune
 from gpu_lcosd.backends.choice import BackendChoice
 from gpu_lcosd.tuning import floor, frames, search
+from gpu_lcosd.tuning import machine as tuned
 from gpu_lcosd.tuning.errors import AddedErrors
-from gpu_lcosd.tuning.frames import WeightedFrames
+from gpu_lcosd.tuning.frames import Stratum, WeightedFrames
 from gpu_lcosd.tuning.machine import Machine
 from gpu_lcosd.tuning.options import Setting
 
@@ -112,3 +113,15 @@ def test_the_printed_command_has_the_retries(lcosd, short_lists):
     found = json.loads(lcosd("tune random-64-32 --ebn0 2.5 --target-fer 0.02 --format json").out)
     assert found["command"].endswith(f"--max-list {found['max_list']} --retries {found['retries']}")
     assert found["ml_fer"] <= found["near_ml_fer"] < found["checked_fer"] < 0.02
+
+
+@pytest.mark.emulated
+def test_a_gpu_is_timed_on_full_batches(machine, monkeypatch):
+    monkeypatch.setattr(tuned, "FRAMES_TO_FILL_A_GPU", 12)
+    monkeypatch.setattr(tuned, "HOPELESS_FRAMES", 4)
+    code, setting = load_code("golay-24-12"), Setting(2, 4, 2)
+    strata = [Stratum(1.0, transmit(code, 1.0, 6)[1])]
+    on_gpu, on_cpu = (Machine(code, BackendChoice(name)) for name in ("cuda", "cpu"))
+    [(seconds, searches)] = on_gpu.mean_costs([setting], strata, 1.0)
+    assert seconds > 0 and searches == on_cpu.decode(setting, strata[0].llr).searches.mean()
+    assert on_gpu.memory_bytes(setting) > on_gpu.memory_bytes(setting._replace(retries=0))
