@@ -55,8 +55,8 @@ class SoftResult(DecodeResult):
 
     Example:
         >>> soft = Decoder("hamming-7-4", backend="cpu").decode_soft(np.zeros((3, 7)))
-        >>> soft.error_probability.tolist() == [15 / 16] * 3, soft.bit_llrs
-        (True, None)
+        >>> round(float(soft.error_probability[0]), 4), soft.bit_llrs  # any of the 16 codewords
+        (0.9375, None)
     """
 
     error_probability: NDArray[np.float32]

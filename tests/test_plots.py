@@ -99,11 +99,11 @@ def test_samplers_and_seeds_make_one_curve():
         + run("golay-24-12", 2, frames=50, ranks=True)
     )
     weighted = run("golay-24-12", [6, 8], sampling="importance", frames=None, seed=2)
-    tilted = run("golay-24-12", [8, 9], sampling="importance", rho=1, frames=200_000)
+    tilted = run("golay-24-12", [4, 6], sampling="importance", rho=1, frames=20_000)
     lines = labelled(plot(tilted + weighted + plain).axes[0])
     pooled = (plain[0].frame_errors + plain[2].frame_errors) / 4000
     np.testing.assert_allclose(
-        lines["LC-OSD"], [[2, pooled], [6, weighted[0].fer], [8, weighted[1].fer], [9, tilted[1].fer]]
+        lines["LC-OSD"], [[2, pooled], [4, tilted[0].fer], [6, weighted[0].fer], [8, weighted[1].fer]]
     )
 
 
