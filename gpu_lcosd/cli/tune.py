@@ -61,7 +61,7 @@ def tune(
 ) -> None:
     """Recommend delta, max_list and retries for this machine."""
     from .. import tuning
-    from ..tuning.options import setting_of
+    from ..tuning.floor import ml_bracket
 
     loaded = shared.open_code(code, generator, variable, transposed)
     point = shared.as_ebn0(loaded, ebn0, esn0)
@@ -125,10 +125,7 @@ def tune(
         for option in result.options
     ]
     if layout == Layout.TABLE:
-        floor = result.floor
-        print_comment(
-            f"ML's FER is between {floor.ml_fer:.2e} and {floor.fer:.2e}, the FER of {setting_of(floor)}"
-        )
+        print_comment(ml_bracket(result.floor))
         print_comment(f"target {result.target_fer:.2e}; {result.hardware}")
         if check := result.check:
             print_comment(

@@ -34,10 +34,7 @@ class AddedErrors:
     def rate(self, setting: Setting, limit: float, deadline: float) -> float:
         """Stops as soon as it is over the limit."""
         frames = self._frames
-        unknown = np.full(len(frames.weights), math.inf)
-        failed_with, mended_by = self._known.setdefault(
-            (setting.delta, setting.max_list), (-unknown, unknown)
-        )
+        failed_with, mended_by = self._known_of(setting)
         weights = np.minimum(frames.weights, LARGEST_SHARE * limit)
         total = float(weights[(failed_with >= setting.retries) & ~self._is_ml_error].sum())
         waiting = np.flatnonzero(
@@ -53,6 +50,17 @@ class AddedErrors:
             total += float(weights[self._beyond_ml(batch[failed])].sum())
             size = 2 * size if time.monotonic() - start < BATCH_SECONDS else max(size // 2, FIRST_BATCH)
         return total
+
+    def _known_of(self, setting: Setting) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        unknown = np.full(len(self._frames.weights), math.inf)
+        failed_with, mended_by = self._known.setdefault(
+            (setting.delta, setting.max_list), (-unknown, unknown)
+        )
+        # What a shorter list decodes with no retries, a longer one does too, unless it is an ML error.
+        for (delta, max_list), (_, by_other) in self._known.items():
+            if delta == setting.delta and max_list < setting.max_list:
+                mended_by[(by_other == 0) & (failed_with < 0)] = 0
+        return failed_with, mended_by
 
     def _beyond_ml(self, failed: NDArray[np.intp]) -> NDArray[np.intp]:
         new = failed[~self._judged[failed]]

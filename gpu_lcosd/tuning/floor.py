@@ -9,7 +9,7 @@ from ..results import Point
 from ..simulation import simulate
 from ..simulation.sampling.importance import Importance
 from .machine import Machine
-from .options import Setting
+from .options import Setting, setting_of
 
 # Ever stronger stand-ins, each with its share of the seconds.
 STAND_INS = ((Setting(12, 2**14), 0.4), (Setting(14, 2**13, 16), 0.8), (Setting(16, 2**14, 64), 1.0))
@@ -60,6 +60,14 @@ def least_ml_fer(point: Point) -> float:
         return 0.0
     ml_errors = point.effective_errors * point.ml_fer / point.fer
     return min(point.ml_fer * max(1 - 2 / math.sqrt(ml_errors), 0), point.fer_low)
+
+
+def ml_bracket(floor: Point) -> str:
+    """From the outer ends of the intervals, since a stand-in far from ML shows few ML errors."""
+    return (
+        f"ML's FER is between {least_ml_fer(floor):.2e} and {floor.fer_high:.2e};"
+        f" {setting_of(floor)} gives {floor.fer:.2e}"
+    )
 
 
 def find_floor(

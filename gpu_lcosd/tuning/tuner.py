@@ -12,7 +12,7 @@ from ..errors import InputError, check_choice, check_integer, check_real, check_
 from ..limits import MAX_RETRIES
 from ..results import Point
 from .errors import AddedErrors
-from .floor import STAND_INS, Simulator, find_floor, is_near_ml, least_ml_fer
+from .floor import STAND_INS, Simulator, find_floor, is_near_ml, least_ml_fer, ml_bracket
 from .frames import WeightedFrames
 from .machine import Machine
 from .options import Setting, Tuning, setting_of
@@ -111,10 +111,6 @@ def tune(
     return tuning
 
 
-def _bracket(floor: Point) -> str:
-    return f"ML's FER is between {floor.ml_fer:.2g} and {floor.fer:.2g}, the FER of {setting_of(floor)}"
-
-
 def _near_ml_target(floor: Point, gap: float) -> float:
     if floor.fer == 0:
         raise InputError(
@@ -123,7 +119,7 @@ def _near_ml_target(floor: Point, gap: float) -> float:
     if not is_near_ml(floor):
         notify(
             f"the target may be well above ML's FER, since nothing that was tried is near ML:"
-            f" {_bracket(floor)}"
+            f" {ml_bracket(floor)}"
         )
     if floor.trusted:
         return min(floor.fer * (1 + gap), 1.0)
@@ -143,7 +139,7 @@ def _reachable(target: float, floor: Point) -> float:
         )
     if target <= floor.ml_fer:
         raise InputError(
-            f"an FER of {target:.3g} is too near ML's own to tell whether it can be met: {_bracket(floor)}"
+            f"an FER of {target:.3g} is too near ML's own to tell whether it can be met: {ml_bracket(floor)}"
         )
     return target
 
@@ -200,7 +196,7 @@ def _search_and_check(
     limited = demands.memory_bytes < math.inf or demands.max_retries < MAX_RETRIES
     raise InputError(
         f"the search found nothing that reaches an FER of {target:.3g}{' within those limits' * limited},"
-        f" though something may: {_bracket(floor)}; allow more seconds, or raise the target"
+        f" though something may: {ml_bracket(floor)}; allow more seconds, or raise the target"
     )
 
 
