@@ -1,13 +1,14 @@
 """Telling the user that a curve is far from ML, and how to get nearer."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import notify
 from ..limits import DEFAULT_MAX_LIST, MAX_DELTA, MAX_RETRIES
 
 if TYPE_CHECKING:
+    from ..codes import Code
     from ..results import Point
 
 # With fewer errors, a near-ML decoder too would often have under half of them ML errors.
@@ -17,9 +18,9 @@ STRONGER = ((14, DEFAULT_MAX_LIST, 256), (MAX_DELTA, 2**16, MAX_RETRIES))
 
 
 def note_far_from_ml(
-    points: Sequence["Point"], sources: Mapping[str, str], code_flags: Sequence[str]
+    points: Sequence["Point"], codes: Sequence["Code"], names: Sequence[str], code_flags: Sequence[str]
 ) -> None:
-    """One note for all the points. `sources` has each code as the user named it, by its encoder."""
+    """One note for all the points. `names` has each of the codes as the user named it."""
     far = [
         point for point in points if point.effective_errors >= FEWEST_ERRORS and point.ml_fer < point.fer / 2
     ]
@@ -27,6 +28,7 @@ def note_far_from_ml(
         return
     worst = min(far, key=lambda point: (point.ml_fer / point.fer, point.fer))
     others = f" (and {len(far) - 1} more point{'s' * (len(far) > 2)})" if len(far) > 1 else ""
+    sources = {code.encoder_fingerprint: name for code, name in zip(codes, names, strict=True)}
     tune = shlex.join(
         ["lcosd", "tune", sources[worst.encoder], *code_flags, "--ebn0", f"{worst.ebn0_db:.9g}"]
     )

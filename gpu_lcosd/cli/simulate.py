@@ -130,8 +130,7 @@ def simulate(
         notify(f"a point reached the default limit on frames; raise it with --frames{way_out}")
     elif is_plain and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
         notify(f"a point ran out of frames before it had enough errors; {try_auto}")
-    sources = {code.encoder_fingerprint: source for code, source in zip(loaded, codes, strict=True)}
-    note_far_from_ml(finished, sources, shared.code_flags(generator, variable, transposed))
+    note_far_from_ml(finished, loaded, codes, shared.code_flags(generator, variable, transposed))
     if plot:
         plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None, codes=loaded)
 

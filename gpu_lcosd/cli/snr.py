@@ -101,7 +101,6 @@ def snr(
                 FORMATS | differing | ({} if all(each.trusted for each in found) else {"trusted": ""}),
                 keys=2,
             )
-    sources = {code.encoder_fingerprint: source for code, source in zip(loaded, codes, strict=True)}
     note_far_from_ml(
-        [each.points[0] for each in found], sources, shared.code_flags(generator, variable, transposed)
+        [each.points[0] for each in found], loaded, codes, shared.code_flags(generator, variable, transposed)
     )

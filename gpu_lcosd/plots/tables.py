@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import InputError, notify
+from ..results.cells import read_real
 from ..results.intervals import binomial_interval
 from .blocks import Block, blocks_in
 from .curve import Curve, Mark, literal
@@ -108,14 +109,11 @@ class Series:
         return cells[column] if column is not None and column < len(cells) else ""
 
     def _number(self, cells: list[str], column: int | None) -> float | None:
-        cell = self.cell(cells, column).lower().strip("\"' ").replace("\N{MINUS SIGN}", "-")
-        if column is None or _NO_VALUE.fullmatch(cell):
+        cell = self.cell(cells, column).strip("\"' ")
+        if column is None or _NO_VALUE.fullmatch(cell.lower().replace("\N{MINUS SIGN}", "-")):
             return None
         title = self.block.headings.titles[column]
-        digits = re.sub(r"\s*(db|%)$", "", cell).replace(",", ".")
-        if not _NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
-            raise InputError(f"{title} must be a number, got {self.cell(cells, column)[:30]!r}")
-        return float(digits) / (100 if "%" in cell + title else 1)
+        return read_real(title, re.sub(r"(?i)\s*(db|%)$", "", cell)) / (100 if "%" in cell + title else 1)
 
     def _mark(self, cells: list[str]) -> Mark | None:
         headings = self.block.headings
