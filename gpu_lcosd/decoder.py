@@ -1,15 +1,14 @@
 """The decoder that users hold."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .backends.arrays import LlrLike, is_on_gpu, to_host
+from .backends.arrays import LlrLike, from_any_library, is_on_gpu, to_host
 from .backends.choice import BackendChoice
-from .backends.cpu import CpuBackend
-from .backends.protocol import Decisions, NanFound, refuse_nan
+from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
 from .errors import InputError
@@ -195,7 +194,7 @@ class Decoder:
     def candidates(self, llr: LlrLike, size: int) -> Bits:
         """The start of each frame's list, in ascending soft weight on the most reliable bits.
 
-        No stopping rule or `max_list` applies, and a CUDA decoder lists them on the CPU.
+        No stopping rule or `max_list` applies. The result is a NumPy array, wherever the LLRs lie.
 
         Args:
             llr: As for `decode`.
@@ -212,22 +211,12 @@ class Decoder:
             >>> Decoder(code, backend="cpu").candidates([-3, 1, 2, -1], 2).tolist()
             [[1, 1, 0, 0], [1, 1, 1, 1]]
         """
-        from .backends.reference import ReferenceBackend
-
-        array = to_host(self._checked(llr))
-        frames = array.reshape(-1, self.code.n)
+        array, size = to_host(self._checked(llr)), min(check_max_list(size, "size"), 2**self.code.k)
         try:
-            refuse_nan(frames)
+            lists = self._backend.candidates(array.reshape(-1, self.code.n), size)
         except NanFound as found:
             raise _nan_error(found.frame, array.shape[:-1]) from None
-        problem = replace(self._settings.problem, max_list=min(check_max_list(size, "size"), 2**self.code.k))
-        lister: ReferenceBackend | CpuBackend
-        if self.backend == "reference":
-            lister = ReferenceBackend(problem, self._choice.list_algorithm or "slva")
-        else:
-            lister = CpuBackend(problem, threads=1)
-        lists = np.array([lister.candidates(frame) for frame in frames], np.uint8)
-        return lists.reshape(*array.shape[:-1], problem.max_list, self.code.n)
+        return lists.reshape(*array.shape[:-1], size, self.code.n)
 
     def _decisions(self, llr: LlrLike, settings: Settings) -> Decisions:
         array = self._checked(llr)
@@ -241,18 +230,18 @@ class Decoder:
         return decisions.map(lambda part: part.reshape(batch + part.shape[1:]) if batch else part[0, ...])
 
     def _checked(self, llr: Any) -> Any:
-        if type(llr) is np.ndarray:
+        if type(llr) is np.ndarray and llr.dtype.kind != "V":
             array = llr
         elif is_on_gpu(llr):
-            from .backends.cuda.runtime import adopt
+            from .backends.cuda.tensors import adopt
 
             array = adopt(llr)
         elif isinstance(llr, np.ma.MaskedArray) and np.ma.is_masked(llr):
             raise InputError("the LLRs have masked values; llr.filled(0) makes them erasures")
         else:
             try:
-                array = np.asarray(llr)
-            except (ValueError, TypeError, RuntimeError) as error:
+                array = from_any_library(llr)
+            except (ValueError, TypeError, RuntimeError, BufferError) as error:
                 raise InputError(
                     f"the LLRs must form an array of shape (..., n = {self.code.n}): {error}"
                 ) from None

@@ -31,6 +31,10 @@ class BackendError(RuntimeError):
     """
 
 
+class DeviceFull(BackendError):
+    """A GPU is out of memory, which may pass."""
+
+
 class Notice(UserWarning):
     """A warning: something was assumed or worked around, and the user should know.
 

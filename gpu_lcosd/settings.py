@@ -79,6 +79,11 @@ class Problem:
         """Whether the list is too short to hold every codeword."""
         return self.max_list < 2**self.code.k
 
+    def has_slow_frames(self, retries: int = 0) -> bool:
+        """Whether one frame can take a hundredth of a second, and so needs care where time is limited."""
+        listed = min(self.max_list, 2**self.code.k)
+        return (listed * self.code.n + (self.code.k << self.delta)) * (1 + retries) >= 2**24
+
 
 @dataclass(frozen=True)
 class StoppingRule:

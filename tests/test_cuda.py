@@ -5,7 +5,7 @@ import pytest
 
 from gpu_lcosd import Decoder, InputError, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.cuda import CudaBackend, gpu, launch
+from gpu_lcosd.backends.cuda import CudaBackend, launch, memory
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.simulation.sampling import pilot
 
@@ -39,7 +39,7 @@ def test_soft_output_and_retries_give_the_cpus_bits(cupy, seed):
 
 @pytest.mark.parametrize("bits", [False, True])
 def test_soft_output_stays_on_the_device(cupy, monkeypatch, bits):
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 5)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 700 * 5)
     llr = transmit(EBCH, 2.0, 12)[1].reshape(3, 4, 128)
     on_gpu, on_cpu = (Decoder(EBCH, 6, 16, backend=name, retries=2) for name in ("cuda", "cpu"))
     result, expected = on_gpu.decode_soft(cupy.asarray(llr), bits=bits), on_cpu.decode_soft(llr, bits=bits)
@@ -92,7 +92,7 @@ def test_a_simulation_gives_the_cpus_counts(cupy, monkeypatch, options):
 
 def test_short_launches_and_small_batches_change_nothing(cupy, monkeypatch):
     monkeypatch.setattr(launch, "LAUNCH_CYCLES", 1)
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 23)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 700 * 23)
     case = random_case(0, (128,), frames=80)
     case.problem, case.llr = Problem(EBCH, 6, 300), transmit(EBCH, 1.0, 80)[1]
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
@@ -100,7 +100,7 @@ def test_short_launches_and_small_batches_change_nothing(cupy, monkeypatch):
 
 @pytest.mark.parametrize("group_bits", [0, 3, 6, 40])
 def test_a_simulation_cut_to_fit_keeps_its_groups(cupy, monkeypatch, group_bits):
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 150)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 150)
     case = random_case(4, (24,))
     batch = (case.channel, case.settings, 5, 101, group_bits)
     np.testing.assert_array_equal(
@@ -127,7 +127,7 @@ class ForeignTensor:
     [np.ascontiguousarray, lambda llr: np.asfortranarray(llr, np.float64), lambda llr: llr.astype(np.int8)],
 )
 def test_device_arrays_are_decoded_where_they_lie(cupy, monkeypatch, wrap, prepare):
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 700 * 5)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 700 * 5)
     llr = prepare(transmit(EBCH, 3.0, 12)[1].reshape(3, 4, 128))
     result = Decoder(EBCH, max_list=64, backend="cuda").decode(wrap(cupy.asarray(llr)))
     expected = Decoder(EBCH, max_list=64, backend="cpu").decode(llr)
@@ -137,7 +137,7 @@ def test_device_arrays_are_decoded_where_they_lie(cupy, monkeypatch, wrap, prepa
 
 
 def test_a_nan_on_the_device_names_its_frame(cupy, monkeypatch):
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 2000)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 2000)
     llr = np.ones((200, 7), np.float32)
     llr[[131, 170], 2] = np.nan
     decoder = Decoder("hamming-7-4", backend="cuda")

@@ -9,7 +9,7 @@ import pytest
 
 from gpu_lcosd import BackendError, Decoder, Notice, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.cuda import CudaBackend, gpu
+from gpu_lcosd.backends.cuda import CudaBackend, memory
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
 
@@ -52,24 +52,142 @@ def test_the_reductions_of_older_gpus(seed):
 
 def test_only_counters_come_back_from_a_simulation(machine):
     warmed(machine, Problem(GOLAY, 4, 64)).simulate(Awgn.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
-    assert machine.bytes_copied == {"down": 7 * 8 + 4 * 4}
+    assert machine.bytes_copied == {"down": 7 * 8 + 7 * 4}
 
 
 def test_one_batch_travels_while_another_is_decoded(machine, monkeypatch):
-    monkeypatch.setattr(gpu, "BATCH_BYTES", 3000)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 3000)
     warmed(machine, Problem(GOLAY, 4, 64)).decode(transmit(GOLAY, 3, 100)[1], DAI)
-    assert machine.most_busy_streams == 2
+    assert machine.most_busy_streams == memory.STREAMS
 
 
-def test_running_out_of_memory_halves_the_batch(machine):
+def test_running_out_of_memory_halves_the_batch_for_that_call_alone(machine):
     problem, llr = Problem(GOLAY, 4, 64), transmit(GOLAY, 1, 600)[1]
-    backend = warmed(machine, problem)
-    machine.memory_limit = machine.used + 100_000
-    assert_same(backend.decode(llr, DAI), CpuBackend(problem).decode(llr, DAI))
+    backend, expected = warmed(machine, problem), CpuBackend(problem).decode(llr, DAI)
+    machine.memory_limit = 150_000
+    assert_same(backend.decode(llr, DAI), expected)
     assert machine.allocation_failures > 0
-    machine.memory_limit = machine.used + 1000
+    assert len(machine.launches) > 2
+
+    machine.used += 150_000  # by another program
     with pytest.raises(BackendError, match="no memory for even one frame"):
-        backend.decode(llr, DAI)
+        backend.decode(np.tile(llr, (10, 1)), DAI)
+    machine.memory_limit = 1 << 32
+    machine.launches.clear()
+    assert_same(backend.decode(llr, DAI), expected)
+    assert len(machine.launches) == 2
+
+
+def test_decisions_that_do_not_fit_are_named_and_auto_tries_the_gpu_again(machine):
+    import cupy
+
+    llr = cupy.asarray(transmit(GOLAY, 5, 8000)[1])
+    on_gpu, auto = Decoder(GOLAY, 4, 64, backend="cuda"), Decoder(GOLAY, 4, 64)
+    for decoder in on_gpu, auto:
+        decoder.decode(llr[:1])
+    machine.memory_limit = 8000 * (4 * 24 + 20)
+    with pytest.raises(BackendError, match="no memory for the decisions of 8,000 frames"):
+        on_gpu.decode(llr)
+    with pytest.warns(Notice, match="using the CPU.*8,000 frames"):
+        assert auto.decode(llr).backend == "cpu"
+    machine.memory_limit = 1 << 32
+    for decoder in on_gpu, auto:
+        machine.launches.clear()
+        assert decoder.decode(llr[:40]).backend == "cuda"
+        assert len(machine.launches) == 2
+
+
+def test_thirty_decoders_share_a_quarter_of_the_memory_and_give_it_back(machine, monkeypatch):
+    monkeypatch.setattr(cuda, "CHECKED_FRAMES", 1)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 1200)
+    machine.reported_free = machine.memory_limit = 16 << 20
+    llr, decoders, warps = transmit(GOLAY, 4, 40)[1], [], []
+    for index in range(30):
+        decoders.append(Decoder(GOLAY, 4, 2**11 + 16 * index, backend="cuda"))
+        decoders[-1].decode(llr)
+        warps.append(machine.warps_launched[-6:])
+    assert warps[-1] == warps[0]
+    assert 1 << 20 < machine.most_used <= 4 << 20
+    decoders.clear()
+    assert machine.used == 0
+
+
+def test_another_allocator_is_respected(machine):
+    import cupy
+
+    own = cupy.cuda.MemoryPool()
+    with cupy.cuda.using_allocator(own.malloc):
+        decoder = Decoder(GOLAY, 4, 64, backend="cuda")
+        decoder.decode(np.ones(24))
+    assert own.total_bytes() == machine.used > 0
+
+
+@pytest.mark.parametrize("delta", [8, 12])
+@pytest.mark.parametrize("max_list", [2**8, 2**14, 2**16, 2**20])
+def test_modest_lists_fill_a_large_device_at_any_max_list(machine, delta, max_list):
+    import cupy
+
+    machine.reported_free = 40 << 30
+    machine.attributes |= {
+        "MultiProcessorCount": 108,
+        "MaxSharedMemoryPerMultiprocessor": 164 << 10,
+        "MaxThreadsPerMultiProcessor": 2048,
+    }
+    gpu = Gpu(cupy, Problem(EBCH, delta, max_list), cupy.cuda.Device())
+    scratch_bytes = gpu.memory.budget().scratch_bytes
+    tiers = gpu.tiers("decode", DAI, scratch_bytes)
+    assert tiers[1].most_warps >= 12 * 108
+    assert tiers[1].capacity == 0 or tiers[1].capacity >= 2**14
+    assert tiers[-1].capacity == 0
+    assert all(tier.most_warps * tier.scratch_bytes <= scratch_bytes for tier in tiers)
+
+
+def test_a_frame_climbs_the_tiers_until_its_list_fits(machine, monkeypatch):
+    monkeypatch.setattr(tiers, "LEAST_CAPACITY", 128)
+    monkeypatch.setattr(memory, "MAX_SCRATCH_BYTES", 256 << 10)
+    problem, llr = Problem(EBCH, 8, 2**11), transmit(EBCH, 0.5, 12)[1]
+    llr[::3] = np.sign(llr[::3])
+    backend = warmed(machine, problem)
+    assert_same(backend.decode(llr, DAI), CpuBackend(problem).decode(llr, DAI))
+    assert machine.warps_launched[-len(machine.launches) :][:2] == [8, 8]
+    assert len(machine.launches) >= 3
+    assert machine.warps_launched[-1] <= 2
+
+
+@pytest.mark.parametrize("task", ["host", "device", "simulate", "candidates"])
+def test_on_a_displays_gpu_the_cpu_takes_the_longest_frames(machine, monkeypatch, task):
+    import cupy
+
+    problem, channel, llr = Problem(EBCH, 8, 2**13), Awgn.at(EBCH, 0, 1), transmit(EBCH, 0, 8)[1]
+    run = {
+        "host": lambda backend: backend.decode(llr, DAI).arrays,
+        "device": lambda backend: backend.decode(cupy.asarray(llr), DAI).map(to_host).arrays,
+        "simulate": lambda backend: [backend.simulate(channel, DAI, 5, 8, 1)],
+        "candidates": lambda backend: [backend.candidates(llr[:2], 2000)],
+    }[task]
+    monkeypatch.setattr(cuda, "CHECKED_FRAMES", 1)
+    backend = warmed(machine, problem)
+    backend.candidates(llr[:1], 1)
+    machine.attributes["KernelExecTimeout"] = 1
+    monkeypatch.setattr(launch, "PATIENCE_CYCLES", 100_000)
+    with pytest.warns(Notice, match="watchdog"):
+        decided = run(backend)
+    for ours, theirs in zip(decided, run(CpuBackend(problem)), strict=True):
+        np.testing.assert_array_equal(ours, theirs)
+
+
+def test_after_a_sticky_error_auto_does_not_promise_the_cpu_for_a_device_array(machine):
+    import cupy
+
+    decoder, llr = Decoder(GOLAY), cupy.asarray(np.ones(24, np.float32))
+    decoder.decode(llr)
+    machine.launch_error = RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
+    with pytest.raises(BackendError, match=r"ILLEGAL_ADDRESS.*cannot be read back"):
+        decoder.decode(llr)
+    with pytest.raises(BackendError, match="cannot be read from the GPU"):
+        Decoder(GOLAY, backend="cpu").decode(llr)
+    with pytest.warns(Notice, match="using the CPU"):
+        assert decoder.decode(np.ones(24)).backend == "cpu"
 
 
 def test_scratch_memory_follows_what_is_free(machine):

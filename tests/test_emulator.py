@@ -7,7 +7,7 @@ import pytest
 
 from gpu_lcosd import BackendError, Decoder, load_code
 from gpu_lcosd.backends.cuda import launch
-from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
+from gpu_lcosd.backends.cuda.source import compile_options, conversion_source, kernel_source
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 
 from .emulator.kernel import CUDADriverError
@@ -20,12 +20,12 @@ GOLAY = load_code("golay-24-12")
     ("before", "after", "cause"),
     [
         (
-            "      sync();\n      pivot(columns",
-            "      pivot(columns",
+            "    sync();\n    store(order + start, position);",
+            "    store(order + start, position);",
             "no __syncwarp after another lane's read",
         ),
         (
-            "  merge_blocks(order, n_pad);\n  sync();",
+            "  sync();\n  merge_blocks(order, n_pad);\n  sync();",
             "  merge_blocks(order, n_pad);",
             "no __syncwarp after another lane's (read|write)",  # as the shuffled lanes happen to meet
         ),
@@ -71,12 +71,9 @@ def call(machine):
         arguments = [
             cupy.asarray(pack_code(GOLAY)),
             cupy.empty(0, np.int32),
-            cupy.zeros(4, np.int32),
+            cupy.zeros(5, np.int32),
             cupy.empty(2, np.int32),
-        ]
-        arguments += [
-            np.int32(2),
-            np.int32(10**9),
+            np.array([(2, 0, 1, 0, 10**9, 0)], launch.ORDERS_LAYOUT),
             np.array([tuple(settings)], launch.SETTINGS_LAYOUT),
         ]
         arguments += [cupy.asarray(np.ones((2, 24), np.float32)), *out.arrays, launch.NULL, launch.NULL]
@@ -95,16 +92,13 @@ def test_the_correct_launch_passes(call):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        ({"changes": lambda cupy: {6: 1.5}}, "one NumPy record of 28 bytes"),
-        ({"changes": lambda cupy: {4: 2}}, "int32, got int"),
-        ({"changes": lambda cupy: {4: np.int64(2)}}, "int32, got int64"),
-        ({"dropped": 1}, "takes 15 arguments"),
-        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
-        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
-        ({"changes": lambda cupy: {7: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),
-        ({"changes": lambda cupy: {7: np.ones((2, 24), "f4")}}, "device array"),
-        ({"changes": lambda cupy: {4: np.array([2], np.int32)}}, "got ndarray"),
-        ({"changes": lambda cupy: {11: cupy.empty(0, np.int32)}}, "out-of-bounds"),
+        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 28 bytes"),
+        ({"dropped": 1}, "takes 14 arguments"),
+        ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
+        ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
+        ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),
+        ({"changes": lambda cupy: {6: np.ones((2, 24), "f4")}}, "device array"),
+        ({"changes": lambda cupy: {10: cupy.empty(0, np.int32)}}, "out-of-bounds"),
         ({"grid": (0,)}, "empty grid"),
         ({"grid": 1}, "tuples"),
         ({"shared_mem": 49 << 10}, "too much shared memory"),
@@ -114,6 +108,27 @@ def test_the_correct_launch_passes(call):
 def test_a_bad_launch_is_rejected(call, mistake, cause):
     with pytest.raises((TypeError, ValueError, CUDADriverError), match=cause):
         call(**mistake)
+
+
+@pytest.mark.parametrize(
+    ("count", "cause"), [(2, "got int$"), (np.int32(2), "got int32"), (np.array([2]), "got ndarray")]
+)
+def test_a_scalar_must_have_its_parameters_type(machine, count, cause):
+    import cupy
+
+    convert = cupy.RawModule(code=conversion_source()).get_function("from_float64")
+    with pytest.raises(TypeError, match=f"int64, {cause}"):
+        convert((1,), (32,), (cupy.zeros(2, np.float64), cupy.empty(2, np.float32), count))
+
+
+def test_what_one_stream_frees_is_kept_for_that_stream(machine):
+    import cupy
+
+    streams = [cupy.cuda.Stream(non_blocking=True) for _ in range(3)]
+    for stream in 2 * streams:
+        with stream:
+            cupy.empty(1024, np.uint8)
+    assert cupy.cuda.Device().mem_info[0] == machine.reported_free - 3 * 1024
 
 
 def test_device_arrays_do_not_pass_for_numpy_arrays(machine):
@@ -139,8 +154,8 @@ def test_memory_is_poisoned_limited_and_lost_in_a_fork(machine, monkeypatch):
 
     assert cupy.empty(4, np.int32).get().all()
     with pytest.raises(MemoryError):
-        machine.memory_limit = 100
-        cupy.empty(101, np.uint8)
+        machine.memory_limit = 1024
+        cupy.empty(1025, np.uint8)
     monkeypatch.setattr(os, "getpid", lambda: -1)
     with pytest.raises(CUDADriverError, match="forked"):
         cupy.empty(1, np.uint8)
@@ -163,7 +178,7 @@ def test_the_watchdog_ends_a_long_launch_but_not_the_hosts_short_ones(machine, m
     machine.watchdog_collectives = 5000
     with pytest.raises(BackendError, match="LAUNCH_TIMEOUT"):
         Decoder(GOLAY, delta=4, backend="cuda").decode(llr)
-    machine.launch_error = None
+    machine.launch_error = machine.sticky_error = None
     monkeypatch.setattr(launch, "LAUNCH_CYCLES", 10_000)
     decided = Decoder(GOLAY, delta=4, backend="cuda").decode(llr)
     np.testing.assert_array_equal(

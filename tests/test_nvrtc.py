@@ -9,7 +9,7 @@ from gpu_lcosd import BackendError, _native, load_code
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.protocol import Problem
 
-from .emulator.build import JOBS
+from .emulator.build import JOBS, KERNELS
 from .emulator.machine import ATTRIBUTES, Machine
 from .nvrtc import DEVICES, compile_kernels
 
@@ -30,8 +30,10 @@ ALWAYS = {
 }
 # By whether the kernels review their decisions, and whether the device is sm_80 or later.
 LEAST_WARPS = {(False, True): 12, (False, False): 8, (True, True): 8, (True, False): 4}
-# These take longer to compile, so CI has each shape and each architecture once.
-REVIEWED_IN_CI = {
+# For the other jobs, CI has each shape and each architecture once.
+OTHERS_IN_CI = {
+    ("typical", 80, "candidates"),
+    ("limit", 75, "candidates"),
     ("typical", 80, "simulate_reviewed"),
     ("small", 75, "decode_reviewed"),
     ("limit", 120, "decode_reviewed"),
@@ -53,13 +55,13 @@ def nvrtc():
 @pytest.mark.parametrize("arch", DEVICES)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
-    in_ci = IN_CI and (not job.endswith("reviewed") or (shape, arch, job) in REVIEWED_IN_CI)
+    in_ci = IN_CI and (job in ("decode", "simulate") or (shape, arch, job) in OTHERS_IN_CI)
     if (shape, arch, job) not in ALWAYS and not (in_ci or request.config.getoption("--long", default=False)):
         pytest.skip("runs in CI, or with --long")
     name, delta, max_list = SHAPES[shape]
     cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
     assert cubin.startswith(b"\x7fELF")
-    assert set(kernels) == {f"{job}_short", f"{job}_long"}
+    assert set(kernels) == set(KERNELS[job.upper()])
     for used in kernels.values():
         assert used.warps_per_sm >= 1
         if shape == "typical":

@@ -16,7 +16,7 @@ from gpu_lcosd.backends.tables import pack_code
 from gpu_lcosd.spectrum.census import open_census
 
 from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case, reviewed_case, simulated
-from .emulator.build import library_path
+from .emulator.build import built_with, library_path
 from .native import COMPILER, SANITIZERS, TESTS, build
 
 X86 = ["-mbmi", "-mbmi2", "-mpopcnt"]
@@ -94,7 +94,7 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
         print(machine.collectives)
     """
     runtime = subprocess.check_output([COMPILER, "-print-file-name=libasan.so"], text=True).strip()
-    built = library_path(kernel_source(), sanitized=True)
+    built = library_path(kernel_source(), built_with("decode_short"), sanitized=True)
     assert b"__asan_report" in built.read_bytes()
     options = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
     done = subprocess.run(

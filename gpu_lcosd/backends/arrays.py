@@ -5,6 +5,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import BackendError
+from .dlpack import Bfloat16AsBits
+
 # DLPack's numbers for CUDA memory and for CUDA managed memory.
 _CUDA_MEMORY = (2, 13)
 
@@ -25,7 +28,20 @@ def is_on_gpu(array: Any) -> bool:
 
 
 def to_host(array: Any) -> NDArray[Any]:
-    return array if isinstance(array, np.ndarray) else array.get()
+    if isinstance(array, np.ndarray):
+        return array
+    try:
+        return array.get()
+    except RuntimeError as error:
+        raise BackendError(f"the LLRs cannot be read from the GPU: {error}") from error
+
+
+def from_any_library(llr: Any) -> NDArray[Any]:
+    """Values on the host as a NumPy array, with bfloat16 as float32."""
+    if "bfloat16" not in str(getattr(llr, "dtype", "")):
+        return np.asarray(llr)
+    bits = llr.view(np.uint16) if isinstance(llr, np.ndarray) else np.from_dlpack(Bfloat16AsBits(llr))
+    return (bits.astype(np.uint32) << 16).view(np.float32)
 
 
 def to_float32(llr: NDArray[Any]) -> NDArray[np.float32]:

@@ -2,6 +2,7 @@
 
 import os
 import platform
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..channels import Channel
 from ..codes.gf2 import Bits
 from ..errors import InputError
 from .arrays import to_float32, to_host
+from .listing import Lists, ordered_candidates
 from .protocol import Counters, Decisions, NanFound, Problem, Settings, counters_shape
 from .tables import pack_code
 
@@ -57,17 +59,14 @@ class CpuBackend:
         """`capacity` shrinks the pool of nodes. That changes the route of a search, never its result."""
         self.problem, self.threads = problem, threads or usable_cores()
         self.instruction_set = instruction_set or chosen_instruction_set()
+        self.frames_at_once, self._capacity = self.threads, capacity
+        self._engine = self._open(problem)
+        self._lister: tuple[int, _native.Engine] | None = None
+
+    def _open(self, problem: Problem) -> _native.Engine:
         code = problem.code
-        self._engine = _native.Engine(
-            self.instruction_set,
-            pack_code(code),
-            code.n,
-            code.k,
-            problem.delta,
-            problem.max_list,
-            self.threads,
-            capacity,
-        )
+        sizes = (code.n, code.k, problem.delta, problem.max_list, self.threads, self._capacity)
+        return _native.Engine(self.instruction_set, pack_code(code), *sizes, problem.has_slow_frames())
 
     @property
     def hardware(self) -> str:
@@ -99,20 +98,15 @@ class CpuBackend:
         self._engine.noise(channel.packed.tobytes(), first, llr, tilt_sums)
         return llr, tilt_sums
 
-    def candidates(self, llr: NDArray[Any]) -> Bits:
-        """One frame's first max_list codewords, in order. The frame holds no NaN."""
-        llr = to_float32(llr)
-        size = np.minimum(np.abs(llr), np.finfo(np.float32).max).astype(np.float64)
-        codewords = np.empty((min(self.problem.max_list, 2**self.problem.code.k), len(llr)), np.uint8)
-        left, scaled = np.zeros(len(llr), np.bool_), llr
-        while True:
-            self._engine.candidates(scaled, codewords, left)
-            weights = np.einsum("cn,n->c", codewords ^ (llr < 0), size * ~left)
-            # A bit far heavier than the whole list costs the others their resolution, so go again
-            # with it lowered. Its rank among the others must stay, since that decides the basis.
-            heavy = np.abs(scaled) > 64 * weights.max()
-            if weights.max() == 0 or not heavy.any():
-                return codewords[np.argsort(weights, kind="stable")]
-            ranks = np.argsort(np.argsort(size, kind="stable"))
-            lowered = 2 * weights.max() * (1 + ranks / len(llr))
-            scaled = np.where(size > 2 * weights.max(), np.copysign(lowered, llr), llr).astype(np.float32)
+    def candidates(self, llr: NDArray[Any], size: int) -> Bits:
+        return ordered_candidates(self.lists, llr, size)
+
+    def lists(self, llr: NDArray[Any], size: int) -> Lists:
+        """The candidates as the kernels give them."""
+        lister = self._lister
+        if lister is None or lister[0] != size:
+            lister = self._lister = size, self._open(replace(self.problem, max_list=size))
+        out = Lists.empty(llr.shape, size)
+        if (nan_frame := lister[1].candidates(to_float32(llr), *out)) >= 0:
+            raise NanFound(nan_frame)
+        return out

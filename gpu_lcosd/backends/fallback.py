@@ -1,48 +1,80 @@
 """The back end "auto", once a GPU is in play."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
+from numpy.typing import NDArray
+
 from ..channels import Channel
-from ..errors import BackendError, notify
+from ..codes.gf2 import Bits
+from ..errors import BackendError, DeviceFull, notify
+from .arrays import to_host
 from .protocol import Backend, Counters, Decisions, Settings
 
 Result = TypeVar("Result")
 
 
 class Fallback:
-    """The GPU until it fails, and the CPU from then on. Both give the same bits, so nothing is lost."""
+    """The GPU until it fails, and the CPU from then on. Both give the same bits, so nothing is lost.
+
+    A GPU that is only out of memory is tried again in the next call.
+    """
 
     def __init__(self, open_gpu: Callable[[], Backend], open_cpu: Callable[[], Backend]) -> None:
-        self._open_cpu = open_cpu
+        self._open_cpu = cache(open_cpu)
+        self._gpu: Backend | None = None
         try:
-            self._active = open_gpu()
+            self._last_used = self._gpu = open_gpu()
         except BackendError as error:
-            self._fall_back(error)
+            notify(f"using the CPU: {error}")
+            self._last_used = self._open_cpu()
 
     @property
     def name(self) -> str:
-        return self._active.name
+        return self._last_used.name
 
     @property
     def hardware(self) -> str:
-        return self._active.hardware
+        return self._last_used.hardware
+
+    @property
+    def frames_at_once(self) -> int:
+        return self._last_used.frames_at_once
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
-        return self._attempt(lambda backend: backend.decode(llr, settings))
+        return self._attempt(lambda backend, frames: backend.decode(frames, settings), llr)
 
     def simulate(
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
-        return self._attempt(lambda backend: backend.simulate(channel, settings, first, frames, group_bits))
+        return self._attempt(
+            lambda backend, _: backend.simulate(channel, settings, first, frames, group_bits)
+        )
 
-    def _attempt(self, call: Callable[[Backend], Result]) -> Result:
-        try:
-            return call(self._active)
-        except BackendError as error:
-            self._fall_back(error)
-            return call(self._active)
+    def candidates(self, llr: NDArray[Any], size: int) -> Bits:
+        return self._attempt(lambda backend, frames: backend.candidates(frames, size), llr)
 
-    def _fall_back(self, error: BackendError) -> None:
-        notify(f"using the CPU: {error}")
-        self._active = self._open_cpu()
+    def _attempt(self, call: Callable[[Backend, Any], Result], llr: Any = None) -> Result:
+        if gpu := self._gpu:
+            try:
+                result = call(gpu, llr)
+                self._last_used = gpu
+                return result
+            except BackendError as error:
+                llr = llr if llr is None else _rescued(llr, error)
+                if not isinstance(error, DeviceFull):
+                    self._gpu = None
+                if self._last_used is gpu:
+                    notify(f"using the CPU: {error}")
+        self._last_used = self._open_cpu()
+        return call(self._last_used, llr)
+
+
+def _rescued(llr: Any, failure: BackendError) -> NDArray[Any]:
+    try:
+        return to_host(llr)
+    except BackendError:
+        raise BackendError(
+            f"{failure}; the LLRs on that GPU cannot be read back, and CUDA needs a new process"
+        ) from failure

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..channels import Channel
 from ..codes import Code
+from ..codes.gf2 import Bits
 from ..settings import Output, Problem, Rule, Settings, Stage
 
 __all__ = [
@@ -102,6 +103,10 @@ class Backend(Protocol):
     @property
     def hardware(self) -> str: ...
 
+    @property
+    def frames_at_once(self) -> int:
+        """So many of the slowest frames take no longer than one."""
+
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         """Decode real LLRs of shape (frames, n)."""
 
@@ -109,3 +114,6 @@ class Backend(Protocol):
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
         """Run the channel's frames from `first` on. Each row sums 2^group_bits of them."""
+
+    def candidates(self, llr: NDArray[Any], size: int) -> Bits:
+        """The first `size` codewords of each frame's list, which has at least so many."""

@@ -31,6 +31,7 @@ LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
 
 class ReferenceBackend:
     name = "reference"
+    frames_at_once = 1
 
     def __init__(self, problem: Problem, list_algorithm: str = "slva") -> None:
         self.problem, self.list_algorithm = problem, list_algorithm
@@ -109,10 +110,14 @@ class ReferenceBackend:
                 each[:, Counter.UNDETECTED] = out.codewords.any(axis=1) & ~erased
         return np.add.reduceat(each, np.arange(0, frames, 1 << group_bits))
 
-    def candidates(self, llr: NDArray[Any]) -> gf2.Bits:
-        parts = cpu_reference.partition(self._checks, llr, self.problem.delta)
-        listed = islice(cpu_reference.candidates(parts, llr, self._generator), self.problem.max_list)
-        return np.array([candidate.codeword for candidate in listed])
+    def candidates(self, llr: NDArray[Any], size: int) -> gf2.Bits:
+        refuse_nan(llr)
+        codewords = np.empty((len(llr), size, self.problem.code.n), np.uint8)
+        for frame, out in zip(llr, codewords, strict=True):
+            parts = cpu_reference.partition(self._checks, frame, self.problem.delta)
+            listed = islice(cpu_reference.candidates(parts, frame, self._generator), size)
+            out[:] = [candidate.codeword for candidate in listed]
+        return codewords
 
     def _rank_of_zero(self, llr: NDArray[Any]) -> int:
         parts = cpu_reference.partition(self._checks, llr, self.problem.delta)

@@ -24,7 +24,9 @@ def pack_code(code: Code) -> NDArray[np.int32]:
     parts: list[NDArray[np.integer]] = [
         _planes(checks, words, n_pad),
         _planes(checks[:, outside], words, k_pad),
+        _planes(checks[:64], 2, n_pad).reshape(2, -1).T.ravel(),
         home,
+        np.pad(np.asarray(basis, np.int32), (0, 32 * words - len(basis))),
         _planes(code.extractor, n_pad // 32, k_pad),
     ]
     return np.concatenate(parts).astype(np.int32)

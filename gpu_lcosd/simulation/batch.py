@@ -61,3 +61,4 @@ class Batch:
     outcomes: Outcomes
     backend: str
     seconds: float
+    frames_at_once: int = 1  # as the back end has it

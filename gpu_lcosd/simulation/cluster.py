@@ -8,7 +8,7 @@ from typing import Any
 from ..backends.choice import BackendChoice
 from ..channels import NOISE_VERSION
 from ..errors import BackendError, InputError, notify
-from .batch import Batch, Task
+from .batch import Batch, Source, Task
 from .workers import run_remotely
 
 CONNECT_SECONDS = 10
@@ -52,6 +52,9 @@ class ClusterWorkers:
                 notify("the cluster has no workers; waiting for one to join")
             self._threads, self._counted_at = threads, time.monotonic()
         return 2 * max(self._threads, 1)
+
+    def warm_up(self, source: Source) -> None:
+        pass
 
     def submit(self, task: Task) -> Future[Batch]:
         return self._executor.submit(run_remotely, task, self._choice, NOISE_VERSION)

@@ -25,19 +25,25 @@ BACKLOG = 32
 
 
 class Pace:
-    """Sizes batches to take about `seconds`, and never far longer on the slowest worker."""
+    """Sizes batches to take about `seconds`, and never far longer on the slowest worker.
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._largest = seconds, 0
+    Where a frame can be slow, they only double, so that a batch holds about one that the pace has not shown.
+    """
+
+    def __init__(self, seconds: float, slow_frames: bool = False) -> None:
+        self._seconds, self._largest, self._least = seconds, 0, 1
+        self._slow_frames = slow_frames
+        self._first, self._growth = (1, 2) if slow_frames else (FIRST_BATCH, 8)
         self._recent: deque[tuple[int, float]] = deque(maxlen=8)
 
     def saw(self, batch: Batch) -> None:
         self._largest = max(self._largest, batch.frames)
+        self._least = batch.frames_at_once if self._slow_frames else 1
         self._recent.append((batch.frames, batch.seconds + 1e-6))
 
     def frames(self, seconds_left: float) -> int:
         if not self._recent:
-            return FIRST_BATCH
+            return self._first
         frames, seconds = map(sum, zip(*self._recent, strict=True))
         slowest = min(
             (count / took for count, took in self._recent if 8 * count >= self._largest),
@@ -45,7 +51,12 @@ class Pace:
         )
         rate = min(frames / seconds, 10 * slowest)
         return max(
-            min(int(rate * min(self._seconds, max(seconds_left, 0.01))), 8 * self._largest, MAX_BATCH), 1
+            min(
+                int(rate * min(self._seconds, max(seconds_left, 0.01))),
+                self._growth * self._largest,
+                MAX_BATCH,
+            ),
+            self._least,
         )
 
 
@@ -64,16 +75,17 @@ class PointLoop:
         self._source, self._tally, self._limits = source, tally, limits
         self._workers, self._batch_size, self._failed = workers, batch_size, failed
         self._each_frame = tally.weights is not None or source.experiment.ranks or failed is not None
-        self._pace = Pace(workers.batch_seconds)
+        self._pace = Pace(
+            workers.batch_seconds,
+            source.experiment.problem.has_slow_frames(source.experiment.settings.retries),
+        )
         self._flying: deque[Future[Batch]] = deque()
         self._handed_out = tally.frames
         self._horizon = limits.frames  # no frame from here on is needed
 
     def run(self) -> Iterator[Tally]:
         """Yields the tally a few times a second, until it reaches a limit."""
-        # One uncounted frame first, so that compiling a kernel does not pass for simulation time.
-        if self._workers.slots() == 1:
-            result_of(self._workers.submit(Task(self._source, 0, 1)))
+        self._workers.warm_up(self._source)
         origin, flying = time.perf_counter() - self._tally.seconds, self._flying
         try:
             while not self._limits.reached(self._tally):

@@ -11,7 +11,7 @@ from ..backends.choice import BackendChoice
 from ..backends.protocol import Backend, Problem
 from ..channels import NOISE_VERSION
 from ..errors import BackendError
-from .batch import Batch, Task
+from .batch import Batch, Source, Task
 
 
 def result_of(future: Future[Batch]) -> Batch:
@@ -44,7 +44,7 @@ class Runner:
         backend, start = self.backend_for(task.source.experiment.problem), time.perf_counter()
         span = (task.first, task.frames, task.group_bits)
         outcomes = task.source.run(backend, *span)
-        return Batch(*span, outcomes, backend.name, time.perf_counter() - start)
+        return Batch(*span, outcomes, backend.name, time.perf_counter() - start, backend.frames_at_once)
 
 
 class Workers(Protocol):
@@ -53,6 +53,9 @@ class Workers(Protocol):
 
     def slots(self) -> int:
         """How many batches to keep under way."""
+
+    def warm_up(self, source: Source) -> None:
+        """Do what should not pass for simulation time."""
 
     def submit(self, task: Task) -> Future[Batch]: ...
 
@@ -69,6 +72,11 @@ class LocalWorker:
 
     def slots(self) -> int:
         return 1
+
+    def warm_up(self, source: Source) -> None:
+        # A GPU compiles its kernels for the first frame.
+        if self._runner.backend_for(source.experiment.problem).name == "cuda":
+            self._runner.run(Task(source, 0, 1))
 
     def submit(self, task: Task) -> Future[Batch]:
         future: Future[Batch] = Future()
@@ -93,6 +101,9 @@ class GpuWorkers:
 
     def slots(self) -> int:
         return 2 * self._devices
+
+    def warm_up(self, source: Source) -> None:
+        pass
 
     def submit(self, task: Task) -> Future[Batch]:
         return self._pool.submit(self._run, task)

@@ -5,10 +5,6 @@ import weakref
 import numpy as np
 
 
-class OutOfMemoryError(MemoryError):
-    pass
-
-
 class Pinned(np.ndarray):
     """Host memory that an asynchronous copy may use."""
 
@@ -47,14 +43,11 @@ class DeviceArray:
     def __init__(self, machine, memory, device, owner=None):
         self.machine, self.memory, self.device, self.owner = machine, memory, device, owner
         if owner is None:
-            if machine.used + memory.nbytes > machine.memory_limit:
-                machine.allocation_failures += 1
-                raise OutOfMemoryError(f"Out of memory allocating {memory.nbytes:,} bytes")
-            machine.used += memory.nbytes
-            weakref.finalize(self, machine.release, memory.nbytes)
+            weakref.finalize(self, machine.allocator()(memory.nbytes))
 
     shape = property(lambda self: self.memory.shape)
     dtype = property(lambda self: self.memory.dtype)
+    size = property(lambda self: self.memory.size)
 
     def __len__(self):
         return len(self.memory)
@@ -78,11 +71,13 @@ class DeviceArray:
         return 2, self.device.id
 
     def __dlpack__(self, stream=None):
-        return self
+        return self.memory.__dlpack__()
 
     def _copy(self, target, source, stream):
         if source.shape != target.shape or source.dtype != target.dtype:
             raise TypeError("a copy needs the same shape and dtype on both sides")
+        if self.machine.sticky_error:
+            raise self.machine.sticky_error
         self.machine.bytes_copied["down" if source is self.memory else "up"] += source.nbytes
         stream.enqueue(lambda: np.copyto(target, source))
 

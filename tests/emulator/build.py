@@ -6,8 +6,18 @@ from functools import cache
 
 from ..native import SANITIZERS, build
 
-JOBS = ("decode", "simulate", "decode_reviewed", "simulate_reviewed")
-KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS}
+JOBS = ("decode", "simulate", "decode_reviewed", "simulate_reviewed", "candidates")
+KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
+    "CANDIDATES": ("candidates_long",)
+}
+CONVERSIONS = ("from_float64", "from_bfloat16")
+
+
+def built_with(kernel, words=None):
+    """The kernels that share a library with this one. With `words`, only its job's, which builds faster."""
+    job = kernel.rpartition("_")[0].upper()
+    partner = job.replace("DECODE", "SIMULATE") if "DECODE" in job else job.replace("SIMULATE", "DECODE")
+    return tuple(name for each in sorted({job} if words else {job, partner}) for name in KERNELS[each])
 
 
 class Request(ctypes.Structure):
@@ -33,11 +43,11 @@ def library(source, **options):
     return ctypes.CDLL(str(library_path(source, **options)))
 
 
-def library_path(source, arch=80, sanitized=False, words=None, reviewed=False):
-    """With `words`, only the decoding kernels for that column size, which builds faster."""
-    jobs = [job.upper() for job in JOBS if job.endswith("reviewed") == reviewed][: 1 if words else None]
+def library_path(source, kernels, arch=80, sanitized=False, words=None):
+    """With `words`, it serves only that column size."""
+    jobs = [job for job, names in KERNELS.items() if names[0] in kernels]
     text = '#include "emulator/device.hpp"\n' + re.sub(r'_Pragma\("unroll.*"\)', "", source)
-    text += "".join(f"EMULATE({name})\n" for job in jobs for name in KERNELS[job])
+    text += "".join(f"EMULATE({name})\n" for name in kernels)
     # -Og never copies a call into two branches, which would look like divergence. A fortified
     # longjmp refuses to change stacks, and so does one that keeps a shadow stack.
     flags = [

@@ -29,7 +29,7 @@ struct Index {
 // Collectives must be inlined: the address that they call from names them.
 __forceinline__ void __syncwarp() { emulator::collective(0xffffffffu, 0, true); }
 __forceinline__ int __shfl_sync(unsigned mask, int value, int lane) {
-  return int(emulator::collective(mask, unsigned(value))[lane]);
+  return int(emulator::collective(mask, unsigned(value))[lane & 31]);
 }
 __forceinline__ int __shfl_xor_sync(unsigned mask, int value, int stride) {
   return __shfl_sync(mask, value, emulator::launch->lane ^ stride);
@@ -65,6 +65,10 @@ T atomicAdd(T* address, T amount) {
   emulator::region_of(address, sizeof(T), true);
   return std::exchange(*address, *address + amount);
 }
+inline int atomicXor(int* address, int bits) {
+  emulator::region_of(address, sizeof(int), true);
+  return std::exchange(*address, *address ^ bits);
+}
 inline int atomicMax(int* address, int value) {
   emulator::region_of(address, sizeof(int), true);
   return std::exchange(*address, std::max(*address, value));
@@ -73,6 +77,9 @@ inline int atomicMax(int* address, int value) {
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(int bits) { return __builtin_ffs(bits); }
 inline int __clz(int bits) { return bits ? __builtin_clz(unsigned(bits)) : 32; }
+inline unsigned __funnelshift_l(unsigned low, unsigned high, unsigned bits) {
+  return unsigned((uint64_t{high} << 32 | low) << (bits & 31) >> 32);
+}
 inline unsigned __umulhi(unsigned a, unsigned b) { return unsigned(uint64_t{a} * b >> 32); }
 inline float __int_as_float(int bits) {
   float value;
@@ -93,6 +100,7 @@ inline float __fmul_rn(float a, float b) { return flush(flush(a) * flush(b)); }
 inline float __fdiv_rn(float a, float b) { return flush(flush(a) / flush(b)); }
 inline float __fsqrt_rn(float a) { return std::sqrt(flush(a)); }
 inline float __int2float_rn(int a) { return float(a); }
+inline int __double2int_rn(double a) { return int(std::lrint(a)); }
 inline int __float2int_rn(float a) { return int(std::lrint(flush(a))); }
 
 template <class Combine>

@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 
 from .arrays import DeviceArray
-from .build import KERNELS, Request, library
+from .build import CONVERSIONS, KERNELS, Request, built_with, library
 
 
 class CUDADriverError(RuntimeError):
@@ -22,11 +22,15 @@ class RawModule:
     def get_function(self, name):
         if self.machine.compile_error:
             raise self.machine.compile_error
+        if name in CONVERSIONS:
+            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 4)
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):
             raise CUDADriverError("CUDA_ERROR_NOT_FOUND: named symbol not found")
         shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "MAX_LIST")]
         compiled = library(
-            self.machine.edit_source(self.code), reviewed="reviewed" in name, **self.machine.build
+            self.machine.edit_source(self.code),
+            kernels=built_with(name, self.machine.build.get("words")),
+            **self.machine.build,
         )
         return RawKernel(self.machine, compiled, name, shape)
 
@@ -53,6 +57,7 @@ class RawKernel:
         cells = [
             self._cell(index, *pair) for index, pair in enumerate(zip(self.signature, args, strict=True))
         ]
+        self.machine.warps_launched.append(blocks * threads // 32)
         self.machine.launches.append((self.name, self.machine.current.device))
         self.machine.current_stream().enqueue(lambda: self._run(blocks, threads, shared_mem, args, cells))
 
@@ -83,6 +88,7 @@ class RawKernel:
     def _run(self, blocks, threads, shared_bytes, args, cells):
         machine = self.machine
         if machine.launch_error:
+            machine.sticky_error = machine.launch_error
             raise machine.launch_error
         request = Request(
             (ctypes.c_int * 4)(*self.shape),

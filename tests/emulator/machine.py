@@ -13,7 +13,9 @@ from unittest import mock
 import numpy as np
 
 from .arrays import DeviceArray, Pinned, Stream
+from .capsules import unpack
 from .kernel import CUDADriverError, RawModule
+from .pools import MemoryPool
 
 # Small, so that a few frames already keep several blocks and warps busy.
 ATTRIBUTES = {
@@ -21,23 +23,24 @@ ATTRIBUTES = {
     "MaxSharedMemoryPerMultiprocessor": 100 << 10,
     "MaxRegistersPerMultiprocessor": 65536,
     "MaxThreadsPerMultiProcessor": 256,
+    "KernelExecTimeout": 0,
 }
 
 
 class Current(threading.local):
     def __init__(self):
-        self.device, self.streams, self.outer_devices = 0, [], []
+        self.device, self.streams, self.outer_devices, self.allocators = 0, [], [], []
 
 
 class Device:
-    attributes = ATTRIBUTES
+    attributes = property(lambda self: self.machine.attributes)
 
     def __init__(self, machine, index=None):
         self.machine, self.id = machine, machine.current.device if index is None else index
 
     @property
     def mem_info(self):
-        return self.machine.reported_free, self.machine.reported_free
+        return max(self.machine.reported_free - self.machine.used, 0), self.machine.reported_free
 
     def synchronize(self):
         for stream in list(self.machine.streams):
@@ -68,16 +71,31 @@ class Machine:
         # A test sets these to make trouble.
         self.reported_free, self.memory_limit = 1 << 30, 1 << 32
         self.compile_error = self.launch_error = self.driver_error = None
+        self.attributes = dict(ATTRIBUTES)
+        self.sticky_error = None  # a failed launch sets it, and every later copy fails
         self.watchdog_collectives = float("inf")
         self.edit_source = lambda source: source
         # And reads these.
         self.launches, self.bytes_copied = [], collections.Counter()
-        self.used = self.allocation_failures = self.most_busy_streams = self.collectives = (
-            self.global_bytes
-        ) = 0
+        self.used = self.most_used = self.allocation_failures = 0
+        self.most_busy_streams = self.collectives = self.global_bytes = 0
+        self.warps_launched = []
+        self.default_pool = MemoryPool(self)
 
-    def release(self, size):
-        self.used -= size
+    def allocator(self):
+        return self.current.allocators[-1] if self.current.allocators else self.default_pool.malloc
+
+    @contextmanager
+    def using_allocator(self, allocator):
+        self.current.allocators.append(allocator)
+        try:
+            yield
+        finally:
+            self.current.allocators.pop()
+
+    def from_dlpack(self, tensor):
+        memory = unpack(tensor.__dlpack__(stream=self.current_stream()))
+        return DeviceArray(self, memory, Device(self, tensor.__dlpack_device__()[1]), owner=tensor)
 
     def current_stream(self):
         if self.current.streams:
@@ -115,7 +133,13 @@ class Machine:
             return array
         assert array.device.id == self.current.device
         copy = self.empty(array.shape, dtype)
-        self.current_stream().enqueue(lambda: np.copyto(copy.memory, array.memory, casting="unsafe"))
+
+        def convert():
+            np.copyto(copy.memory, array.memory, casting="unsafe")
+            if array.dtype == np.float64 != dtype:  # CuPy's kernels flush denormal results
+                copy.memory[np.abs(copy.memory) < np.finfo(dtype).tiny] *= 0
+
+        self.current_stream().enqueue(convert)
         return copy
 
     def modules(self):
@@ -130,14 +154,17 @@ class Machine:
                 Stream=lambda non_blocking: Stream(self),
                 get_current_stream=self.current_stream,
                 runtime=runtime,
+                MemoryPool=partial(MemoryPool, self),
+                get_allocator=self.allocator,
+                using_allocator=self.using_allocator,
             ),
             RawModule=partial(RawModule, self),
             empty=self.empty,
             zeros=self.zeros,
             asarray=self.asarray,
             ascontiguousarray=self.ascontiguousarray,
-            from_dlpack=lambda tensor: tensor.__dlpack__(stream=self.current_stream()),
-            get_default_memory_pool=lambda: types.SimpleNamespace(free_all_blocks=lambda: None),
+            from_dlpack=self.from_dlpack,
+            get_default_memory_pool=lambda: self.default_pool,
         )
         cupyx = types.ModuleType("cupyx")
         cupyx.empty_pinned = lambda shape, dtype: poisoned(shape, dtype).view(Pinned)

@@ -1,4 +1,4 @@
-"""One batch on its way through the two launches: kernels/cuda/entry.cu, from the host's side."""
+"""One batch on its way through the tiers: kernels/cuda/entry.cu, from the host's side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,15 +8,17 @@ from typing import Any, get_type_hints
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..protocol import Settings
+from ..protocol import NanFound, Settings
 from .runtime import CuPy
+from .tiers import Tier
 
-# About 0.1 s. A display's watchdog allows 2 s.
-LAUNCH_CYCLES = 200_000_000
-# The words of `Progress` in kernels/cuda/plan.hpp.
-NEXT_FRAME, DEFERRED, NEXT_DEFERRED, NAN_FROM_END = range(4)
+# About 0.1 s and 0.5 s. A display's watchdog allows 2 s.
+LAUNCH_CYCLES, PATIENCE_CYCLES = 200_000_000, 1_000_000_000
 SETTINGS_LAYOUT = np.dtype(
     [(name, "f4" if kind is float else "i4") for name, kind in get_type_hints(Settings).items()]
+)
+ORDERS_LAYOUT = np.dtype(
+    [(name, "i4") for name in ("frames", "tier", "tiers", "capacity", "cycles", "patience")]
 )
 NULL = np.uintp(0)
 
@@ -27,68 +29,95 @@ def pinned(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 @dataclass(frozen=True)
-class Kernel:
-    function: Any
-    warps_per_block: int
-    shared_bytes: int  # for each warp
-    scratch_bytes: int  # for each warp
-    resident_warps: int  # that the device runs at once
+class Launcher:
+    """What the batches of one call have in common."""
 
-    def geometry(self, frames: int, scratch_budget: int) -> tuple[int, int]:
-        """Blocks, and warps in each: enough to fill the device, and at least one."""
-        warps = max(min(self.resident_warps, frames, scratch_budget // max(self.scratch_bytes, 1)), 1)
-        per_block = min(self.warps_per_block, warps)
-        return warps // per_block, per_block
+    cupy: CuPy
+    tiers: Sequence[Tier]
+    code: Any
+    settings: Settings
+    has_watchdog: bool
+
+    @property
+    def bytes_per_frame(self) -> int:
+        """A place in each queue."""
+        return 4 * len(self.tiers)
 
 
 class Launches:
-    """Starts at once, on `stream`, which must be current. `finish` waits for all the frames."""
+    """Starts at once, on `stream`, which must be current in every call."""
 
-    def __init__(
-        self,
-        cupy: CuPy,
-        stream: Any,
-        kernels: Sequence[Kernel],
-        code: Any,
-        frames: int,
-        scratch_budget: int,
-        settings: Settings,
-        arguments: Sequence[Any],
-    ) -> None:
-        self._stream, self._frames = stream, frames
-        self._plans = [(kernel, *kernel.geometry(frames, scratch_budget)) for kernel in kernels]
-        # The launches follow each other, so they can share their scratch memory.
-        scratch_bytes = max(kernel.scratch_bytes * blocks * warps for kernel, blocks, warps in self._plans)
-        self._progress, self._seen = cupy.zeros(4, np.int32), pinned(4, np.int32)
+    def __init__(self, launcher: Launcher, stream: Any, rows: slice, arguments: Sequence[Any]) -> None:
+        self._launcher, self._stream, self._first, self._frames = (
+            launcher,
+            stream,
+            rows.start,
+            rows.stop - rows.start,
+        )
+        cupy, tiers = launcher.cupy, len(launcher.tiers)
+        self._progress, self._seen = cupy.zeros(3 + 2 * tiers, np.int32), pinned(3 + 2 * tiers, np.int32)
+        self._queues = cupy.empty((tiers, self._frames), np.int32)
         # CuPy passes a scalar's bytes as they are, so each has exactly its parameter's type.
         self._arguments = (
-            code,
-            cupy.empty(scratch_bytes // 4, np.int32),
-            self._progress,
-            cupy.empty(frames, np.int32),
-            np.int32(frames),
-            np.int32(LAUNCH_CYCLES),
-            np.array([tuple(settings)], SETTINGS_LAYOUT),
+            np.array([tuple(launcher.settings)], SETTINGS_LAYOUT),
             *(NULL if argument is None else argument for argument in arguments),
         )
-        self._enqueue()
+        self.rounds = 0
+        # The later tiers seldom get a frame, so they wait until the host has seen one.
+        self._enqueue(dict.fromkeys(range(min(tiers, 2)), self._frames))
 
-    def _enqueue(self) -> None:
-        for kernel, blocks, warps in self._plans:
-            kernel.function((blocks,), (32 * warps,), self._arguments, shared_mem=kernel.shared_bytes * warps)
+    def _enqueue(self, waiting: dict[int, int]) -> None:
+        """`waiting` has the most frames that each tier may find."""
+        launcher = self._launcher
+        plans = [
+            (index, launcher.tiers[index], *launcher.tiers[index].geometry(frames))
+            for index, frames in waiting.items()
+        ]
+        # The launches follow each other, so they share their scratch memory. The last round's is freed first.
+        self._scratch = None
+        self._scratch = launcher.cupy.empty(
+            max(tier.scratch_bytes * blocks * warps for _, tier, blocks, warps in plans) // 4, np.int32
+        )
+        for index, tier, blocks, warps in plans:
+            orders = (
+                self._frames,
+                index,
+                len(launcher.tiers),
+                tier.capacity,
+                LAUNCH_CYCLES,
+                PATIENCE_CYCLES * launcher.has_watchdog,
+            )
+            arguments = (
+                launcher.code,
+                self._scratch,
+                self._progress,
+                self._queues,
+                np.array([orders], ORDERS_LAYOUT),
+                *self._arguments,
+            )
+            tier.function((blocks,), (32 * warps,), arguments, shared_mem=tier.shared_bytes * warps)
         self._progress.get(stream=self._stream, out=self._seen, blocking=False)
+        self.rounds += 1
 
-    def finish(self) -> int:
-        """The first frame that holds a NaN, or -1."""
-        seen = self._seen
+    def finish(self) -> list[int]:
+        """Waits for all the frames. Returns those that were given up, as numbered in the whole call."""
+        seen, tiers = self._seen, len(self._launcher.tiers)
+        queued, drawn = seen[1::2], seen[2::2]
         while True:
             self._stream.synchronize()
-            if seen[NAN_FROM_END] > 0:
-                return self._frames - int(seen[NAN_FROM_END])
-            if seen[NEXT_FRAME] >= self._frames and seen[NEXT_DEFERRED] >= seen[DEFERRED]:
-                return -1
+            if seen[0] > 0:
+                raise NanFound(self._first + self._frames - int(seen[0]))
+            queued[0] = self._frames
             # Warps that found no work have drawn tickets too, which later frames will need.
-            seen[NEXT_FRAME] = min(seen[NEXT_FRAME], self._frames)
-            seen[NEXT_DEFERRED] = min(seen[NEXT_DEFERRED], seen[DEFERRED])
+            np.minimum(drawn, queued, out=drawn)
+            left = (queued - drawn).tolist()
+            if tiers > 1:
+                left[1] += left[0]
+            if not any(left[:tiers]):
+                return (
+                    (self._first + self._queues[-1][: left[-1]].get().astype(np.int64)).tolist()
+                    if left[-1]
+                    else []
+                )
             self._progress.set(seen, stream=self._stream)
-            self._enqueue()
+            self._enqueue({index: frames for index, frames in enumerate(left[:tiers]) if frames})

@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, Protocol
 
-import numpy as np
-
-from ...errors import BackendError, InputError
+from ...errors import BackendError, DeviceFull, InputError, Notice
+from ..protocol import NanFound
 
 NO_CUPY = (
     "CuPy is not installed; reinstall gpu-lcosd with the extra [cuda13], or [cuda12] for an older driver"
@@ -36,7 +35,7 @@ def load_cupy() -> CuPy:
         cupy: Any = import_module("cupy")
     except Exception as error:
         missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
-        raise BackendError(NO_CUPY if missing else f"CuPy does not load: {_summary(error)}") from error
+        raise BackendError(NO_CUPY if missing else f"CuPy does not load: {summary(error)}") from error
     return cupy
 
 
@@ -47,7 +46,7 @@ def device_count() -> int:
     except RuntimeError as error:
         if getattr(error, "status", None) == _CUDA_ERROR_NO_DEVICE:
             raise BackendError(NO_DEVICE) from error
-        raise BackendError(f"{NO_DRIVER} ({_summary(error).partition(':')[0]})") from error
+        raise BackendError(f"{NO_DRIVER} ({summary(error).partition(':')[0]})") from error
     if count == 0:
         raise BackendError(NO_DEVICE)
     return count
@@ -58,27 +57,17 @@ def cuda_failures() -> Iterator[None]:
     """CuPy's errors have no common base, so whatever it raises counts as a failure of the back end."""
     try:
         yield
-    except (BackendError, InputError):
+    except (BackendError, InputError, NanFound, Notice):
         raise
+    except MemoryError as error:
+        raise DeviceFull(f"the GPU is out of memory: {summary(error)}") from error
     except Exception as error:
         not_loaded = isinstance(error, OSError | ImportError) or "NotFound" in type(error).__name__
         if not_loaded and "nvrtc" in str(error).lower():
             raise BackendError(NO_NVRTC) from error
-        raise BackendError(f"CUDA failed with {type(error).__name__}: {_summary(error)}") from error
+        raise BackendError(f"CUDA failed with {type(error).__name__}: {summary(error)}") from error
 
 
-def adopt(tensor: Any) -> Any:
-    """Any library's GPU array as a CuPy array on the same device; real ones as contiguous float32."""
-    cupy = load_cupy()
-    with cuda_failures(), cupy.cuda.Device(tensor.__dlpack_device__()[1]):
-        try:
-            # DLPack makes the current stream wait for the work that is still filling the tensor.
-            array = cupy.from_dlpack(tensor)
-        except (BufferError, TypeError, ValueError) as error:
-            raise InputError(f"the LLRs cannot be shared through DLPack: {_summary(error)}") from error
-        return cupy.ascontiguousarray(array, np.float32) if array.dtype.kind in "fiu" else array
-
-
-def _summary(error: BaseException) -> str:
+def summary(error: BaseException) -> str:
     lines = [line.strip() for line in str(error).splitlines() if line.strip(" =\t")]
     return next((line for line in lines if "error" in line.lower()), lines[0] if lines else "no details")

@@ -8,7 +8,13 @@ from ... import _native
 from ..protocol import Problem, Settings
 
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
-_CPU_ONLY = {"lanes/avx2.hpp", "lanes/avx512.hpp", "lanes/portable.hpp", "search/sweep_transposed.hpp"}
+_CPU_ONLY = {
+    "lanes/avx2.hpp",
+    "lanes/avx512.hpp",
+    "lanes/portable.hpp",
+    "search/sweep_x86.hpp",
+    "stages/eliminate_short.hpp",
+}
 
 
 @cache
@@ -29,8 +35,12 @@ def kernel_source() -> str:
     return paste("shape/scalar.hpp") + paste("cuda/entry.cu")
 
 
+def conversion_source() -> str:
+    return (files("gpu_lcosd") / "kernels/cuda/convert.cu").read_text(encoding="utf-8")
+
+
 def job_for(task: str, settings: Settings) -> str:
-    """The kernels to compile. `task` is "decode" or "simulate"."""
+    """The kernels to compile. `task` is "decode", "simulate" or "candidates"."""
     return f"{task}_reviewed" if settings.needs_review else task
 
 

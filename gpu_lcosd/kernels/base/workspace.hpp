@@ -15,7 +15,7 @@ struct Workspace {
   CodeTables code;
 
   int* llr;           // [position] the bits of the float
-  int* order;         // [rank] tag; from the search on, [information bit] position, in the low bits
+  int* order;         // [rank] tag; from the search on, [information bit] position
   int* holder;        // [row] tag of its basis bit
   int* info_weight;   // [information bit], ascending
   int* info_state;    // [information bit] its column on the local rows
@@ -26,18 +26,21 @@ struct Workspace {
   int* word;          // the hard decisions, packed; in the end, the codeword
   int* syndrome;      // [words] the basis bits that must flip
 
-  int* place;       // [rank] row, or rows + slot
+  int* place;       // [position] row, or rows + slot
   int* columns;     // [words][slot]
-  int* queue;       // [rows] short-lived lists
+  int* queue;       // [rows or k] short-lived lists
   int* row_weight;  // [row]
 
   int* trellis;
   int* pool;
-  int* transposed;  // x86 only
+  int* transposed;
+  struct PivotLog* pivots;  // CPU only
 
-  // Lets a CPU caller end a frame that would take seconds. Null on a GPU.
+  // Each lets the caller end a frame that would take seconds: on a CPU, and at this cycle, unless 0, on a
+  // GPU.
   bool (*poll)(void*);
   void* poll_context;
+  long long give_up_at;
 };
 
 LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* frame, int* setup,
@@ -65,10 +68,18 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           pool,
           nullptr,
           nullptr,
-          nullptr};
+          nullptr,
+          nullptr,
+          0};
 }
 
-LCOSD_INLINE bool interrupted(const Workspace& ws) { return ws.poll && ws.poll(ws.poll_context); }
+LCOSD_INLINE bool interrupted(const Workspace& ws) {
+#ifdef __CUDACC__
+  return ws.shape.room != kShortLists && ws.give_up_at != 0 && any(clock64() > ws.give_up_at);
+#else
+  return ws.poll && ws.poll(ws.poll_context);
+#endif
+}
 
 // Sign and size come from the bits, because a GPU compares denormal floats as zero.
 LCOSD_INLINE Ints magnitude(Ints llr) { return llr & ~kSignBit; }

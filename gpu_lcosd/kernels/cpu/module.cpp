@@ -79,13 +79,13 @@ Channel channel_from(const nb::bytes& packed) {
 class Engine {
  public:
   Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int threads,
-         int capacity)
+         int capacity, bool slow_frames)
       : target_(target_named(target)),
         problem_(checked_problem(n, k, delta, max_list, capacity)),
         code_(code.data(), code.data() + code.size()),
-        team_(std::max(threads, 1), target_.memory_words(problem_)),
+        team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
-        piece_(std::clamp((1 << 22) / (k << delta), 1, 64)) {
+        piece_(slow_frames ? 1 : std::clamp((1 << 22) / (k << delta), 1, 64)) {
     sized(code, target_.code_words(problem_));
     problem_.code = code_.data();
   }
@@ -109,14 +109,9 @@ class Engine {
         reinterpret_cast<unsigned char*>(sized(proven_ml, frames)),
         settings.output >= kProbability ? sized(error_probability.value(), frames) : nullptr,
         settings.output == kBitLlrs ? sized(bit_llrs.value(), frames * problem_.n) : nullptr};
-    // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
-    std::atomic<long long> first_nan{frames};
-    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
-      const long long nan = target_.decode(problem_, worker, settings, input, out, begin, end);
-      for (long long seen = first_nan; nan >= 0 && nan < seen;) first_nan.compare_exchange_weak(seen, nan);
-      return nan < 0;
+    return first_nan(frames, [&](const Worker& worker, long long begin, long long end) {
+      return target_.decode(problem_, worker, settings, input, out, begin, end);
     });
-    return first_nan < frames ? first_nan.load() : -1;
   }
 
   void simulate(const SettingsTuple& rule, const nb::bytes& source, unsigned long long first,
@@ -144,19 +139,29 @@ class Engine {
     });
   }
 
-  bool candidates(Array<const float> llr, Array<uint8_t> codewords, Array<bool> left) {
-    const long long size = std::min(problem_.max_list, 1 << std::min(problem_.k, 30));
-    const float* const input = sized(llr, problem_.n);
-    uint8_t* const out = sized(codewords, size * problem_.n);
-    auto* const marks = reinterpret_cast<unsigned char*>(sized(left, problem_.n));
-    bool valid = true;
-    team_.run(1, 1, [&](const Worker& worker, long long, long long) {
-      return valid = target_.candidates(problem_, worker, input, out, marks);
+  long long candidates(Array<const float> llr, Array<uint8_t> codewords, Array<double> partial_weights) {
+    const long long frames = static_cast<long long>(llr.size()) / problem_.n;
+    const long long listed = frames * std::min(problem_.max_list, 1 << std::min(problem_.k, 30));
+    const float* const input = sized(llr, frames * problem_.n);
+    const Lists out = {sized(codewords, listed * problem_.n), sized(partial_weights, listed)};
+    return first_nan(frames, [&](const Worker& worker, long long begin, long long end) {
+      return target_.candidates(problem_, worker, input, out, begin, end);
     });
-    return valid;
   }
 
  private:
+  // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
+  template <class Work>
+  long long first_nan(long long frames, Work work) {
+    std::atomic<long long> first{frames};
+    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
+      const long long nan = work(worker, begin, end);
+      for (long long seen = first; nan >= 0 && nan < seen;) first.compare_exchange_weak(seen, nan);
+      return nan < 0;
+    });
+    return first < frames ? first.load() : -1;
+  }
+
   const Target& target_;
   Problem problem_;
   std::vector<int> code_;
@@ -212,16 +217,19 @@ NB_MODULE(_native, module) {
     return names;
   });
   module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
+  module.def("full_capacity", [](int max_list) { return LCOSD_TARGET::full_capacity(max_list); });
+  // The long launch has its full capacity and the beam search, unless a capacity is given.
   module.def(
       "cuda_plan",
-      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed) {
+      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed, int capacity) {
         checked_problem(n, k, delta, max_list, 0);
-        const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long, reviewed);
+        require(0 <= capacity && capacity < 1 << 22, "the capacity is outside the limits");
+        const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long, reviewed, capacity);
         return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
       },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false);
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0);
   nb::class_<Engine>(module, "Engine")
-      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int>())
+      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, bool>())
       .def("memory_bytes", &Engine::memory_bytes)
       // An output must not be converted, or the results would go to a copy.
       .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),

@@ -1,7 +1,7 @@
 // The kernels for one instruction set. The build compiles this once for each, with LCOSD_TARGET set.
 #include "cpu/target.hpp"
 
-#include "frame/frame.hpp"
+#include "frame/candidates.hpp"
 #include "spectrum/enumerate.hpp"
 #include "spectrum/window.hpp"
 
@@ -9,20 +9,23 @@ namespace LCOSD_TARGET {
 namespace {
 
 constexpr int kRowDetail = 2;
+constexpr int kPivotLogWords = (sizeof(PivotLog) / 4 + kPad - 1) / kPad * kPad;
 
 Shape shape_of(const Problem& p) {
   const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list);
   // The extra cache line keeps the planes of the pool off the same cache sets.
-  Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, true);
+  Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, kAnyList);
 #ifdef LCOSD_X86_LANES
-  s.transposed_words = transposed_size(s);
+  s.most_transposed = 1 << 19;  // a table that misses the cache gains nothing
+  if (s.words <= 2) s.column_planes = NodesInQuads::kColumnPlanes;
 #endif
   return s;
 }
 
 long long plain_memory_words(const Problem& problem) {
   const Shape s = shape_of(problem);
-  return frame_layout(s).size + setup_layout(s).size + trellis_size(s) + s.transposed_words + pool_size(s);
+  return kPivotLogWords + frame_layout(s).size + setup_layout(s).size + trellis_size(s) + transposed_size(s) +
+         pool_size(s);
 }
 
 // The pool comes last and grows, and the soft space follows it.
@@ -36,12 +39,13 @@ int code_words(const Problem& problem) { return code_tables_size(shape_of(proble
 
 Workspace workspace_of(const Problem& problem, const Worker& worker) {
   const Shape s = shape_of(problem);
-  int* const setup = worker.memory + frame_layout(s).size;
+  int* const frame = worker.memory + kPivotLogWords;
+  int* const setup = frame + frame_layout(s).size;
   int* const trellis = setup + setup_layout(s).size;
   int* const transposed = trellis + trellis_size(s);
-  Workspace ws =
-      make_workspace(s, problem.code, worker.memory, setup, trellis, transposed + s.transposed_words);
+  Workspace ws = make_workspace(s, problem.code, frame, setup, trellis, transposed + transposed_size(s));
   ws.transposed = transposed;
+  ws.pivots = reinterpret_cast<PivotLog*>(worker.memory);
   ws.poll = worker.poll;
   ws.poll_context = worker.poll_context;
   return ws;
@@ -58,6 +62,8 @@ LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker
   const Workspace ws = workspace_of(problem, worker);
   const SoftSpace soft = soft_space_of(ws);
   for (long long frame = begin; frame < end; ++frame) {
+    if (frame + 1 < end)
+      for (int at = 0; at < problem.n; at += 16) __builtin_prefetch(llr + (frame + 1) * problem.n + at);
     const Status status = decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
     if (status != kDone) return status == kHasNan ? frame : -1;
   }
@@ -106,30 +112,14 @@ void noise(const Problem& problem, const Worker& worker, const Channel& channel,
   }
 }
 
-bool candidates(const Problem& problem, const Worker& worker, const float* llr, unsigned char* codewords,
-                unsigned char* left) {
+long long candidates(const Problem& problem, const Worker& worker, const float* llr, const Lists& out,
+                     long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
-  const Shape& s = ws.shape;
-  if (!read_frame(ws, llr)) return false;
-  decide_hard(ws);
-  sort_positions(ws);
-  const Weights weights =
-      weigh_basis(ws, {kNoRule, 0, kAllStages, 0, kDecision, 1, 1}, eliminate(ws), kUnlimited);
-  for (int row = 0; row < s.rows; ++row)
-    left[ws.holder[row] & kIndexMask] = ws.holder[row] < weights.first_local;
-  const CandidateList list = beam_search(ws, list_information_bits(ws, weights), kInfinity - 1);
-
-  // The word and the syndrome lie side by side.
-  int hard[1024 / 32 + 16];
-  const unsigned bytes = 4 * unsigned(ws.syndrome + s.words - ws.word);
-  __builtin_memcpy(hard, ws.word, bytes);
-  for (int path = 0; path < list.count && !(path % 256 == 0 && interrupted(ws)); ++path) {
-    __builtin_memcpy(ws.word, hard, bytes);
-    flip_candidate(ws, list, path);
-    flip_basis_bits(ws);
-    write_codeword(ws, codewords + (long long)path * s.n);
+  for (long long frame = begin; frame < end; ++frame) {
+    const Status status = list_candidates(ws, llr, out, frame);
+    if (status != kDone) return status == kHasNan ? frame : -1;
   }
-  return true;
+  return -1;
 }
 
 void enumerate_codewords(const Census& census, const Worker&, CensusCounts& counts, long long begin,

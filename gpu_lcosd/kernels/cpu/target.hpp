@@ -31,10 +31,9 @@ struct Target {
                    int group_bits, long long* counters, long long begin, long long end);
   void (*noise)(const Problem&, const Worker&, const Channel&, unsigned long long first, float* llr,
                 long long* tilt_sums, long long begin, long long end);
-  // Writes one frame's first max_list codewords, in lexicographic order of their flips, and marks
-  // the left part. Returns false for a NaN.
-  bool (*candidates)(const Problem&, const Worker&, const float* llr, unsigned char* codewords,
-                     unsigned char* left);
+  // As `decode`, for each frame's first max_list candidates.
+  long long (*candidates)(const Problem&, const Worker&, const float* llr, const Lists&, long long begin,
+                          long long end);
 
   // The census: `begin` and `end` count codewords, or windows.
   void (*enumerate)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);

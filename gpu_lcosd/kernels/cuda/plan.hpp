@@ -1,7 +1,8 @@
 // Where a warp keeps each part of its workspace, in the two launches.
 //
 // The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
-// that outgrows it waits for the long launch, whose warps have the full pool in global memory.
+// that outgrows it waits for the long launch, whose pools lie in global memory. The host runs that
+// in *tiers* of ever fewer warps with ever larger pools, and the last has room for any list.
 #pragma once
 #include "shape/soft_layout.hpp"
 
@@ -11,9 +12,7 @@ namespace LCOSD_TARGET {
 constexpr int kSharedWords = 48 * 1024 / 4;
 constexpr int kWarpsPerBlock = 4;
 constexpr int kShortCapacity = 96;
-
-// Progress through one batch. The host reads it between launches.
-enum Progress { kNextFrame, kDeferred, kNextDeferred, kNanFromEnd, kProgressWords };
+constexpr int kMostTransposed = 1 << 16;
 
 struct Place {
   bool shared;
@@ -22,17 +21,21 @@ struct Place {
 
 struct Plan {
   Shape shape;
-  Place frame, setup, trellis, pool;
+  Place frame, setup, trellis, transposed, pool;
   Place saved, posterior;          // only where frames are reviewed
   int shared_words, global_words;  // for each warp
   int warps;                       // in a block
 };
 
-LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long, bool reviewed) {
+// The capacity is a long launch's, or 0 for the last tier. Nothing in shared memory depends on it.
+LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long, bool reviewed,
+                            int capacity) {
   Plan plan;
-  const Shape s = plan.shape = is_long
-                                   ? make_shape(n, k, delta, max_list, 3, 1, full_capacity(max_list), 0, true)
-                                   : make_shape(n, k, delta, max_list, 3, 0, kShortCapacity, 0, false);
+  Shape& s = plan.shape;
+  s = is_long ? make_shape(n, k, delta, max_list, 3, 1, capacity ? capacity : full_capacity(max_list), 0,
+                           capacity ? kLongLists : kAnyList)
+              : make_shape(n, k, delta, max_list, 3, 0, kShortCapacity, 0, kShortLists);
+  s.most_transposed = is_long ? kMostTransposed : 0;
   plan.shared_words = plan.global_words = 0;
   const auto reserve = [&](int words, bool wanted) {
     const bool shared = wanted && plan.shared_words + words <= kSharedWords;
@@ -52,8 +55,9 @@ LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long,
     plan.trellis = reserve(trellis, false);
   }
   plan.posterior = plan.trellis;
-  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long);
+  plan.transposed = reserve(transposed_size(s), false);
   plan.saved = reserve(reviewed ? saved_layout(s).size : 0, false);
+  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long);
   plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
   return plan;
 }

@@ -8,24 +8,33 @@ namespace LCOSD_TARGET {
 
 // Fills `word` and `syndrome`, and returns whether any check fails.
 LCOSD_STAGE bool decide_hard(const Workspace& ws) {
-  const int n = ws.shape.n, n_pad = ws.shape.n_pad;
-  const auto negative = [&](int start) { return is_negative(load(ws.llr + start, lanes_before(start, n))); };
+  const int n = ws.shape.n, n_pad = ws.shape.n_pad, *const llr = ws.llr;
   for (int first = 0; first < n; first += 32) {
     int bits = 0;
     LCOSD_UNROLL
-    for (int bit = 0; bit < 32; bit += kLanes) bits |= shift_left(ballot(negative(first + bit)), bit);
-    put(ws.word + first / 32, bits);
+    for (int bit = 0; bit < 32; bit += kLanes)
+      bits |= shift_left(ballot(is_negative(load(llr + first + bit))), bit);
+    put(ws.word + first / 32, n - first < 32 ? bits & ~shift_left(-1, n - first) : bits);
   }
   int failed = 0;
-  for (int w = 0; w < ws.shape.words; ++w) {
-    const int* const checks = ws.code.checks + w * n_pad;
-    Ints sum = 0;
+  // Two words at a time; an odd one out is done twice.
+  for (int w = 0, words = ws.shape.words; w < words; w += 2) {
+    const int next = least(w + 1, words - 1);
+    const int *const low = ws.code.checks + w * n_pad, *const high = ws.code.checks + next * n_pad;
+    Ints low_sum = 0, high_sum = 0;
     // The columns past n are zero.
-    for (int start = 0; start < n; start += kLanes)
-      sum = sum ^ only(is_negative(load(ws.llr + start)), load(checks + start));
-    const int bits = reduce_xor(sum);
-    put(ws.syndrome + w, bits);
-    failed |= bits;
+    for (int first = 0; first < n; first += 32) {
+      LCOSD_UNROLL
+      for (int i = 0; i < 32; i += kLanes) {
+        const Mask negative = is_negative(load(llr + first + i));
+        low_sum = low_sum ^ only(negative, load(low + first + i));
+        high_sum = high_sum ^ only(negative, load(high + first + i));
+      }
+    }
+    const int low_bits = reduce_xor(low_sum), high_bits = reduce_xor(high_sum);
+    put(ws.syndrome + w, low_bits);
+    put(ws.syndrome + next, high_bits);
+    failed |= low_bits | high_bits;
   }
   sync();
   return failed != 0;
@@ -40,7 +49,8 @@ struct Outcome {
 
 // What soft output asks of a decode.
 struct Demands {
-  bool listing = false;  // even of a frame with no failed check
+  bool listing = false;      // even of a frame with no failed check
+  bool all_columns = false;  // even of the bits that no candidate can flip
   int min_list = 1;
   Headroom headroom = kForDecision;
 };
@@ -56,10 +66,10 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
   if (decide_hard(ws) || counting || demands.listing) {
     sort_positions(ws);
     if (settings.last_stage == kSort) return outcome;
-    const int basis_end = eliminate(ws);
+    const BasisRange basis = eliminate(ws);
     if (settings.last_stage == kEliminate) return outcome;
     const Weights weights = listing.weights =
-        weigh_basis(ws, settings, basis_end, counting ? kUnlimited : demands.headroom);
+        weigh_basis(ws, settings, basis, counting ? kUnlimited : demands.headroom);
     if (settings.last_stage == kWeigh) return outcome;
     outcome = {true, weights.root_total == 0, weights.root_total, 1, weights.scale, 0};
     const Goal goal = {weights.slack,
@@ -73,12 +83,15 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
     listing.searched = counting || goal.min_list > 1 || weights.root_local > 0 ||
                        (weights.root_total > weights.slack && s.max_list > 1);
     if (listing.searched) {
-      listing.root_state = list_information_bits(ws, weights);
-      const Verdict verdict = listing.verdict = search(ws, weights, goal, listing.root_state, listing.list);
+      const int ceiling = ceiling_of(weights, goal);
+      listing.root_state = list_information_bits(ws, weights, demands.all_columns ? kInfinity : ceiling);
+      const Verdict verdict = listing.verdict =
+          Search(ws, goal, listing.root_state, ceiling).run(listing.list);
       outcome = {verdict.settled, verdict.proven,
                  verdict.best,    counting ? verdict.lighter : verdict.searches,
                  weights.scale,   0};
       if (!verdict.settled) return outcome;
+      if (!counting) flip_candidate(ws, listing.list, verdict.winner);
     }
     flip_basis_bits(ws);
   }

@@ -13,11 +13,18 @@ enum Status { kDone, kUnfinished, kHasNan };
 // Returns false if the frame holds a NaN.
 LCOSD_INLINE bool read_frame(const Workspace& ws, const float* llr) {
   Ints largest = 0;
-  for (int start = 0, n = ws.shape.n, end = ws.shape.n_pad; start < end; start += kLanes) {
-    const Ints bits = start < n ? load_first((const int*)llr + start, n - start) : Ints(0);
-    store(ws.llr + start, bits);
+  int* const to = ws.llr;
+  const auto keep = [&](int start, Ints bits) {
+    store(to + start, bits);
     largest = most(largest, magnitude(bits));
+  };
+  const int n = ws.shape.n, whole = n & -kPad;
+  for (int first = 0; first < whole; first += kPad) {
+    LCOSD_UNROLL
+    for (int i = 0; i < kPad; i += kLanes) keep(first + i, load((const int*)llr + first + i));
   }
+  for (int start = whole, end = ws.shape.n_pad; start < end; start += kLanes)
+    keep(start, start < n ? load_first((const int*)llr + start, n - start) : Ints(0));
   sync();
   return !any(kInfinityBits < largest);
 }
@@ -56,8 +63,9 @@ LCOSD_INLINE int message_bits(const Workspace& ws, int first) {
 }
 
 LCOSD_INLINE void write_codeword(const Workspace& ws, unsigned char* to) {
-  for (int first = 0, n = ws.shape.n; first < n; first += 32)
-    store_bits(to + first, get(ws.word + first / 32), least(32, n - first));
+  const int n = ws.shape.n, *const word = ws.word;
+  for (int w = 0; w < n >> 5; ++w) store_bits(to + 32 * w, get(word + w), 32);
+  if (n & 31) store_bits(to + (n & -32), get(word + (n >> 5)), n & 31);
 }
 
 template <bool Reviewed>

@@ -29,11 +29,12 @@ LCOSD_INLINE void copy_word(const Shape& shape, int* to, const int* from) {
 enum Pass { kFirst, kRetry, kRelist, kNoPass };
 
 LCOSD_INLINE Demands demands_of(const Shape& shape, const Settings& settings, Pass pass) {
-  if (pass == kRetry || settings.output == kDecision) return {};
+  if (pass == kRetry) return {};
+  if (settings.output == kDecision) return {false, true};
   // With no rule, a decision needs no more than the trivial rule's list, but soft output uses it all.
   const int wanted = pass == kRelist && settings.rule == kNoRule ? shape.max_list : settings.min_list;
   const int min_list = least(wanted, least(shape.max_list, shape.codewords));
-  return {true, min_list, pass == kRelist || min_list > 1 ? kForMasses : kForDecision};
+  return {true, true, min_list, pass == kRelist || min_list > 1 ? kForMasses : kForDecision};
 }
 
 // As decode_frame. It writes `bit_llrs` if the settings ask for them, and then only if it finishes.
@@ -42,7 +43,7 @@ LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, co
   const Shape& s = ws.shape;
   const bool is_soft = settings.output != kDecision;
   const Outcome unfinished = {};
-  if (settings.output == kBitLlrs && s.path_stride == 0) return unfinished;
+  if (settings.output == kBitLlrs && s.room == kShortLists) return unfinished;
 
   Outcome best = {};
   Listing listing = {};
@@ -86,7 +87,7 @@ LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, co
   }
 
   if (is_soft) best.error_probability = posterior.error_probability();
-  if (settings.output == kBitLlrs && s.path_stride > 0 &&
+  if (settings.output == kBitLlrs && s.room != kShortLists &&
       !write_bit_llrs(ws, soft, listing, posterior, improved ? soft.saved_word : ws.word, bit_llrs))
     return unfinished;
   copy_word(s, ws.word, soft.saved_word);

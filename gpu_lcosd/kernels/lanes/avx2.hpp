@@ -5,6 +5,7 @@
 #define LCOSD_X86_LANES
 #define LCOSD_WIDTH 8
 #include "lanes/vector_masks.hpp"
+#include "lanes/x86_gather.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -47,24 +48,59 @@ LCOSD_INLINE Ints by_lane_bit(Ints set, Ints clear) {
   return ints(_mm256_blend_epi32(native(clear), native(set), kChosen));
 }
 
+LCOSD_INLINE void interleave(Ints a, Ints b, Ints& first, Ints& second) {
+  const __m256i low = _mm256_unpacklo_epi32(native(a), native(b)),
+                high = _mm256_unpackhi_epi32(native(a), native(b));
+  first = ints(_mm256_permute2x128_si256(low, high, 0x20));
+  second = ints(_mm256_permute2x128_si256(low, high, 0x31));
+}
+
+// Lane i of each gets one of the four words from 4 i on.
+LCOSD_INLINE void load_quads(const int* from, Ints& a, Ints& b, Ints& c, Ints& d) {
+  const auto two = [&](int i) {
+    return _mm256_loadu2_m128i((const __m128i*)from + i + 4, (const __m128i*)from + i);
+  };
+  const __m256i ab_low = _mm256_unpacklo_epi32(two(0), two(1)),
+                cd_low = _mm256_unpackhi_epi32(two(0), two(1));
+  const __m256i ab_high = _mm256_unpacklo_epi32(two(2), two(3)),
+                cd_high = _mm256_unpackhi_epi32(two(2), two(3));
+  a = ints(_mm256_unpacklo_epi64(ab_low, ab_high));
+  b = ints(_mm256_unpackhi_epi64(ab_low, ab_high));
+  c = ints(_mm256_unpacklo_epi64(cd_low, cd_high));
+  d = ints(_mm256_unpackhi_epi64(cd_low, cd_high));
+}
+
+// vpsignd clears a lane for a 0, and negates it for bit 31. The operand is negated beforehand.
+struct BitTest {
+  Ints bit;
+  LCOSD_INLINE Ints hits(Ints words) const { return words & bit; }
+  LCOSD_INLINE Ints operand(Ints value) const { return ints(_mm256_sign_epi32(native(value), native(bit))); }
+  LCOSD_INLINE static Ints add(Ints to, Ints hits, Ints operand) {
+    return to ^ ints(_mm256_sign_epi32(native(operand), native(hits)));
+  }
+};
+
+template <int Lane>
+LCOSD_INLINE Longs copy_lane(Longs a) {
+  return Longs(_mm256_permute4x64_epi64(__m256i(a), 0x55 * Lane));
+}
+LCOSD_INLINE Longs add_where_bit(Longs to, Longs bit, Longs operand) {
+  return to ^ (~Longs((to & bit) == 0) & operand);
+}
+
 LCOSD_INLINE Ints load_first(const int* from, int count) {
   if (count >= kLanes) return ints(_mm256_loadu_si256((const __m256i*)from));
   return ints(_mm256_maskload_epi32(from, __m256i((lane_index() < count).raw)));
-}
-LCOSD_INLINE Ints gather(const int* from, Ints index) {
-  return ints(_mm256_i32gather_epi32(from, native(index), 4));
-}
-LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
-  return ints(_mm256_i32gather_epi32(from, native(index), 1)) & 255;
 }
 LCOSD_INLINE Ints lookup(const int* table, Ints index) {
   return ints(_mm256_permutevar8x32_epi32(native(load(table)), native(index)));
 }
 // Two half loads and a shuffle within them are faster than one shuffle across them.
 LCOSD_INLINE __m256i load_xor_halves(const int* row, int start, int flip) {
-  const int first = start ^ (flip & ~3);
-  return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i*)(row + first))),
-                                 _mm_loadu_si128((const __m128i*)(row + (first ^ 4))), 1);
+  const unsigned long vector = unsigned(start) ^ unsigned(flip & ~7);
+  const int *const low = row + (flip & 4), *const high = row + (~flip & 4);
+  return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i*)(low + vector))),
+                                 _mm_loadu_si128((const __m128i*)(high + vector)), 1);
 }
 LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
   return lookup(row + (start ^ (flip & ~7)), lane_index() ^ flip);

@@ -11,7 +11,7 @@
 
 #define LCOSD_X86_LANES
 #define LCOSD_WIDTH 16
-#include "lanes/vector_types.hpp"
+#include "lanes/x86_gather.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -61,15 +61,60 @@ LCOSD_INLINE Ints shuffle_xor(Ints a) {
   return permute(a, lane_index() ^ Stride);
 }
 
+LCOSD_INLINE void interleave(Ints a, Ints b, Ints& first, Ints& second) {
+  const Ints order = (lane_index() >> 1) | shift_left(lane_index() & 1, 4);
+  first = ints(_mm512_permutex2var_epi32(native(a), native(order), native(b)));
+  second = ints(_mm512_permutex2var_epi32(native(a), native(order + 8), native(b)));
+}
+
+// Lane i of each gets one of the four words from 4 i on.
+LCOSD_INLINE void load_quads(const int* from, Ints& a, Ints& b, Ints& c, Ints& d) {
+  const auto split = [](Ints first, Ints second, Ints& even, Ints& odd) {
+    const Ints order = lane_index() + lane_index();
+    even = ints(_mm512_permutex2var_epi32(native(first), native(order), native(second)));
+    odd = ints(_mm512_permutex2var_epi32(native(first), native(order + 1), native(second)));
+  };
+  Ints ac_low, bd_low, ac_high, bd_high;
+  split(load(from), load(from + 16), ac_low, bd_low);
+  split(load(from + 32), load(from + 48), ac_high, bd_high);
+  split(ac_low, ac_high, a, c);
+  split(bd_low, bd_high, b, d);
+}
+
+struct BitTest {
+  Ints bit;
+  LCOSD_INLINE Mask hits(Ints words) const { return {_mm512_test_epi32_mask(native(bit), native(words))}; }
+  LCOSD_INLINE Ints operand(Ints value) const { return value; }
+  LCOSD_INLINE static Ints add(Ints to, Mask hits, Ints operand) {
+    return ints(_mm512_mask_xor_epi32(native(to), hits.raw, native(to), native(operand)));
+  }
+};
+
+template <int Lane>
+LCOSD_INLINE Longs copy_lane(Longs a) {
+  return Longs(_mm512_permutexvar_epi64(_mm512_set1_epi64(Lane), __m512i(a)));
+}
+LCOSD_INLINE Longs add_where_bit(Longs to, Longs bit, Longs operand) {
+  const __m512i value = __m512i(to);
+  return Longs(
+      _mm512_mask_xor_epi64(value, _mm512_test_epi64_mask(value, __m512i(bit)), value, __m512i(operand)));
+}
+
 LCOSD_INLINE Ints load(const int* from, Mask live) { return only(live, load(from)); }
 LCOSD_INLINE Ints load_first(const int* from, int count) {
   return ints(_mm512_maskz_loadu_epi32((lane_index() < count).raw, from));
 }
-LCOSD_INLINE Ints gather(const int* from, Ints index) {
-  return ints(_mm512_i32gather_epi32(native(index), from, 4));
-}
-LCOSD_INLINE Ints gather_bytes(const int* from, Ints index) {
-  return ints(_mm512_i32gather_epi32(native(index), from, 1)) & 255;
+#define LCOSD_NATIVE_GATHER_AMONG
+LCOSD_INLINE Ints gather_among(const int* from, int count, Ints index) {
+  const auto among_64 = [&](const int* first) {
+    const auto among_32 = [&](int at) {
+      return ints(
+          _mm512_permutex2var_epi32(native(load(first + at)), native(index), native(load(first + at + 16))));
+    };
+    return select(BitTest{32}.hits(index), among_32(32), among_32(0));
+  };
+  if (count > 128) return gather(from, index);
+  return count > 64 ? select(BitTest{64}.hits(index), among_64(from + 64), among_64(from)) : among_64(from);
 }
 LCOSD_INLINE Ints lookup(const int* table, Ints index) { return permute(load(table), index); }
 LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {

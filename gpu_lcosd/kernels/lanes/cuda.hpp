@@ -49,6 +49,8 @@ template <int Stride>
 LCOSD_INLINE Ints shuffle_xor(Ints a) {
   return __shfl_xor_sync(kWholeWarp, a, Stride);
 }
+// The value in lane `lane % 32`.
+LCOSD_INLINE int from_lane(Ints a, int lane) { return __shfl_sync(kWholeWarp, a, lane); }
 template <int Bit>
 LCOSD_INLINE Ints by_lane_bit(Ints set, Ints clear) {
   return lane_index() & Bit ? set : clear;
@@ -62,6 +64,13 @@ LCOSD_INLINE int reduce_sum(Ints a) { return __reduce_add_sync(kWholeWarp, a); }
 LCOSD_INLINE int reduce_xor(Ints a) { return int(__reduce_xor_sync(kWholeWarp, unsigned(a))); }
 #endif
 
+struct BitTest {
+  Ints bit;
+  LCOSD_INLINE Mask hits(Ints words) const { return (words & bit) != 0; }
+  LCOSD_INLINE Ints operand(Ints value) const { return value; }
+  LCOSD_INLINE static Ints add(Ints to, Mask hits, Ints operand) { return hits ? to ^ operand : to; }
+};
+
 template <class T>
 LCOSD_INLINE T read(const T* from) {
   LCOSD_WATCH(from, false);
@@ -73,6 +82,8 @@ LCOSD_INLINE void write(T* to, T value) {
   *to = value;
 }
 
+constexpr int kThreads = kLanes;
+LCOSD_INLINE int thread_index() { return lane_index(); }
 LCOSD_INLINE int get(const int* from) { return read(from); }
 template <class T>
 LCOSD_INLINE void put(T* to, T value) {
@@ -80,6 +91,11 @@ LCOSD_INLINE void put(T* to, T value) {
 }
 LCOSD_INLINE void toggle(int* word, int bits) {
   if (lane_index() == 0) write(word, read(word) ^ bits);
+}
+LCOSD_INLINE void toggle_shared(int* word, int bits) { atomicXor(word, bits); }
+template <class Visit>
+LCOSD_INLINE void share_ones(int bits, Visit visit) {
+  if (mask_of(bits)) visit(lane_index());
 }
 LCOSD_INLINE void scale_float(int* word, float factor) {
   if (lane_index() == 0) write(word, bits_of(floats_from_bits(read(word)) * factor));
@@ -125,9 +141,13 @@ struct Packer {
 
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return int(__vminu4(unsigned(a), unsigned(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return int(__vaddus4(unsigned(a), unsigned(b))); }
+// Each nibble of the order picks one of the eight bytes.
+LCOSD_INLINE Ints pick_bytes(Ints low, Ints high, int order) {
+  return int(__byte_perm(unsigned(low), unsigned(high), unsigned(order)));
+}
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {
   const int word = load_xor(row, start, flip >> 2);
-  return int(__byte_perm(unsigned(word), 0, unsigned(0x3210 ^ (flip & 3) * 0x1111)));
+  return pick_bytes(word, 0, 0x3210 ^ (flip & 3) * 0x1111);
 }
 
 }  // namespace LCOSD_TARGET

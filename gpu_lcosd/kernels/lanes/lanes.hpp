@@ -9,11 +9,18 @@
 //   store_exactly            stores `count` lanes, and touches no more
 //   load_xor                 lane i reads word (start + i) ^ flip
 //   gather, scatter, lookup  by index; lookup reads a table of 2^kTableBits entries
+//   gather_among             a gather from an array of `count` entries, a multiple of 64
+//   copy_lane, add_where_bit on Longs, the CPUs' lanes of 64 bits
 //   Packer                   stores the chosen lanes side by side, and may spoil kLanes more
 //   ballot, mask_of          between a mask and its bits
 //   shuffle_xor, reduce_*    across lanes
+//   interleave               two vectors' lanes in turn; not on a GPU
+//   BitTest                  finds the lanes that have one bit, and adds an operand to them
 //   *_bytes                  the same registers as 4 * kLanes bytes
 //   get, put, toggle         one value in memory; scale_float multiplies the float there
+//   read, write              the same for each of the kThreads threads that share the lanes, by thread_index
+//   toggle_shared            a toggle by one thread, of a word that others may toggle too
+//   share_ones               has some thread visit the index of each one in a word
 //   sync                     must separate two lanes' uses of one address, unless both read
 #pragma once
 
@@ -44,6 +51,10 @@ LCOSD_INLINE int fold(Ints value, Combine combine) {
   if constexpr (Stride > 1) return fold<Stride / 2>(value, combine);
   else return first_lane(value);
 }
+
+#ifndef LCOSD_NATIVE_GATHER_AMONG
+LCOSD_INLINE Ints gather_among(const int* from, int, Ints index) { return gather(from, index); }
+#endif
 
 #ifndef LCOSD_NATIVE_REDUCTIONS
 LCOSD_INLINE int reduce_least(Ints v) {

@@ -28,6 +28,28 @@ LCOSD_INLINE Ints by_lane_bit(Ints set, Ints clear) {
   return select((lane_index() & Bit) == Bit, set, clear);
 }
 
+LCOSD_INLINE void interleave(Ints a, Ints b, Ints& first, Ints& second) {
+  first = RawInts{a.raw[0], b.raw[0], a.raw[1], b.raw[1]};
+  second = RawInts{a.raw[2], b.raw[2], a.raw[3], b.raw[3]};
+}
+
+struct BitTest {
+  Ints bit;
+  LCOSD_INLINE Mask hits(Ints words) const { return (words & bit) == bit; }
+  LCOSD_INLINE Ints operand(Ints value) const { return value; }
+  LCOSD_INLINE static Ints add(Ints to, Mask hits, Ints operand) { return to ^ only(hits, operand); }
+};
+
+template <int Lane>
+LCOSD_INLINE Longs copy_lane(Longs a) {
+  return Longs{} + a[Lane];
+}
+// SSE2 cannot compare 64 bits.
+LCOSD_INLINE Longs add_where_bit(Longs to, Longs bit, Longs operand) {
+  const Ints clear = RawInts(to & bit) == 0;
+  return to ^ (operand & ~Longs((clear & shuffle_xor<1>(clear)).raw));
+}
+
 LCOSD_INLINE int ballot(Mask mask) {
   const Ints bits = only(mask, lane_bit()), pairs = bits | shuffle_xor<2>(bits);
   return first_lane(pairs | shuffle_xor<1>(pairs));

@@ -8,6 +8,8 @@ constexpr int kLanes = LCOSD_WIDTH;
 typedef int RawInts __attribute__((vector_size(4 * kLanes)));
 typedef unsigned RawUnsigned __attribute__((vector_size(4 * kLanes)));
 typedef float RawFloats __attribute__((vector_size(4 * kLanes)));
+// The same registers as half as many lanes of 64 bits.
+typedef unsigned long long Longs __attribute__((vector_size(4 * kLanes)));
 // Unlike the intrinsics' types this aliases only int, so a store leaves pointers in registers.
 typedef int StoredInts __attribute__((vector_size(4 * kLanes), aligned(4)));
 
@@ -32,6 +34,9 @@ LCOSD_INLINE Ints operator^(Ints a, Ints b) { return a.raw ^ b.raw; }
 LCOSD_INLINE Ints operator>>(Ints a, int bits) { return a.raw >> bits; }
 LCOSD_INLINE Ints shift_left(Ints a, int bits) { return RawInts(RawUnsigned(a.raw) << bits); }
 LCOSD_INLINE Ints shift_right(Ints a, int bits) { return RawInts(RawUnsigned(a.raw) >> bits); }
+LCOSD_INLINE Ints shift_right(Ints a, Ints bits) {
+  return RawInts(RawUnsigned(a.raw) >> RawUnsigned(bits.raw));
+}
 
 LCOSD_INLINE Floats operator+(Floats a, Floats b) { return a.raw + b.raw; }
 LCOSD_INLINE Floats operator-(Floats a, Floats b) { return a.raw - b.raw; }

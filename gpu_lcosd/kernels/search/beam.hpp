@@ -15,7 +15,7 @@ LCOSD_INLINE void fill_exact_trellis(const Workspace& ws, int* togo) {
   const int states = most(1 << ws.shape.delta, kLanes), stride = exact_row_words(ws.shape);
   const Ints state_mask = (1 << ws.shape.delta) - 1;
   for (int start = 0; start < states; start += kLanes)
-    store(togo + start, state_weight(ws, (lane_index() + start) & state_mask));
+    store(togo + start, WeightTables(ws).state_weight((lane_index() + start) & state_mask));
   sync();
   LCOSD_ROLLED
   for (int column = 0; column < ws.shape.k - 1 && !(states > 4096 && interrupted(ws));
@@ -56,7 +56,8 @@ LCOSD_INLINE void weigh_paths(const Workspace& ws, int* paths, int count) {
   LCOSD_ROLLED
   for (int start = 0; start < count && !interrupted(ws); start += kLanes) {
     const Mask live = lanes_before(start, count);
-    const Ints partial = load(paths + start, live) + state_weight(ws, load(paths + stride + start, live));
+    const Ints partial =
+        load(paths + start, live) + WeightTables(ws).state_weight(load(paths + stride + start, live));
     Ints total = partial;
     LCOSD_ROLLED
     for (int w = 0; w < s.words; ++w) {
@@ -68,7 +69,7 @@ LCOSD_INLINE void weigh_paths(const Workspace& ws, int* paths, int count) {
         for (int b = 0, end = least(32, s.k - first); b < end; ++b)
           bits = bits ^ ((shift_left(flips, 31 - b) >> 31) & get(ws.info_columns + w * s.k_pad + first + b));
       }
-      total = total + left_weight(ws, w, bits);
+      total = total + WeightTables(ws).left_weight(w, bits);
     }
     store(paths + start, partial);
     store(paths + stride + start, total);

@@ -14,11 +14,10 @@ LCOSD_INLINE void visit_flips(const Workspace& ws, const CandidateList& list, in
            bits = without_lowest_one(bits))
         visit(first + lowest_one(bits));
   } else {
-    for (int node = get(list.source + index); node != 0;) {
-      const int link = get(nodes_of(ws).link + node);
+    const int* const links = nodes_of(ws).link;
+    for (int link = get(links + get(list.source + index)); link != kRootLink;
+         link = get(links + shift_right(link, kIndexBits)))
       visit(link & kIndexMask);
-      node = shift_right(link, kIndexBits);
-    }
   }
   sync();
 }
@@ -29,20 +28,30 @@ LCOSD_INLINE void toggle_column(const Workspace& ws, int* rows, int bit) {
   for (int w = 0; w < ws.shape.words; ++w) toggle(rows + w, get(ws.info_columns + w * ws.shape.k_pad + bit));
 }
 
-// The information bits go to `word`, and the basis bits to `syndrome`.
+// The bit itself goes to `word`, and the basis bits that flip with it to `syndrome`.
+LCOSD_INLINE void flip_information_bit(const Workspace& ws, int bit) {
+  toggle_bit(ws.word, get(ws.order + bit));
+  toggle_column(ws, ws.syndrome, bit);
+}
+
 LCOSD_INLINE void flip_candidate(const Workspace& ws, const CandidateList& list, int index) {
-  visit_flips(ws, list, index, [&](int bit) {
-    toggle_bit(ws.word, get(ws.order + bit) & kIndexMask);
-    toggle_column(ws, ws.syndrome, bit);
-  });
+  visit_flips(ws, list, index, [&](int bit) { flip_information_bit(ws, bit); });
+}
+
+// Has some thread visit the position of each basis bit that flips.
+template <class Visit>
+LCOSD_INLINE void share_basis_flips(const Workspace& ws, Visit visit) {
+  for (int w = 0, words = ws.shape.words; w < words; ++w) {
+    const int* const tags = ws.holder + 32 * w;
+    share_ones(get(ws.syndrome + w), [&](int row) { visit(read(tags + row) & kIndexMask); });
+  }
+  sync();
 }
 
 LCOSD_INLINE void flip_basis_bits(const Workspace& ws) {
-  LCOSD_ROLLED
-  for (int w = 0; w < ws.shape.words; ++w)
-    for (int bits = get(ws.syndrome + w); bits; bits = without_lowest_one(bits))
-      toggle_bit(ws.word, get(ws.holder + 32 * w + lowest_one(bits)) & kIndexMask);
-  sync();
+  int* const word = ws.word;
+  share_basis_flips(
+      ws, [&](int position) { toggle_shared(word + (position >> 5), shift_left(1, position & 31)); });
 }
 
 }  // namespace LCOSD_TARGET

@@ -21,14 +21,22 @@ LCOSD_INLINE float rough_exp2(float x) {
 
 struct Guess {
   int radius;
-  int candidates;
+  float growth;  // the factor by which the list will grow
 };
 
-// Aims at the first candidate or two.
-LCOSD_INLINE Guess first_guess(const Workspace& ws) {
+LCOSD_INLINE Guess guess_of(float radius, float log2_growth) {
+  return {radius < float(kInfinity) ? int(radius) : kInfinity, rough_exp2(log2_growth)};
+}
+
+// Aims at the first path or two through the first trellis, or at the `wanted` ones if they are not many.
+LCOSD_INLINE Guess first_guess(const Workspace& ws, int wanted) {
   const Shape& s = ws.shape;
-  const int typical = get(ws.info_weight + least(s.k - 1, s.delta / 2 + 1));
-  return {(typical >> 4) * (10 + 3 * s.delta), 2};
+  const int bits = least(s.delta, kFirstTrellisBits),
+            typical = get(ws.info_weight + least(s.k - 1, bits / 2 + 1));
+  const int radius = (typical >> 4) * (10 + 3 * bits);
+  if (wanted == 1) return {radius, 1.f};
+  const float growth = rough_log2(float(least(wanted, 16)));
+  return guess_of(float(radius) * rough_exp2(1.3f * growth / float(bits + 3)), growth);
 }
 
 LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, int radius) {
@@ -66,7 +74,7 @@ LCOSD_STAGE Guess wider_guess(const Shape& shape, const CandidateList& list, con
     if (!near) growth = growth < 2 * kStep ? growth - kStep : kStep;
     wider = from * rough_exp2(growth / power);
   }
-  return {wider < float(kInfinity) ? int(wider) : kInfinity, int(count * rough_exp2(growth)) + 2};
+  return guess_of(wider, growth);
 }
 
 // After a list with fewer than the `wanted` candidates.
@@ -75,7 +83,16 @@ LCOSD_STAGE Guess longer_guess(const Shape& shape, const CandidateList& list, in
   const float count = float(list.count) + 0.7f, to_wanted = rough_log2((1.2f * float(wanted) + 3.f) / count);
   const float growth = to_wanted < kLeap ? to_wanted : kLeap;
   const float wider = float(most(radius, 1)) * rough_exp2(growth / growth_power(shape, list, radius));
-  return {wider < float(kInfinity) ? int(wider) : kInfinity, int(count * rough_exp2(growth)) + 2};
+  return guess_of(wider, growth);
+}
+
+// After a sweep on `columns` bits found too few of the `wanted` candidates that tie at its radius.
+LCOSD_INLINE int more_columns(const Workspace& ws, int columns, int found, int wanted, int radius) {
+  const float flips = float(radius) / float(most(get(ws.info_weight + columns - 1), 1));
+  const float growth = rough_log2(1.2f * float(wanted) / (float(found) + 0.2f)),
+              bits = float(columns + ws.shape.delta);
+  const float step = (growth < 4.f ? growth : 4.f) / (flips < 2.f ? 2.f : flips);
+  return least(most(int(bits * rough_exp2(step)) - ws.shape.delta, columns) + 1, ws.shape.k);
 }
 
 }  // namespace LCOSD_TARGET

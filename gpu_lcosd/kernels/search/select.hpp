@@ -6,6 +6,7 @@ namespace LCOSD_TARGET {
 
 // Lanes past the end read as kInfinity.
 LCOSD_INLINE Ints load_weights(const int* values, int start, int count) {
+  if (kThreads == 1 && !LCOSD_SELDOM(start + kLanes > count)) return load(values + start);
   const Mask live = lanes_before(start, count);
   return select(live, load(values + start, live), Ints(kInfinity));
 }

@@ -7,7 +7,7 @@
 // max_list candidates if those are fewer.
 //
 // Candidates of equal g are taken in list order. That is the serial order only in the beam search's
-// list, so the verdict says whether it mattered.
+// list, or after serial_order.hpp, so the verdict says whether it mattered.
 #pragma once
 #include "search/select.hpp"
 #include "search/sweep.hpp"
@@ -16,8 +16,9 @@ namespace LCOSD_TARGET {
 
 struct Goal {
   int slack;
-  int sent_partial;  // when not negative, the search only counts the candidates lighter than this
-  int min_list;      // the rule waits for this many candidates; at most max_list and 2^k
+  int sent_partial;       // when not negative, the search only counts the candidates lighter than this
+  int min_list;           // the rule waits for this many candidates; at most max_list and 2^k
+  bool in_order = false;  // the first min_list are wanted for their own sake, with ties in serial order
 };
 
 constexpr int kNotWorkedOut = -1;
@@ -166,7 +167,7 @@ LCOSD_STAGE Verdict examine_first(const Shape& shape, const CandidateList& list,
 // Once the rule allows a stop it always does, so min_list can only put the stop off.
 LCOSD_INLINE Verdict judge(const Shape& shape, const CandidateList& list, const Goal& goal, int radius) {
   Verdict verdict = apply_stopping_rule(shape, list, goal, radius);
-  if (goal.min_list == 1) return verdict;
+  if (goal.min_list == 1 && !goal.in_order) return verdict;
   if (list.count < goal.min_list) verdict.settled = false;
   return verdict.settled && verdict.searches <= goal.min_list ? examine_first(shape, list, goal.min_list)
                                                               : verdict;

@@ -11,6 +11,8 @@
 namespace LCOSD_TARGET {
 
 constexpr int kOverflow = -1;
+constexpr int kNodesBetweenPolls = kThreads == 1 ? 1 << 16 : 1 << 12;
+constexpr int kRootLink = -1;
 
 struct Nodes {
   int* cost;  // weight of the flipped information bits
@@ -18,6 +20,15 @@ struct Nodes {
   int* link;     // parent << kIndexBits | the bit flipped last
   int* columns;  // [words] the basis bits that flip
   int stride;
+};
+
+// How a node's children lie, by their bits.
+enum Siblings { kAscending, kDescending, kUnordered };
+
+// The nodes of one sweep, from its root on.
+struct Tree {
+  int root, end;
+  Siblings siblings;
 };
 
 // What the stopping rule reads.
@@ -29,16 +40,24 @@ struct CandidateList {
   bool from_beam;
 };
 
+// What a sweep gives. There is no list if the tree's end is kOverflow.
+struct Harvest {
+  Tree tree;
+  CandidateList list;
+};
+
 LCOSD_INLINE Nodes nodes_of(const Workspace& ws) {
   const int stride = ws.shape.node_stride;
   return {ws.pool, ws.pool + stride, ws.pool + 2 * stride, ws.pool + 3 * stride, stride};
 }
 
-LCOSD_INLINE void plant_root(const Workspace& ws, const Nodes& nodes, int root_state) {
-  put(nodes.cost, 0);
-  put(nodes.state, root_state);
-  put(nodes.link, 0);
-  for (int w = 0; w < ws.shape.words; ++w) put(nodes.columns + w * nodes.stride, get(ws.syndrome + w));
+LCOSD_INLINE void plant_root(const Workspace& ws, int root, int root_state) {
+  const Nodes nodes = nodes_of(ws);
+  sync();
+  put(nodes.cost + root, 0);
+  put(nodes.state + root, root_state);
+  put(nodes.link + root, kRootLink);
+  for (int w = 0; w < ws.shape.words; ++w) put(nodes.columns + w * nodes.stride + root, get(ws.syndrome + w));
   sync();
 }
 
@@ -48,26 +67,30 @@ LCOSD_INLINE CandidateList list_root(const Workspace& ws, const Weights& weights
   put(nodes.cost, weights.root_local);
   put(nodes.columns, weights.root_total);
   put(nodes.state, 0);
+  put(nodes.link, kRootLink);
   sync();
   return {nodes.cost, nodes.columns, nodes.state, 1, false};
 }
 
-// Both sweeps return the number of nodes, or kOverflow past `capacity`.
+// Both sweeps return the end of their nodes, or kOverflow past `capacity`.
 LCOSD_STAGE int sweep_by_node(const Workspace& ws, const Trellis& trellis, int radius, int capacity) {
   const Shape& s = ws.shape;
   const Nodes nodes = nodes_of(ws);
-  const int words = s.words, k_pad = s.k_pad, shift = trellis.shift;
+  const RowOffsets offsets(s, trellis);
+  const int words = s.words, k = s.k, k_pad = s.k_pad, shift = trellis.shift, dropped = trellis.dropped(s);
+  const int *const weights = ws.info_weight, *const states = ws.info_state, *const rows = ws.trellis;
   int count = 1;
   LCOSD_ROLLED
   for (int node = 0; node < count; ++node) {
     const int cost = get(nodes.cost + node), state = get(nodes.state + node), budget = radius - cost;
-    const int end = node == 0 ? s.k : get(nodes.link + node) & kIndexMask;
+    const int end = node == 0 ? k : get(nodes.link + node) & kIndexMask;
     LCOSD_ROLLED
-    for (int start = 0; start < end && get(ws.info_weight + start) <= budget; start += kLanes) {
-      const Ints column = lane_index() + start, weight = load(ws.info_weight + start);
-      const Ints next_state = load(ws.info_state + start) ^ state;
-      const Ints togo = gather_bytes(ws.trellis, row_offsets(s, trellis, column) + next_state);
-      const Packer children((column < end) & (shift_left(togo, shift) < (budget + 1) - weight));
+    for (int start = 0; start < end && get(weights + start) <= budget; start += kLanes) {
+      const Ints column = lane_index() + start, weight = load(weights + start);
+      const Ints next_state = load(states + start) ^ state;
+      const Ints togo = gather_bytes(rows, offsets.of(column) + (next_state >> dropped));
+      const Mask chosen = (column < end) & (shift_left(togo, shift) < (budget + 1) - weight);
+      const Packer children(chosen);
       if (children.count == 0) continue;
       if (count + children.count > capacity) return kOverflow;
       children.store(nodes.cost + count, weight + cost);
@@ -84,24 +107,25 @@ LCOSD_STAGE int sweep_by_node(const Workspace& ws, const Trellis& trellis, int r
   return count;
 }
 
-LCOSD_STAGE int sweep_by_column(const Workspace& ws, const Trellis& trellis, int radius, int capacity) {
+// Flips only the bits below `columns`.
+LCOSD_STAGE int sweep_by_column(const Workspace& ws, const Trellis& trellis, int radius, int capacity,
+                                int root, int columns) {
   const Shape& s = ws.shape;
   const Nodes nodes = nodes_of(ws);
-  const int words = s.words, shift = trellis.shift;
-  int count = 1;
+  const int words = s.words, shift = trellis.shift, dropped = trellis.dropped(s);
+  int count = root + 1;
   LCOSD_ROLLED
-  for (int column = s.k - 1; column >= 0; --column) {
+  for (int column = columns - 1; column >= 0; --column) {
     const int weight = get(ws.info_weight + column), flip = get(ws.info_state + column);
     if (weight > radius) continue;
-    if (count > 1 << 16 && interrupted(ws)) return kOverflow;
-    const int* const row =
-        ws.trellis + least(row_for_column(column, s.row_detail), trellis.last_row) * s.row_words;
+    if (count > kNodesBetweenPolls && interrupted(ws)) return kOverflow;
+    const int* const row = ws.trellis + trellis.row_for(s, column) * trellis.stride(s);
     const int parents = count;
     const Ints budget = radius - weight + 1;
     LCOSD_ROLLED
-    for (int start = 0; start < parents; start += kLanes) {
+    for (int start = root; start < parents; start += kLanes) {
       const Mask live = lanes_before(start, parents);
-      const Ints togo = gather_bytes(row, load(nodes.state + start, live) ^ flip);
+      const Ints togo = gather_bytes(row, (load(nodes.state + start, live) ^ flip) >> dropped);
       const Packer children(live & (shift_left(togo, shift) < budget - load(nodes.cost + start, live)));
       if (count + children.count > capacity) return kOverflow;
       children.store_indices(nodes.link + count, start);
@@ -125,16 +149,70 @@ LCOSD_STAGE int sweep_by_column(const Workspace& ws, const Trellis& trellis, int
   return count;
 }
 
-// Keeps the nodes that are candidates within the radius, and weighs them. Only the links survive.
-LCOSD_STAGE CandidateList collect_candidates(const Workspace& ws, int node_count, int radius) {
-  const Nodes nodes = nodes_of(ws);
-  const int words = ws.shape.words;
-  int count = 0;
+#ifdef __CUDACC__
+// A register is a table of 32 weights, which one shuffle reads. Making them pays on a long list.
+LCOSD_INLINE void weigh_by_shuffles(const Nodes& nodes, const WeightTables& tables, int words, int first,
+                                    int end) {
+  constexpr int kBits = 5, kTables = 7;
   LCOSD_ROLLED
-  for (int start = 0; start < node_count; start += kLanes) {
-    const Mask live = lanes_before(start, node_count);
-    const Ints partial = load(nodes.cost + start, live) + state_weight(ws, load(nodes.state + start, live));
-    const Packer inside(live & (partial < radius + 1));
+  for (int w = 0; w < words; ++w) {
+    Ints weights[kTables];
+    LCOSD_UNROLL
+    for (int t = 0; t < kTables; ++t)
+      weights[t] = tables.left_weight(w, shift_left(lane_index(), kBits * t), kBits * t, kBits * (t + 1));
+    const int *const so_far = w == 0 ? nodes.cost : nodes.columns, *const plane =
+                                                                       nodes.columns + w * nodes.stride;
+    LCOSD_ROLLED
+    for (int start = first; start < end; start += kLanes) {
+      const int index = least(start + lane_index(), end - 1), bits = read(plane + index);
+      Ints total = read(so_far + index);
+      LCOSD_UNROLL
+      for (int t = 0; t < kTables; ++t) total += from_lane(weights[t], shift_right(bits, kBits * t));
+      sync();
+      store_first(nodes.columns + start, total, end - start);
+    }
+    sync();
+  }
+}
+#endif
+
+// Turns the columns of the candidates from `kept` on into their total weights.
+LCOSD_STAGE CandidateList weigh_candidates(const Workspace& ws, int kept, int count) {
+  const Nodes nodes = nodes_of(ws);
+  const WeightTables tables(ws);
+  const int words = ws.shape.words;
+#ifdef __CUDACC__
+  if (ws.shape.room != kShortLists && count - kept > 4 * kLanes) {
+    weigh_by_shuffles(nodes, tables, words, kept, count);
+    kept = count;
+  }
+#endif
+  LCOSD_ROLLED
+  for (int start = kept; start < count; start += kLanes) {
+    const Mask live = lanes_before(start, count);
+    Ints total = load(nodes.cost + start, live);
+    for (int w = 0; w < words; ++w)
+      total = total + tables.left_weight(w, load(nodes.columns + w * nodes.stride + start, live));
+    store(nodes.columns + start, total);
+  }
+  sync();
+  return {nodes.cost, nodes.columns, nodes.state, count, false};
+}
+
+// Adds to the first `kept` of the list the nodes whose partial weight is above `floor` and within the
+// radius, and weighs them. Only the links survive.
+LCOSD_STAGE CandidateList collect_candidates(const Workspace& ws, Tree tree, int kept, int floor,
+                                             int radius) {
+  const Nodes nodes = nodes_of(ws);
+  const WeightTables tables(ws);
+  const int words = ws.shape.words;
+  int count = kept;
+  LCOSD_ROLLED
+  for (int start = tree.root; start < tree.end; start += kLanes) {
+    const Mask live = lanes_before(start, tree.end);
+    const Ints partial =
+        load(nodes.cost + start, live) + tables.state_weight(load(nodes.state + start, live));
+    const Packer inside(live & (floor < partial) & (partial < radius + 1));
     sync();
     inside.store(nodes.cost + count, partial);
     inside.store_indices(nodes.state + count, start);
@@ -147,16 +225,7 @@ LCOSD_STAGE CandidateList collect_candidates(const Workspace& ws, int node_count
     count += inside.count;
   }
   sync();
-  LCOSD_ROLLED
-  for (int start = 0; start < count; start += kLanes) {
-    const Mask live = lanes_before(start, count);
-    Ints total = load(nodes.cost + start, live);
-    for (int w = 0; w < words; ++w)
-      total = total + left_weight(ws, w, load(nodes.columns + w * nodes.stride + start, live));
-    store(nodes.columns + start, total);
-  }
-  sync();
-  return {nodes.cost, nodes.columns, nodes.state, count, false};
+  return weigh_candidates(ws, kept, count);
 }
 
 }  // namespace LCOSD_TARGET

@@ -35,4 +35,10 @@ struct Decisions {
   float* bit_llrs;
 };
 
+// The start of each frame's list, in lexicographic order of the flips.
+struct Lists {
+  unsigned char* codewords;
+  double* partial_weights;
+};
+
 }  // namespace lcosd

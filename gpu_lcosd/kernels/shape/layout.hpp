@@ -13,6 +13,7 @@ constexpr int kIndexMask = (1 << kIndexBits) - 1;
 // Arrays are padded to whole vectors of the widest target.
 constexpr int kPad = 32;
 constexpr int kSortBlock = 64;
+constexpr int kMostDelta = 16;
 
 // Words to a column of H. Few enough sizes to compile the elimination for each.
 LCOSD_INLINE int column_words(int rows) {
@@ -26,10 +27,17 @@ LCOSD_INLINE int row_for_column(int column, int detail) {
   const int coarseness = most(bit_length(most(column - 1, 0)) - 1 - detail, 0);
   return (coarseness << detail) + ((column + (1 << coarseness) - 1) >> coarseness);
 }
-LCOSD_INLINE int columns_in_row(int row, int detail) {
-  const int coarseness = most((row >> detail) - 1, 0);
-  return (row - (coarseness << detail)) << coarseness;
-}
+
+// A search begins with a trellis on this many of the local checks.
+constexpr int kFirstTrellisBits = 8;
+LCOSD_INLINE int trellis_stride(int bits) { return most((1 << bits) / 4, kPad); }
+
+// The frames that a workspace has room for. Each includes those before it.
+enum Room {
+  kShortLists,  // a small trellis, and the sweep by node
+  kLongLists,   // as far as the capacity goes
+  kAnyList      // the beam search
+};
 
 struct Shape {
   int n, k, rows, delta, max_list;
@@ -37,19 +45,21 @@ struct Shape {
   int n_pad, k_pad;  // strides of the arrays over positions and over information bits
   int index_bits;    // hold any padded position
   int codewords;     // 2^k, or kInfinity
-  int row_words;     // stride of the byte trellis
+  Room room;
+  int trellis_bits;  // the most local checks that the byte trellis takes in
   int row_detail;    // see row_for_column
   int capacity;      // of the pool, in nodes
   int node_stride;
-  int path_stride;       // 0 where there is no room for the beam search
-  int transposed_words;  // 0 where search/sweep_transposed.hpp is not used
-  int word_tables;       // size of the tables that weigh one word of a column
-  int local_tables;      // and of those that weigh a state
+  int column_planes;    // of the pool: one for each word, and any more that the search works in
+  int most_transposed;  // the words that a transposed trellis may take, or 0 where none is used
+  int path_stride;      // of the beam search
+  int word_tables;      // size of the tables that weigh one word of a column
+  int local_tables;     // and of those that weigh a state
 };
 
 // `slack` is what a Packer may spoil past the last node.
 LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_bits, int row_detail,
-                              int capacity, int slack, bool with_beam) {
+                              int capacity, int slack, Room room) {
   Shape s;
   s.n = n;
   s.k = k;
@@ -61,12 +71,14 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   s.k_pad = round_up(k, kPad);
   s.index_bits = bit_length(s.n_pad - 1);
   s.codewords = 1 << least(k, 30);
-  s.row_words = most((1 << delta) / 4, kPad);
+  s.room = room;
+  s.trellis_bits = room == kShortLists ? least(delta, kFirstTrellisBits) : delta;
   s.row_detail = row_detail;
   s.capacity = capacity;
   s.node_stride = round_up(capacity, kPad) + slack;
-  s.path_stride = with_beam ? round_up(least(max_list, s.codewords), kPad) + kPad : 0;
-  s.transposed_words = 0;
+  s.column_planes = most(s.words, room == kShortLists ? 0 : 3);  // for search/serial_order.hpp
+  s.most_transposed = 0;
+  s.path_stride = round_up(least(max_list, s.codewords), kPad) + kPad;
   s.word_tables = round_up((32 + table_bits - 1) / table_bits << table_bits, kPad);
   s.local_tables = round_up((delta + table_bits - 1) / table_bits << table_bits, kPad);
   return s;
@@ -81,17 +93,19 @@ LCOSD_INLINE int full_capacity(int max_list) { return least(6 * max_list + 2048,
 struct CodeTables {
   const int* checks;     // [words][n_pad] the column of each position
   const int* slots;      // [words][k_pad] the column in each slot
+  const int* pairs;      // [n_pad][2] the first two words of each position's column, side by side
   const int* home;       // [n_pad] a position's row, or rows + its slot
+  const int* units;      // [32 * words] the position at home in each row
   const int* extractor;  // [n_pad / 32][k_pad] the positions whose sum is each message bit
 };
 
 LCOSD_INLINE CodeTables code_tables(const Shape& s, const int* packed) {
   const int* slots = packed + s.words * s.n_pad;
-  const int* home = slots + s.words * s.k_pad;
-  return {packed, slots, home, home + s.n_pad};
+  const int *pairs = slots + s.words * s.k_pad, *home = pairs + 2 * s.n_pad;
+  return {packed, slots, pairs, home, home + s.n_pad, home + s.n_pad + 32 * s.words};
 }
 LCOSD_INLINE int code_tables_size(const Shape& s) {
-  return s.words * (s.n_pad + s.k_pad) + s.n_pad + s.n_pad / 32 * s.k_pad;
+  return s.words * (s.n_pad + s.k_pad + 32) + 3 * s.n_pad + s.n_pad / 32 * s.k_pad;
 }
 
 // Offsets of the arrays that last for a whole frame.
@@ -125,16 +139,23 @@ struct SetupLayout {
 LCOSD_INLINE SetupLayout setup_layout(const Shape& s) {
   SetupLayout at;
   at.place = 0;
-  at.columns = at.place + s.n_pad + kPad;
+  at.columns = at.place + s.n_pad;
   at.queue = at.columns + s.words * s.k_pad;
-  at.row_weight = at.queue + 32 * s.words + kPad;
+  at.row_weight = at.queue + most(32 * s.words, s.k_pad) + kPad;
   at.size = at.row_weight + 32 * s.words;
   return at;
 }
 
-// The stored rows and a spare one, which comes last so that byte gathers may read past a row.
+// The stored rows, and one that a transposed trellis is made in. A CPU's byte gathers read a little further.
 LCOSD_INLINE int trellis_size(const Shape& s) {
-  return (row_for_column(s.k, s.row_detail) + 2) * s.row_words;
+  return (row_for_column(s.k, s.row_detail) + 1 + (s.most_transposed > 0)) * trellis_stride(s.trellis_bits);
+}
+
+// A transposed trellis has 16 rows that wait to be turned, and then a row's worth for each column.
+constexpr int kWaitingRows = 16;
+LCOSD_INLINE int transposed_rows(const Shape& s) { return kWaitingRows + round_up(s.k, 64); }
+LCOSD_INLINE int transposed_size(const Shape& s) {
+  return least(transposed_rows(s) * trellis_stride(s.trellis_bits), s.most_transposed);
 }
 
 LCOSD_INLINE int exact_row_words(const Shape& s) { return most(1 << s.delta, kPad); }
@@ -142,8 +163,8 @@ LCOSD_INLINE int path_planes(const Shape& s) { return 2 + s.k_pad / 32; }
 
 // The nodes of a sweep, or in their place the beam search's paths, branches and exact trellis.
 LCOSD_INLINE int pool_size(const Shape& s) {
-  const int nodes = (3 + s.words) * s.node_stride;
-  if (s.path_stride == 0) return nodes;
+  const int nodes = (3 + s.column_planes) * s.node_stride;
+  if (s.room != kAnyList) return nodes;
   return most(nodes, (2 * path_planes(s) + 3) * s.path_stride + (s.k + 1) * exact_row_words(s));
 }
 

@@ -16,6 +16,8 @@
 #define LCOSD_ROLLED
 #endif
 
+#define LCOSD_SELDOM(condition) __builtin_expect(condition, 0)
+
 // Each instruction set compiles into a namespace of its own, so that the linker can never pick an
 // AVX-512 copy of a function for a processor without it.
 namespace LCOSD_TARGET {
@@ -41,6 +43,15 @@ LCOSD_INLINE int shift_right(int value, int bits) { return int(unsigned(value) >
 #ifdef __CUDACC__
 LCOSD_INLINE int count_ones(int bits) { return __popc(unsigned(bits)); }
 LCOSD_INLINE int lowest_one(unsigned bits) { return __ffs(int(bits)) - 1; }
+LCOSD_INLINE int highest_one(unsigned bits) {
+#ifdef __CUDACC_RTC__
+  int index;
+  asm("bfind.u32 %0, %1;" : "=r"(index) : "r"(bits));
+  return index;
+#else
+  return 31 - __clz(int(bits));
+#endif
+}
 LCOSD_INLINE int bit_length(int value) { return 32 - __clz(value); }
 LCOSD_INLINE float float_from_bits(int bits) { return __int_as_float(bits); }
 LCOSD_INLINE int bits_of(float value) { return __float_as_int(value); }

@@ -53,9 +53,9 @@ LCOSD_INLINE BitLayout bit_layout(const Shape& s) {
   return at;
 }
 
-// Like the beam search, the bits' LLRs need the full pool.
+// The bits' LLRs count as a long list.
 LCOSD_INLINE int soft_pool_size(const Shape& s) {
-  return s.path_stride > 0 ? bit_layout(s).size : pool_size(s);
+  return s.room != kShortLists ? bit_layout(s).size : pool_size(s);
 }
 
 }  // namespace LCOSD_TARGET

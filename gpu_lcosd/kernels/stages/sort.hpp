@@ -4,68 +4,31 @@
 // low bits. The rare neighbours that only the lost bits tell apart are then put right one by one.
 #pragma once
 #include "base/workspace.hpp"
+#include "stages/bitonic.hpp"
 
 namespace LCOSD_TARGET {
 
-constexpr int kBlockVectors = kSortBlock / kLanes;
-using Block = Ints[kBlockVectors];
+// As many keys as the registers hold.
+constexpr int kLargeBlock = kLanes < 8 ? kSortBlock : 2 * kSortBlock;
 
-LCOSD_INLINE void exchange(Ints& low, Ints& high) {
-  const Ints smaller = least(low, high);
-  high = most(low, high);
-  low = smaller;
-}
-
-// Orders each lane with lane ^ Stride; `Bit` is set in the lane that takes the larger key.
-template <int Stride, int Bit>
-LCOSD_INLINE void exchange_lanes(Block& keys) {
-  LCOSD_UNROLL
-  for (int i = 0; i < kBlockVectors; ++i) {
-    const Ints other = shuffle_xor<Stride>(keys[i]);
-    keys[i] = by_lane_bit<Bit>(most(keys[i], other), least(keys[i], other));
-  }
-}
-
-// Sorts bitonic runs of 2 * Stride keys.
-template <int Stride>
-LCOSD_INLINE void merge_runs(Block& keys) {
-  if constexpr (Stride >= kLanes) {
-    LCOSD_UNROLL
-    for (int i = 0; i < kBlockVectors; ++i)
-      if ((i & Stride / kLanes) == 0) exchange(keys[i], keys[i | Stride / kLanes]);
-  } else {
-    exchange_lanes<Stride, Stride>(keys);
-  }
-  if constexpr (Stride > 1) merge_runs<Stride / 2>(keys);
-}
-
-// Sorts runs of Size keys. Each key first meets its mirror image in the run, so all runs ascend.
-// The upper vectors stay reversed, which no later step minds.
 template <int Size>
-LCOSD_INLINE void sort_runs(Block& keys) {
-  if constexpr (Size > 2) sort_runs<Size / 2>(keys);
-  if constexpr (Size > kLanes) {
-    LCOSD_UNROLL
-    for (int i = 0; i < kBlockVectors; ++i) {
-      const int mirror = i ^ (Size / kLanes - 1);
-      if (mirror < i) continue;
-      keys[mirror] = shuffle_xor<kLanes - 1>(keys[mirror]);
-      exchange(keys[i], keys[mirror]);
-    }
-  } else {
-    exchange_lanes<Size - 1, Size / 2>(keys);
-  }
-  if constexpr (Size > 2) merge_runs<Size / 4>(keys);
-}
-
-LCOSD_INLINE void store_block(int* to, const Block& keys) {
+LCOSD_INLINE void sort_block(const Workspace& ws, int start) {
+  const int position_mask = (1 << ws.shape.index_bits) - 1, n = ws.shape.n;
+  Ints keys[Size / kLanes];
   LCOSD_UNROLL
-  for (int i = 0; i < kBlockVectors; ++i) store(to + i * kLanes, keys[i]);
+  for (int i = 0; i < Size / kLanes; ++i) {
+    const int at = start + i * kLanes;
+    Ints size = shift_left(load(ws.llr + at), 1);
+    if (start + Size > n) size = select(lanes_before(at, n), size, Ints(-1));
+    keys[i] = (size & ~position_mask) ^ ((lane_index() + (start | kSignBit)) + i * kLanes);
+  }
+  sort_down_lanes<Size>(keys);
+  store_down_lanes(ws.order + start, keys);
 }
 
 // Merges sorted blocks. A partner past the end counts as infinite, so n needs no power of two.
 LCOSD_INLINE void merge_blocks(int* keys, int count) {
-  for (int size = 2 * kSortBlock; size < 2 * count; size *= 2) {
+  for (int size = 2 * kLargeBlock; size < 2 * count; size *= 2) {
     for (int stride = size / 2; stride >= kSortBlock; stride /= 2) {
       const bool mirrored = stride == size / 2;
       for (int run = stride; run < count; run += 2 * stride)
@@ -79,11 +42,14 @@ LCOSD_INLINE void merge_blocks(int* keys, int count) {
         }
     }
     for (int start = 0; start < count; start += kSortBlock) {
-      Block block;
+      constexpr int kVectors = kSortBlock / kLanes;
+      Ints block[kVectors];
       LCOSD_UNROLL
-      for (int i = 0; i < kBlockVectors; ++i) block[i] = load(keys + start + i * kLanes);
-      merge_runs<kSortBlock / 2>(block);
-      store_block(keys + start, block);
+      for (int i = 0; i < kVectors; ++i) block[i] = load(keys + start + i * kLanes);
+      merge_vectors<kVectors / 2>(block);
+      merge_lanes<kLanes / 2>(block);
+      LCOSD_UNROLL
+      for (int i = 0; i < kVectors; ++i) store(keys + start + i * kLanes, block[i]);
     }
   }
 }
@@ -106,24 +72,31 @@ LCOSD_STAGE void settle_near_ties(const Workspace& ws, int first, int last) {
   }
 }
 
+// Whether any two neighbours differ in their positions alone.
+LCOSD_INLINE bool has_near_ties(const Workspace& ws) {
+  const int* const order = ws.order;
+  const int last = most(ws.shape.n - 1 - kLanes, 0),
+            size_mask = shift_left(-1, ws.shape.index_bits) & ~kSignBit;
+  const auto gaps_at = [&](int start) { return (load(order + start) ^ load(order + start + 1)) & size_mask; };
+  // The last vector overlaps the one before, so that none is partly filled.
+  Ints closest = gaps_at(last);
+  for (int start = 0; start < last; start += kLanes) closest = least(closest, gaps_at(start));
+  return any((closest == 0) & lanes_before(1, ws.shape.n));
+}
+
 LCOSD_STAGE void sort_positions(const Workspace& ws) {
   const int n = ws.shape.n, n_pad = ws.shape.n_pad, position_mask = (1 << ws.shape.index_bits) - 1;
   int* const order = ws.order;
-  for (int start = 0; start < n_pad; start += kSortBlock) {
-    Block keys;
-    LCOSD_UNROLL
-    for (int i = 0; i < kBlockVectors; ++i) {
-      const int at = start + i * kLanes;
-      const Ints size = select(lanes_before(at, n), shift_left(load(ws.llr + at), 1), Ints(-1));
-      keys[i] = ((size ^ kSignBit) & ~position_mask) | (lane_index() + at);
-    }
-    sort_runs<kSortBlock>(keys);
-    store_block(order + start, keys);
-  }
+  const int in_large_blocks = n_pad & -kLargeBlock;
+  LCOSD_ROLLED
+  for (int start = 0; start < in_large_blocks; start += kLargeBlock) sort_block<kLargeBlock>(ws, start);
+  if (in_large_blocks < n_pad) sort_block<kSortBlock>(ws, in_large_blocks);
+  sync();
   merge_blocks(order, n_pad);
   sync();
 
-  for (int start = 1; start < n; start += kLanes) {
+  LCOSD_ROLLED
+  for (int start = has_near_ties(ws) ? 1 : n; start < n; start += kLanes) {
     const Mask live = lanes_before(start, n);
     const Ints key = load(order + start, live), before = load(order + start - 1, live);
     if (!any(live & (((key ^ before) & ~position_mask) == 0))) continue;
@@ -132,9 +105,12 @@ LCOSD_STAGE void sort_positions(const Workspace& ws) {
     if (any(size < size_before)) settle_near_ties(ws, start, least(start + kLanes, n) - 1);
   }
   sync();
-  for (int start = 0; start < n_pad; start += kLanes)
-    store(order + start,
-          shift_left(lane_index() + start, kIndexBits) | (load(order + start) & position_mask));
+  for (int block = 0; block < n_pad; block += kSortBlock) {
+    const Ints ranks = shift_left(lane_index() + block, kIndexBits);
+    LCOSD_UNROLL
+    for (int i = 0; i < kSortBlock; i += kLanes)
+      store(order + block + i, (ranks + (i << kIndexBits)) | (load(order + block + i) & position_mask));
+  }
 }
 
 }  // namespace LCOSD_TARGET

@@ -6,7 +6,7 @@
 // neither the decision nor the count, so it saturates and the others keep their resolution.
 #pragma once
 #include "base/elementary.hpp"
-#include "base/workspace.hpp"
+#include "stages/basis.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -34,6 +34,7 @@ LCOSD_INLINE Scale scale_for(const Shape& shape, int top) {
 
 struct Weights {
   Scale scale;
+  BasisRange basis;
   int first_local;  // the tag at which the left part ends
   int root_local;   // the root's weight on the local bits: the paper's Gamma(e_R)
   int root_total;
@@ -55,7 +56,7 @@ LCOSD_INLINE int find_local_rows(const Workspace& ws, int basis_end) {
   int count = 0;
   for (int start = rows - delta; start < basis_end; start += kLanes) {
     const Mask live = lanes_before(start, basis_end);
-    const Ints place = load(ws.place + start, live);
+    const Ints place = gather_among(ws.place, ws.shape.n_pad, load(ws.order + start, live) & kIndexMask);
     const Packer basic(live & (place < rows));
     basic.store(ws.queue + count, place);
     count += basic.count;
@@ -96,21 +97,43 @@ LCOSD_INLINE int slack_for(float threshold, const Scale& scale) {
   return most(float(whole) == scaled ? whole - 1 : whole, 0);
 }
 
+// r / (1 + e^r), for a bit of the size r. The floors keep every step clear of denormals.
+LCOSD_INLINE Ints expected_weight(Ints size, const Scale& scale) {
+  const int tiny = bits_of(power_of_two(-124)), no_decay = bits_of(power_of_two(-40)),
+            huge = bits_of(kLargestDecay);
+  const Floats odds = exp_negative(floats_from_bits(least(most(size, Ints(no_decay)), Ints(huge))));
+  const Floats r = floats_from_bits(only((tiny < size) & (size < huge), size));
+  return scale.weight_of(bits_of(r * odds / (1.f + odds)));
+}
+
 // Leaves the weight of each row's basis bit in `row_weight`.
-LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, int basis_end,
+LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, BasisRange basis,
                                 Headroom headroom) {
   const Shape& s = ws.shape;
   const int rows = s.rows;
   Weights weights;
-  weights.first_local = find_local_rows(ws, basis_end);
+  weights.basis = basis;
+  weights.first_local = find_local_rows(ws, basis.end);
 
+  const int n_pad = s.n_pad, *const llr = ws.llr, *const holder = ws.holder, *const syndrome = ws.syndrome;
+  int* const row_weight = ws.row_weight;
+  // Calls `visit` with each vector of rows, and the lanes that the root flips.
+  const auto each_vector = [&](auto visit) {
+    for (int first = 0; first < rows; first += 32) {
+      const int flips = get(syndrome + first / 32);
+      LCOSD_UNROLL
+      for (int bit = 0; bit < 32; bit += kLanes)
+        if (first + bit < rows) visit(first + bit, mask_of(shift_right(flips, bit)));
+    }
+  };
   Ints heaviest_flip = 0;
-  for (int start = 0; start < rows; start += kLanes) {
+  each_vector([&](int start, Mask flipped) {
     const Mask live = lanes_before(start, rows);
-    const Ints size = only(live, magnitude(gather(ws.llr, load(ws.holder + start, live) & kIndexMask)));
-    store(ws.row_weight + start, size);
-    heaviest_flip = most(heaviest_flip, only(mask_at(ws.syndrome, start), size));
-  }
+    const Ints size =
+        only(live, magnitude(gather_among(llr, n_pad, load(holder + start, live) & kIndexMask)));
+    store(row_weight + start, size);
+    heaviest_flip = most(heaviest_flip, only(flipped, size));
+  });
   int flips = 0;
   for (int w = 0; w < s.words; ++w) flips += count_ones(get(ws.syndrome + w));
   const int top = get(ws.llr + (get(ws.order + s.n - 1) & kIndexMask)) >> kFractionBits & kTopExponent;
@@ -123,24 +146,21 @@ LCOSD_STAGE Weights weigh_basis(const Workspace& ws, const Settings& settings, i
   weights.clips_masses = headroom == kForDecision && for_decision != for_masses;
 
   const bool dai = settings.rule == kDai;
-  Ints root_total = 0, root_local = 0, expected = 0;
-  for (int start = 0; start < rows; start += kLanes) {
-    const Ints size = load(ws.row_weight + start), weight = scale.weight_of(size);
-    const Mask left = load(ws.holder + start, lanes_before(start, rows)) < weights.first_local;
-    const Ints flipped = only(mask_at(ws.syndrome, start), weight);
-    store(ws.row_weight + start, weight);
-    root_total = root_total + flipped;
-    root_local = root_local + only(!left, flipped);
-    if (!dai) continue;
-    // r / (1 + e^r), the bit's expected weight. Tiny sizes are raised, to stay clear of denormals.
-    const int tiny = bits_of(power_of_two(-124));
-    const Floats r = bounded_size(most(size, Ints(tiny))), odds = exp_negative(r);
-    const Mask counted = left & (tiny < size) & (size < bits_of(kLargestDecay));
-    expected = expected + only(counted, scale.weight_of(bits_of(r * odds / (1.f + odds))));
-  }
+  const Ints first_local = weights.first_local;
+  Ints root_total = 0, root_left = 0, expected = 0;
+  // A lane past the last row has the size 0, which adds nothing.
+  each_vector([&](int start, Mask flipped) {
+    const Ints size = load(row_weight + start), weight = scale.weight_of(size);
+    const Mask left = load(holder + start) < first_local;
+    store(row_weight + start, weight);
+    root_total = root_total + only(flipped, weight);
+    root_left = root_left + only(left & flipped, weight);
+    // A loop of floats alone would be shorter, but makes some processors lower their clock by a fifth.
+    if (dai) expected = expected + only(left, expected_weight(size, scale));
+  });
   sync();
   weights.root_total = reduce_sum(root_total);
-  weights.root_local = reduce_sum(root_local);
+  weights.root_local = weights.root_total - reduce_sum(root_left);
   weights.slack = 0;
   if (dai) weights.slack = most(reduce_sum(expected) - 1, 0);
   if (settings.rule == kIdeal) weights.slack = most(sent_left_weight(ws, weights) - 1, 0);

@@ -1,0 +1,76 @@
+"""The streams and the memory that all decoders share on one GPU."""
+
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any, NamedTuple
+
+from .runtime import CuPy
+
+# While the host waits for one batch's longest frame, the others keep the device busy.
+STREAMS = 3
+# Large enough to fill a GPU, and small enough for copies to overlap the batch before.
+BATCH_BYTES = 64 << 20
+MAX_SCRATCH_BYTES = 2 << 30
+# CuPy rounds each allocation up to 512 bytes.
+ROUNDING_BYTES = 16 << 10
+
+_open: "weakref.WeakValueDictionary[tuple[Any, int], DeviceMemory]" = weakref.WeakValueDictionary()
+_lock = threading.Lock()
+
+
+class Budget(NamedTuple):
+    """What one batch may take."""
+
+    batch_bytes: int
+    scratch_bytes: int
+
+    def halved(self) -> "Budget":
+        return Budget(self.batch_bytes // 2, self.scratch_bytes // 2)
+
+
+class DeviceMemory:
+    """CuPy keeps freed memory for the stream that used it. So the decoders share their streams, and a
+    pool of their own, which goes back to the device with the last of them.
+    """
+
+    def __init__(self, cupy: CuPy, device: Any) -> None:
+        self._cupy, self._device, self._pool = cupy, device, cupy.cuda.MemoryPool()
+        self.streams = [cupy.cuda.Stream(non_blocking=True) for _ in range(STREAMS)]
+
+    @classmethod
+    def of(cls, cupy: CuPy, device: Any) -> "DeviceMemory":
+        with _lock:
+            memory = _open.get((cupy, device.id))
+            if memory is None:
+                memory = _open[cupy, device.id] = cls(cupy, device)
+            return memory
+
+    def _share(self) -> int:
+        return (self._device.mem_info[0] + self._pool.total_bytes()) // 4
+
+    def budget(self) -> Budget:
+        each = max(self._share() // STREAMS - ROUNDING_BYTES, 0)
+        batch_bytes = min(BATCH_BYTES, each // 4)
+        return Budget(batch_bytes, min(MAX_SCRATCH_BYTES, each - batch_bytes))
+
+    @contextmanager
+    def lent(self, least_batch_bytes: int) -> Iterator[None]:
+        """CuPy allocates from the pool meanwhile. It outgrows its share only if the smallest batches do."""
+        cuda, share = self._cupy.cuda, self._share()
+        self._pool.set_limit(max(share, STREAMS * (least_batch_bytes + ROUNDING_BYTES)))
+        # A program that has given CuPy another allocator wants all memory to come from there.
+        is_usual = cuda.get_allocator() == self._cupy.get_default_memory_pool().malloc
+        try:
+            with cuda.using_allocator(self._pool.malloc) if is_usual else nullcontext():
+                yield
+        finally:
+            if self._pool.total_bytes() > share:
+                self._pool.free_all_blocks()
+
+    def release(self) -> None:
+        """Gives back all that is not in use, and CuPy's own spare memory too."""
+        self._device.synchronize()
+        self._pool.free_all_blocks()
+        self._cupy.get_default_memory_pool().free_all_blocks()
