@@ -5,7 +5,8 @@ import pytest
 
 from gpu_lcosd import Decoder, InputError, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.cuda import CudaBackend, launch, memory
+from gpu_lcosd.backends.cuda import CudaBackend, launch, memory, staging
+from gpu_lcosd.backends.cuda.tensors import adopt
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.simulation.sampling import pilot
 
@@ -18,6 +19,7 @@ from .cases import (
     random_case,
     reviewed_case,
 )
+from .emulator.capsules import Bfloat16
 
 EBCH = load_code("ebch-128-64")
 FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
@@ -134,6 +136,45 @@ def test_device_arrays_are_decoded_where_they_lie(cupy, monkeypatch, wrap, prepa
     for field in FIELDS:
         assert getattr(result, field).__dlpack_device__()[0] == 2
         np.testing.assert_array_equal(getattr(result, field).get(), getattr(expected, field))
+
+
+def test_tiny_float64_llrs_round_as_on_the_host(cupy):
+    llr = transmit(EBCH, 3.0, 8)[1].astype(np.float64) * np.logspace(-36, -46, 8)[:, None]
+    np.testing.assert_array_equal(
+        adopt(cupy.asarray(llr)).get().view(np.int32), llr.astype(np.float32).view(np.int32)
+    )
+    decoder = Decoder(EBCH, max_list=8, backend="cuda")
+    np.testing.assert_array_equal(
+        decoder.decode(cupy.asarray(llr)).codewords.get(), decoder.decode(llr).codewords
+    )
+
+
+def test_bfloat16_is_taken_from_the_device_and_from_the_host(cupy):
+    bits = (transmit(EBCH, 3.0, 6)[1].view(np.uint32) >> 16).astype(np.uint16)
+    decoder = Decoder(EBCH, max_list=8, backend="cuda")
+    expected = decoder.decode((bits.astype(np.uint32) << 16).view(np.float32)).soft_weights
+    np.testing.assert_array_equal(decoder.decode(Bfloat16(cupy.asarray(bits))).soft_weights.get(), expected)
+    np.testing.assert_array_equal(decoder.decode(Bfloat16(bits)).soft_weights, expected)
+
+
+def test_copies_on_other_threads_change_nothing(cupy, monkeypatch):
+    monkeypatch.setattr(memory, "BATCH_BYTES", 700 * 9)
+    monkeypatch.setattr(staging, "SLICE_BYTES", 600)
+    problem, llr = Problem(EBCH, 4, 8), transmit(EBCH, 4.0, 60)[1].astype(np.float64)
+    assert_same(
+        CudaBackend(problem).decode(llr, Settings(Rule.DAI)),
+        CpuBackend(problem).decode(llr, Settings(Rule.DAI)),
+    )
+
+
+@pytest.mark.parametrize("seed", [2, 4, 10, 13, 17])
+def test_candidates_are_the_cpus(cupy, seed):
+    case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
+    on_gpu, on_cpu = (
+        Decoder(case.problem.code, case.problem.delta, backend=name) for name in ("cuda", "cpu")
+    )
+    for size in 1, 40:
+        np.testing.assert_array_equal(on_gpu.candidates(case.llr, size), on_cpu.candidates(case.llr, size))
 
 
 def test_a_nan_on_the_device_names_its_frame(cupy, monkeypatch):

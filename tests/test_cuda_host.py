@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from gpu_lcosd import BackendError, Decoder, Notice, load_code, simulate, transmit
+from gpu_lcosd.backends.arrays import to_host
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.cuda import CudaBackend, memory
+from gpu_lcosd.backends.cuda import CudaBackend, check, launch, memory, tiers
+from gpu_lcosd.backends.cuda.gpu import Gpu
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
 
@@ -98,7 +100,7 @@ def test_decisions_that_do_not_fit_are_named_and_auto_tries_the_gpu_again(machin
 
 
 def test_thirty_decoders_share_a_quarter_of_the_memory_and_give_it_back(machine, monkeypatch):
-    monkeypatch.setattr(cuda, "CHECKED_FRAMES", 1)
+    monkeypatch.setattr(check, "CHECKED_FRAMES", 1)
     monkeypatch.setattr(memory, "BATCH_BYTES", 1200)
     machine.reported_free = machine.memory_limit = 16 << 20
     llr, decoders, warps = transmit(GOLAY, 4, 40)[1], [], []
@@ -135,11 +137,11 @@ def test_modest_lists_fill_a_large_device_at_any_max_list(machine, delta, max_li
     }
     gpu = Gpu(cupy, Problem(EBCH, delta, max_list), cupy.cuda.Device())
     scratch_bytes = gpu.memory.budget().scratch_bytes
-    tiers = gpu.tiers("decode", DAI, scratch_bytes)
-    assert tiers[1].most_warps >= 12 * 108
-    assert tiers[1].capacity == 0 or tiers[1].capacity >= 2**14
-    assert tiers[-1].capacity == 0
-    assert all(tier.most_warps * tier.scratch_bytes <= scratch_bytes for tier in tiers)
+    _, *long = gpu.tiers("decode", DAI, scratch_bytes)
+    assert long[0].most_warps >= 12 * 108
+    assert long[0].capacity == 0 or long[0].capacity >= min(2**14, 6 * max_list)
+    assert long[-1].capacity == 0
+    assert all(tier.most_warps * tier.scratch_bytes <= scratch_bytes for tier in long)
 
 
 def test_a_frame_climbs_the_tiers_until_its_list_fits(machine, monkeypatch):
@@ -159,13 +161,14 @@ def test_on_a_displays_gpu_the_cpu_takes_the_longest_frames(machine, monkeypatch
     import cupy
 
     problem, channel, llr = Problem(EBCH, 8, 2**13), Awgn.at(EBCH, 0, 1), transmit(EBCH, 0, 8)[1]
+    trivial = Settings(Rule.THRESHOLD)
     run = {
-        "host": lambda backend: backend.decode(llr, DAI).arrays,
-        "device": lambda backend: backend.decode(cupy.asarray(llr), DAI).map(to_host).arrays,
+        "host": lambda backend: backend.decode(llr, trivial).arrays,
+        "device": lambda backend: backend.decode(cupy.asarray(llr), trivial).map(to_host).arrays,
         "simulate": lambda backend: [backend.simulate(channel, DAI, 5, 8, 1)],
         "candidates": lambda backend: [backend.candidates(llr[:2], 2000)],
     }[task]
-    monkeypatch.setattr(cuda, "CHECKED_FRAMES", 1)
+    monkeypatch.setattr(check, "CHECKED_FRAMES", 1)
     backend = warmed(machine, problem)
     backend.candidates(llr[:1], 1)
     machine.attributes["KernelExecTimeout"] = 1

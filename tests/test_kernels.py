@@ -56,6 +56,43 @@ def test_full_length_lists_agree(step):
         assert_same(CpuBackend(problem, 2, name).decode(llr, Settings(Rule.DAI)), expected)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_hard_decisions_give_the_references_bits(seed):
+    """Here the candidates of one weight outnumber all before them, and the list ends among them."""
+    rng = np.random.default_rng(seed)
+    problem = Problem(load_code("random-60-30"), int(rng.choice([0, 3, 6, 10])), int(rng.choice([40, 300])))
+    llr = rng.choice([-1, 0, 1], (6, 60), p=[0.1, 0.02 * (seed % 2), 0.9 - 0.02 * (seed % 2)]) * rng.choice(
+        [1, 2.5, 6]
+    )
+    settings = Settings(Rule.DAI) if seed % 3 else Settings(Rule.THRESHOLD)
+    reference = ReferenceBackend(problem)
+    expected, listed = reference.decode(llr, settings), reference.candidates(llr[:2], problem.max_list)
+    for name in instruction_sets():
+        for capacity in 0, 700:
+            ours = CpuBackend(problem, 1, name, capacity)
+            assert_same(ours.decode(llr, settings), expected)
+            np.testing.assert_array_equal(ours.candidates(llr[:2], problem.max_list), listed)
+
+
+@pytest.mark.parametrize("delta", [8, 11, 16])
+@pytest.mark.parametrize("form", ["hard", "soft"])
+def test_the_sweeps_agree_with_the_beam_search_on_long_lists(delta, form):
+    problem = Problem(load_code("ebch-128-64"), delta, 3000)
+    llr = transmit(problem.code, 4.0 if form == "hard" else 0.5, 24)[1]
+    llr = np.sign(llr) * np.log(49) if form == "hard" else llr
+    # A pool of one node leaves every list to the beam search.
+    expected = CpuBackend(problem, 1, capacity=1).decode(llr, Settings(Rule.DAI))
+    assert expected.searches.max() > 100
+    for name in instruction_sets():
+        assert_same(CpuBackend(problem, 1, name).decode(llr, Settings(Rule.DAI)), expected)
+
+
+def test_a_list_that_must_flip_an_infinite_llr_ends():
+    assert Decoder(Code.from_generator([[1, 1, 1]]), backend="cpu").candidates(
+        [np.inf, 1, 2], 2
+    ).tolist() == [[0, 0, 0], [1, 1, 1]]
+
+
 @pytest.mark.parametrize("rule", [Rule.DAI, Rule.IDEAL, Rule.RANK])
 def test_simulation_counters_match_the_reference(rule):
     problem = Problem(load_code("random-48-24"), 4, 24)

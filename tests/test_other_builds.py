@@ -86,7 +86,7 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
         from tests.cases import assert_same_back_ends, random_case
         from tests.emulator.machine import Machine
 
-        cuda.CHECKED_FRAMES = 2
+        cuda.check.CHECKED_FRAMES = 2
         with Machine(sanitized=True).installed() as machine:
             for seed in range(5):
                 case = random_case(seed, (24, 65, 7, 33, 129), most_delta=5)

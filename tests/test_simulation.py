@@ -1,5 +1,6 @@
 """Seeds are fixed. Unless a test says otherwise, the tolerance is 4 standard errors."""
 
+import time
 import warnings
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from scipy import stats
 
 from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_ranks, simulate, transmit
-from gpu_lcosd.backends.cpu import instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.simulation.sampling.plain import Plain
 
 from .cases import H3, counts
@@ -169,3 +170,20 @@ def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):
 def test_bad_arguments_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         run(GOLAY, **{"ebn0_db": 1} | options)
+
+
+def test_slow_frames_go_out_few_at_a_time(monkeypatch):
+    """The clock is the test's own, and a frame takes 0.3 s of it, but for the first two."""
+    now, run, sizes = [0.0], CpuBackend.simulate, []
+
+    def slowly(backend, channel, settings, first, frames, group_bits):
+        now[0] += 1e-4 + 0.3 * max(first + frames - max(first, 2), 0)
+        sizes.append(frames)
+        return run(backend, channel, settings, first, frames, group_bits)
+
+    monkeypatch.setattr(CpuBackend, "simulate", slowly)
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    [point] = simulate("random-512-256", 12.0, delta=16, max_list=2**20, seconds=1, backend="cpu", threads=1)
+    assert point.stopped_by == "seconds"
+    assert sum(sizes) == point.frames
+    assert 1 <= now[0] < 1.31

@@ -23,6 +23,7 @@ class Gpu:
         self._code: Any = None
         self._functions: dict[str, dict[bool, Any]] = {}
         self._has_told_of_watchdog = False
+        self.fewest_warps = 1  # in any tier of the last call
 
     def tiers(self, task: str, settings: Settings, scratch_bytes: int) -> list[Tier]:
         """The lists of `candidates` have the length `min_list`, and no short launch."""
@@ -47,18 +48,19 @@ class Gpu:
 
     def run(self, task: str, settings: Settings, job: Job) -> None:
         """Halves this call's batches and scratch memory for as long as the device runs out."""
-        pipeline, budget = Pipeline(job, self.memory.streams), self.memory.budget()
+        pipeline, budget = Pipeline(job), self.memory.budget()
+        has_watchdog = bool(self._limits["KernelExecTimeout"])
         while True:
             tiers = self.tiers(task, settings, budget.scratch_bytes)
+            self.fewest_warps = tiers[-1].most_warps
+            least_scratch = max(tier.scratch_bytes for tier in tiers)
+            # Where one warp or one frame is over the budget already, only one batch is in flight.
+            fits = least_scratch <= budget.scratch_bytes and job.bytes_per_frame <= budget.batch_bytes
+            streams = self.memory.streams if fits else self.memory.streams[:1]
             try:
-                with self.memory.lent(
-                    budget.batch_bytes + job.bytes_per_frame + max(tier.scratch_bytes for tier in tiers)
-                ):
-                    has_watchdog = bool(self._limits["KernelExecTimeout"])
-                    pipeline.run(
-                        Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog),
-                        budget.batch_bytes,
-                    )
+                with self.memory.lent(within_share=fits):
+                    launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog)
+                    pipeline.run(launcher, streams, budget.batch_bytes)
                 break
             except MemoryError as error:
                 if not any(budget):

@@ -15,6 +15,7 @@ BATCH_BYTES = 64 << 20
 MAX_SCRATCH_BYTES = 2 << 30
 # CuPy rounds each allocation up to 512 bytes.
 ROUNDING_BYTES = 16 << 10
+NO_LIMIT = 0
 
 _open: "weakref.WeakValueDictionary[tuple[Any, int], DeviceMemory]" = weakref.WeakValueDictionary()
 _lock = threading.Lock()
@@ -56,10 +57,10 @@ class DeviceMemory:
         return Budget(batch_bytes, min(MAX_SCRATCH_BYTES, each - batch_bytes))
 
     @contextmanager
-    def lent(self, least_batch_bytes: int) -> Iterator[None]:
-        """CuPy allocates from the pool meanwhile. It outgrows its share only if the smallest batches do."""
+    def lent(self, within_share: bool) -> Iterator[None]:
+        """CuPy allocates from the pool meanwhile. Afterwards the pool keeps no more than its share."""
         cuda, share = self._cupy.cuda, self._share()
-        self._pool.set_limit(max(share, STREAMS * (least_batch_bytes + ROUNDING_BYTES)))
+        self._pool.set_limit(share if within_share else NO_LIMIT)
         # A program that has given CuPy another allocator wants all memory to come from there.
         is_usual = cuda.get_allocator() == self._cupy.get_default_memory_pool().malloc
         try:

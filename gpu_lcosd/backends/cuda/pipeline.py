@@ -12,17 +12,16 @@ from .launch import Launcher
 class Pipeline:
     """Keeps a batch in flight on each stream. After a failure, `run` goes on from the last finished one."""
 
-    def __init__(self, job: Job, streams: Sequence[Any]) -> None:
-        self._job, self._streams = job, streams
-        self._done = 0
+    def __init__(self, job: Job) -> None:
+        self._job, self._done = job, 0
         self.given_up: list[int] = []
 
-    def run(self, launcher: Launcher, batch_bytes: int) -> None:
+    def run(self, launcher: Launcher, streams: Sequence[Any], batch_bytes: int) -> None:
         room = max(batch_bytes // (self._job.bytes_per_frame + launcher.bytes_per_frame), 1)
         flying: deque[tuple[slice, Any, Finish]] = deque()
         try:
-            for (rows, start), stream in zip(self._prepared(room), cycle(self._streams)):
-                if len(flying) == len(self._streams):
+            for (rows, start), stream in zip(self._prepared(room), cycle(streams)):
+                if len(flying) == len(streams):
                     self._land(flying)
                 with stream:
                     flying.append((rows, stream, start(launcher, stream)))
@@ -30,7 +29,7 @@ class Pipeline:
                 self._land(flying)
         except BaseException:
             # A batch that is given up must not write to pinned memory after it is freed.
-            for stream in self._streams:
+            for stream in streams:
                 stream.synchronize()
             raise
 

@@ -63,7 +63,8 @@ def _sizes(
 
     full_capacity, full_bytes = _native.full_capacity(shape[3]), plan(0)[2]
     last_warps = max(min(resident, budget // max(full_bytes, 1)), 1)
-    sizes, warps, wanted = [], resident, LEAST_CAPACITY
+    sizes: list[tuple[int, int, int, int, int]] = []
+    warps, wanted = resident, LEAST_CAPACITY
     # A tier with few more warps than the last gains less than its frames lose by starting again.
     while is_long and warps > 1.25 * last_warps and wanted <= CAPACITY_STEP * full_capacity:
         capacity = bisect_right(
