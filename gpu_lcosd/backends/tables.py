@@ -21,12 +21,15 @@ def pack_code(code: Code) -> NDArray[np.int32]:
     outside = np.setdiff1d(np.arange(code.n), basis)
     home = np.arange(n_pad)
     home[[*basis, *outside]] = np.arange(code.n)
+    units = np.zeros(32 * words, np.int32)
+    units[: len(basis)] = basis
+    columns = _planes(checks, max(words, 2), n_pad)
     parts: list[NDArray[np.integer]] = [
-        _planes(checks, words, n_pad),
+        columns[: words * n_pad],
         _planes(checks[:, outside], words, k_pad),
-        _planes(checks[:64], 2, n_pad).reshape(2, -1).T.ravel(),
+        columns[: 2 * n_pad].reshape(2, n_pad).T.ravel(),
         home,
-        np.pad(np.asarray(basis, np.int32), (0, 32 * words - len(basis))),
+        units,
         _planes(code.extractor, n_pad // 32, k_pad),
     ]
     return np.concatenate(parts).astype(np.int32)

@@ -8,7 +8,13 @@ namespace LCOSD_TARGET {
 struct SpilledIndices {
   unsigned of[kLanes];
   LCOSD_INLINE explicit SpilledIndices(Ints index) {
+#if LCOSD_WIDTH == 8
     __builtin_memcpy(of, &index, sizeof of);
+#else
+    // A load would have to wait for the upper half of one wide store.
+    _mm256_storeu_si256((__m256i*)of, _mm512_castsi512_si256(__m512i(index.raw)));
+    _mm256_storeu_si256((__m256i*)of + 1, _mm512_extracti64x4_epi64(__m512i(index.raw), 1));
+#endif
     // Loading them back is cheaper than the shuffles that the compiler would take them apart with.
     asm("" : "+m"(of));
   }

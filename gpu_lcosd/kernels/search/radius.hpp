@@ -59,7 +59,7 @@ LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, i
 // in steps, because a better candidate on the way would bring the horizon closer.
 LCOSD_STAGE Guess wider_guess(const Shape& shape, const CandidateList& list, const Verdict& verdict,
                               int radius) {
-  constexpr float kStep = 2.3f, kLeap = 3.f;  // as log2 of the growth in candidates
+  constexpr float kStep = 2.7f, kLeap = 3.3f;  // as log2 of the growth in candidates
   const float power = growth_power(shape, list, radius), count = float(list.count) + 0.7f;
   const float from = float(most(radius, 1)), horizon = float(most(verdict.horizon, radius + 1));
   const float to_horizon = power * rough_log2(horizon / from);

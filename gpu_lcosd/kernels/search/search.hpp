@@ -46,7 +46,8 @@ class Search {
   // caller has interrupted it. Otherwise `list` holds the examined candidates, among others.
   LCOSD_INLINE Verdict run(CandidateList& list) {
     const Guess first = first_guess(ws_, goal_.min_list);
-    aim_at(first.radius);
+    // A sweep for pairs costs little more at its widest, and may then be the only one.
+    aim_at(most(first.radius, least(bounds_.pairs_below - 1, first.radius + first.radius / 3)));
     expected_ = 1 + int(first.growth);
     LCOSD_ROLLED
     for (int sweeps = 0; sweeps < kMostSweeps; ++sweeps) {

@@ -24,9 +24,6 @@ inline int word_at(const void* base, long offset) {
   __builtin_memcpy(&word, static_cast<const char*>(base) + offset, 4);
   return word;
 }
-inline __m512i gather(__m512i index, const void* base, int scale) {
-  return each([&](int i) { return word_at(base, long(Ints(index)[i]) * scale); });
-}
 inline __m512i masked_load(__mmask16 mask, const void* base) {
   return each([&](int i) { return mask >> i & 1 ? word_at(base, 4 * i) : 0; });
 }
@@ -42,11 +39,9 @@ inline __m512i compress(__m512i source, __mmask16 mask, __m512i value) {
 
 }  // namespace missing
 
-#undef _mm512_i32gather_epi32
 #undef _mm512_maskz_loadu_epi32
 #undef _mm512_cvtps_epi32
 #undef _mm512_mask_compress_epi32
-#define _mm512_i32gather_epi32 missing::gather
 #define _mm512_maskz_loadu_epi32 missing::masked_load
 #define _mm512_cvtps_epi32 missing::round
 #define _mm512_mask_compress_epi32 missing::compress
