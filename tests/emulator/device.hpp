@@ -31,6 +31,10 @@ __forceinline__ void __syncwarp() { emulator::collective(0xffffffffu, 0, true); 
 __forceinline__ int __shfl_sync(unsigned mask, int value, int lane) {
   return int(emulator::collective(mask, unsigned(value))[lane & 31]);
 }
+__forceinline__ int __shfl_up_sync(unsigned mask, int value, int step) {
+  const int lane = emulator::launch->lane;
+  return __shfl_sync(mask, value, lane < step ? lane : lane - step);
+}
 __forceinline__ int __shfl_xor_sync(unsigned mask, int value, int stride) {
   return __shfl_sync(mask, value, emulator::launch->lane ^ stride);
 }

@@ -1,6 +1,6 @@
 // The beam search: a radius in, the first max_list candidates within it out, ties in serial order.
 //
-// This is the slow and sure way, for lists whose ties matter or overflow a sweep. The serial order
+// This is the slow and sure way, for lists that overflow every sweep. The serial order
 // is by partial weight, and then lexicographic from the most reliable bit down, 0 before 1. All paths
 // advance together, each followed by its flipped twin, so they stay in lexicographic order. With an
 // exact trellis a path's bound is the weight of its best candidate, so the first max_list paths by

@@ -1,5 +1,6 @@
 // The choice of a sweep, and of the trellis that bounds it. It decides how long a search takes, and no more.
 #pragma once
+#include "search/collect.hpp"
 #include "search/sweep_pairs.hpp"
 #include "search/transposed_trellis.hpp"
 #if defined(__CUDACC__)

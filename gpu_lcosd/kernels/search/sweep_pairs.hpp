@@ -15,6 +15,14 @@ LCOSD_INLINE int lightest_triple(const Workspace& ws) {
          (ws.shape.delta > 0 ? least(third, get(ws.local_weight)) : third);
 }
 
+// How many of the first `count` ascending weights are within the limit.
+LCOSD_INLINE int count_up_to(const int* weights, int count, int limit) {
+  int within = 0;
+  for (int start = 0; start == within && start < count; start += kLanes)
+    within += count_ones(ballot(load(weights + start) < limit + 1));
+  return within;
+}
+
 // As the other sweeps. Each pair has a parent of its own, too dear to be collected, so the tree has no order.
 LCOSD_STAGE int sweep_pairs(const Workspace& ws, int root_state, int radius, int capacity) {
   // One bit for each of the heavier partners that are tried at once.
@@ -46,17 +54,20 @@ LCOSD_STAGE int sweep_pairs(const Workspace& ws, int root_state, int radius, int
     Ints wanted[kGroup / kLanes];
     LCOSD_UNROLL
     for (int i = 0; i < kGroup / kLanes; ++i) wanted[i] = load(states + first + i * kLanes) ^ root_state;
-    const int budget = least(radius / 2, radius - get(weights + first));
+    const int lights =
+        count_up_to(weights, least(first + kGroup, k), least(radius / 2, radius - get(weights + first)));
+    // Where the root's state is 0, every bit matches itself.
+    Group itself = first == 0 && root_state == 0;
     LCOSD_ROLLED
-    for (int light = 0, end = least(first + kGroup, k); light < end && get(weights + light) <= budget;
-         ++light) {
+    for (int light = 0; light < lights; ++light, itself <<= 1) {
       const Ints state = get(states + light);
       Group partners = 0;
       LCOSD_UNROLL
       for (int i = 0; i < kGroup / kLanes; ++i)
         partners |= Group(unsigned(ballot(wanted[i] == state))) << i * kLanes;
+      if (!LCOSD_SELDOM(partners != itself)) continue;
       if (light >= first) partners &= ~Group(1) << (light - first);
-      for (; LCOSD_SELDOM(partners != 0); partners &= partners - 1, count += 2) {
+      for (; partners != 0; partners &= partners - 1, count += 2) {
         const int heavy = first + lowest_one(partners);
         if (heavy >= k) break;
         const int cost = get(weights + heavy) + get(weights + light);

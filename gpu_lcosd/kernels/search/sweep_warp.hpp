@@ -55,7 +55,7 @@ LCOSD_INLINE unsigned affordable(const int* bounds, int limit) {
 LCOSD_INLINE Ints running_sum(Ints values) {
   LCOSD_UNROLL
   for (int step = 1; step < kLanes; step *= 2)
-    values += only(lane_index() >= step, from_lane(values, lane_index() - step));
+    values += only(lane_index() >= step, __shfl_up_sync(kWholeWarp, values, step));
   return values;
 }
 
@@ -70,7 +70,7 @@ LCOSD_STAGE int sweep_with_table(const Workspace& ws, const Transposed& table, i
   int count = 1;
   LCOSD_ROLLED
   for (int first = 0, end = 1; first < count; first = end, end = least(count, first + kLanes)) {
-    if (first % kNodesBetweenPolls >= kNodesBetweenPolls - kLanes && interrupted(ws)) return kOverflow;
+    if (LCOSD_SELDOM((~first & (kNodesBetweenPolls - kLanes)) == 0) && interrupted(ws)) return kOverflow;
     const int node = first + lane_index();
     int cost = 0, state = 0, bits_below = 0;
     if (node == 0) {

@@ -2,7 +2,7 @@
 //
 // Nodes go through in runs, one short loop for each step, so that no node waits for the one before.
 #pragma once
-#include "search/sweep.hpp"
+#include "search/collect.hpp"
 #include "search/transposed_trellis.hpp"
 
 namespace LCOSD_TARGET {
