@@ -76,18 +76,23 @@ Channel channel_from(const nb::bytes& packed) {
   return channel;
 }
 
+// A vector load that crosses two of them takes twice as long.
+struct alignas(64) CacheLine {
+  int words[16];
+};
+
 class Engine {
  public:
   Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int threads,
          int capacity, bool slow_frames)
       : target_(target_named(target)),
         problem_(checked_problem(n, k, delta, max_list, capacity)),
-        code_(code.data(), code.data() + code.size()),
+        code_(code.size() / 16 + 1),
         team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
         piece_(slow_frames ? 1 : std::clamp((1 << 22) / (k << delta), 1, 64)) {
     sized(code, target_.code_words(problem_));
-    problem_.code = code_.data();
+    problem_.code = static_cast<int*>(std::memcpy(code_.data(), code.data(), code.nbytes()));
   }
 
   long long memory_bytes(bool reviewed) const {
@@ -164,7 +169,7 @@ class Engine {
 
   const Target& target_;
   Problem problem_;
-  std::vector<int> code_;
+  std::vector<CacheLine> code_;
   Team team_;
   int piece_;
 };

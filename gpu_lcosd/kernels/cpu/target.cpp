@@ -56,14 +56,19 @@ SoftSpace soft_space_of(const Workspace& ws) {
   return make_soft_space(ws.shape, saved, saved + saved_layout(ws.shape).size);
 }
 
+LCOSD_INLINE void prefetch_frame(const Problem& problem, const float* llr, const Decisions& out,
+                                 long long frame) {
+  for (int at = 0; at < problem.n; at += 16) __builtin_prefetch(llr + frame * problem.n + at);
+  for (int at = 0; at < problem.n; at += 64) __builtin_prefetch(out.codewords + frame * problem.n + at, 1);
+}
+
 template <bool Reviewed>
 LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker, const Settings& settings,
                                     const float* llr, const Decisions& out, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
   const SoftSpace soft = soft_space_of(ws);
   for (long long frame = begin; frame < end; ++frame) {
-    if (frame + 1 < end)
-      for (int at = 0; at < problem.n; at += 16) __builtin_prefetch(llr + (frame + 1) * problem.n + at);
+    if (frame + 1 < end) prefetch_frame(problem, llr, out, frame + 1);
     const Status status = decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
     if (status != kDone) return status == kHasNan ? frame : -1;
   }

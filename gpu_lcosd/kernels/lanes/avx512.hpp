@@ -90,9 +90,13 @@ struct BitTest {
   }
 };
 
+inline constexpr long long kLongIndices[] = {0, 1, 2, 3, 4, 5, 6, 7};
 template <int Lane>
 LCOSD_INLINE Longs copy_lane(Longs a) {
-  return Longs(_mm512_permutexvar_epi64(_mm512_set1_epi64(Lane), __m512i(a)));
+  // Hidden from the compiler, the index is loaded. Otherwise it is built on the port that the shuffle needs.
+  const long long* indices = kLongIndices;
+  asm("" : "+r"(indices));
+  return Longs(_mm512_permutexvar_epi64(_mm512_set1_epi64(indices[Lane]), __m512i(a)));
 }
 LCOSD_INLINE Longs add_where_bit(Longs to, Longs bit, Longs operand) {
   const __m512i value = __m512i(to);

@@ -34,6 +34,9 @@ LCOSD_INLINE Ints operator^(Ints a, Ints b) { return a.raw ^ b.raw; }
 LCOSD_INLINE Ints operator>>(Ints a, int bits) { return a.raw >> bits; }
 LCOSD_INLINE Ints shift_left(Ints a, int bits) { return RawInts(RawUnsigned(a.raw) << bits); }
 LCOSD_INLINE Ints shift_right(Ints a, int bits) { return RawInts(RawUnsigned(a.raw) >> bits); }
+LCOSD_INLINE Ints shift_left(Ints a, Ints bits) {
+  return RawInts(RawUnsigned(a.raw) << RawUnsigned(bits.raw));
+}
 LCOSD_INLINE Ints shift_right(Ints a, Ints bits) {
   return RawInts(RawUnsigned(a.raw) >> RawUnsigned(bits.raw));
 }
@@ -49,6 +52,12 @@ LCOSD_INLINE Ints bits_of(Floats a) { return RawInts(a.raw); }
 LCOSD_INLINE int first_lane(Ints a) { return a.raw[0]; }
 LCOSD_INLINE Ints load(const int* from) { return RawInts(*(const StoredInts*)from); }
 LCOSD_INLINE void store(int* to, Ints value) { *(StoredInts*)to = value.raw; }
+// As a double, since the compiler would take an integer through a scalar register.
+LCOSD_INLINE void store_first_long(unsigned long long* to, Longs value) {
+  typedef double Doubles __attribute__((vector_size(4 * kLanes)));
+  const double first = Doubles(value)[0];
+  __builtin_memcpy(to, &first, sizeof first);
+}
 LCOSD_INLINE void store_first(int* to, Ints value, int) { store(to, value); }
 LCOSD_INLINE void store_exactly(int* to, Ints value, int count) {
   __builtin_memcpy(to, &value.raw, 4 * unsigned(least(count, kLanes)));

@@ -29,9 +29,10 @@ LCOSD_INLINE ShortColumn column_of(const int* pairs, int tag) {
   return short_column(pairs + 2 * long(tag & kIndexMask));
 }
 
-LCOSD_INLINE void copy_columns(ShortColumn* to, const int* pairs, const int* tags, int count) {
-#pragma GCC unroll 4
-  for (int i = 0; i < count; ++i) {
+template <int Count>
+LCOSD_INLINE void copy_columns(ShortColumn* to, const int* pairs, const int* tags) {
+  LCOSD_UNROLL
+  for (int i = 0; i < Count; ++i) {
     ShortColumn column = column_of(pairs, tags[i]);
     // Keeps the compiler from building vectors here, which takes twice the instructions.
     asm("" : "+r"(column));
@@ -61,7 +62,7 @@ LCOSD_INLINE void replay_pivots(const Workspace& ws, const int* positions, int* 
   constexpr int kAtOnce = kLanes < 8 ? kPad / 2 : kPad;
   const PivotLog& log = *ws.pivots;
   alignas(64) ShortColumn columns[kPad];
-  copy_columns(columns, ws.code.pairs, positions, kPad);
+  copy_columns<kPad>(columns, ws.code.pairs, positions);
   for (int i = 0; i < kPad; i += kAtOnce)
     apply_pivots<kAtOnce>(log.pivots, log.pivots + log.count, columns + i);
   for (int i = 0; i < kPad; ++i) planes[i] = int(columns[i]);
@@ -105,23 +106,29 @@ class ShortElimination {
   // Leaves the entrants' tags in the queue, and returns their number.
   LCOSD_INLINE int begin_first_round() {
     const int rows = ws_.shape.rows, *const homes = ws_.code.home, *const order = ws_.order;
-    int *const queue = ws_.queue, at_home[kShortRows + kLanes], entrants = 0, stayers = 0;
+    int *const queue = ws_.queue, entrants = 0;
+    alignas(64) int ranked_homes[kShortRows];
+    Ints closed_low = 0, closed_high = 0;
     copy_homes(ws_);
     for (int start = 0; start < rows; start += kLanes) {
       const Ints tag = load(order + start), home = gather_among(homes, ws_.shape.n_pad, tag & kIndexMask);
       const Mask live = lanes_before(start, rows), in_basis = home < rows;
-      const Packer inside(live & in_basis), outside(live & !in_basis);
-      inside.store(at_home + stayers, shift_left(tag, 8) | home);
+      const Packer outside(live & !in_basis);
       outside.store(queue + entrants, tag);
-      stayers += inside.count;
       entrants += outside.count;
+      store(ranked_homes + start, home);
+      const Ints bit = only(live & in_basis, shift_left(Ints(1), home & 31));
+      closed_low = closed_low ^ only(home < 32, bit);
+      closed_high = closed_high ^ only(31 < home, bit);
     }
-    ShortColumn closed = 0;
-#pragma GCC unroll 2
-    for (int i = 0; i < stayers; ++i) {
-      holder_[at_home[i] & 255] = at_home[i] >> 8;
-      closed |= 1ull << (at_home[i] & 63);
+    store(queue + entrants, 0);
+    // `holder` has room for the homes that are no rows, which spares a test.
+    for (int start = 0; start < rows; start += kLanes) {
+      LCOSD_UNROLL
+      for (int i = 0; i < kLanes; ++i) holder_[unsigned(ranked_homes[start + i])] = order[start + i];
     }
+    const ShortColumn closed =
+        unsigned(reduce_xor(closed_low)) | ShortColumn(unsigned(reduce_xor(closed_high))) << 32;
     open_ = ~closed & (rows < kShortRows ? (1ull << rows) - 1 : ~0ull);
     return entrants;
   }
@@ -135,7 +142,7 @@ class ShortElimination {
 
   LCOSD_INLINE void look_ahead(int first_rank, ShortColumn* columns) const {
     const int *const order = ws_.order, last = ws_.shape.n - 1;
-    if (first_rank + kAhead <= last) return copy_columns(columns, ws_.code.pairs, order + first_rank, kAhead);
+    if (first_rank + kAhead <= last) return copy_columns<kAhead>(columns, ws_.code.pairs, order + first_rank);
     for (int i = 0; i < kAhead; ++i)
       columns[i] = column_of(ws_.code.pairs, order[least(first_rank + i, last)]);
   }
@@ -156,7 +163,8 @@ class ShortElimination {
     const Longs rows = column & open, bit = bits[Lane] = rows & (0 - rows),
                 change = changes[Lane] = column ^ bit;
     open ^= bit;
-    next_[Lane] = {bit[0], change[0]};
+    store_first_long(&next_[Lane].bit, bit);
+    store_first_long(&next_[Lane].change, change);
     if constexpr (Lane + 1 < kLongLanes) {
       const Longs updated = add_where_bit(block, bit, change);
       // Where a pivot is cheap, it is quicker to follow one than to wait for the copy.
@@ -172,7 +180,8 @@ class ShortElimination {
     const int blocks = (count + kLongLanes - 1) / kLongLanes;
     Longs columns[(kShortRows + kAhead) / kLongLanes + 1], open = Longs{} + open_;
     ShortColumn* const each = reinterpret_cast<ShortColumn*>(columns);
-    copy_columns(each, pairs, tags, count);
+    for (int first = 0; first < count; first += kLongLanes)
+      copy_columns<kLongLanes>(each + first, pairs, tags + first);
     __builtin_memset(each + count, 0, sizeof(Longs));
     look_ahead(ws_.shape.rows, each + blocks * kLongLanes);
     PivotLog::Pivot* const pivots = next_;
