@@ -107,18 +107,21 @@ struct List {
   }
 };
 
+// So many must fit on a multiprocessor. Its 65,536 registers allow 168 a thread for three, and the long
+// launch of the reviewing kernels needs more.
+__device__ constexpr int least_blocks(bool is_long, bool reviewed) { return is_long && reviewed ? 2 : 3; }
+
 }  // namespace LCOSD_TARGET
 
-// Three blocks of the short launch must fit on a multiprocessor, whose 65,536 registers allow 168 each.
-#define LCOSD_KERNEL(name, ...)                                                                    \
-  extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, 3)               \
+#define LCOSD_KERNEL(name, blocks, ...)                                                            \
+  extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, blocks)          \
       name(const int* code, int* scratch, int* progress, int* queues, LCOSD_TARGET::Orders orders, \
            lcosd::Settings settings, __VA_ARGS__)
 
 #define LCOSD_DECODE(name, is_long, reviewed)                                                              \
-  LCOSD_KERNEL(name, const float* llr, unsigned char* codewords, unsigned char* messages,                  \
-               float* soft_weights, int* searches, unsigned char* proven_ml, float* error_probability,     \
-               float* bit_llrs) {                                                                          \
+  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, reviewed), const float* llr,                      \
+               unsigned char* codewords, unsigned char* messages, float* soft_weights, int* searches,      \
+               unsigned char* proven_ml, float* error_probability, float* bit_llrs) {                      \
     const LCOSD_TARGET::Decode<reviewed> work = {                                                          \
         settings,                                                                                          \
         llr,                                                                                               \
@@ -128,8 +131,8 @@ struct List {
   }
 
 #define LCOSD_SIMULATE(name, is_long, reviewed)                                                            \
-  LCOSD_KERNEL(name, lcosd::Channel channel, unsigned long long first, int group_bits,                     \
-               long long* counters) {                                                                      \
+  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, reviewed), lcosd::Channel channel,                \
+               unsigned long long first, int group_bits, long long* counters) {                            \
     const LCOSD_TARGET::Simulate<reviewed> work = {settings, channel, first, group_bits, counters};        \
     LCOSD_TARGET::run_frames<is_long, reviewed>({code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, \
                                                 work);                                                     \
@@ -154,7 +157,7 @@ LCOSD_SIMULATE(simulate_reviewed_long, true, true)
 #endif
 #ifdef LCOSD_WITH_CANDIDATES
 // The size of the lists comes as min_list, so that one compilation serves all sizes.
-LCOSD_KERNEL(candidates_long, const float* llr, unsigned char* codewords, double* partial_weights) {
+LCOSD_KERNEL(candidates_long, 3, const float* llr, unsigned char* codewords, double* partial_weights) {
   LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, orders}, settings.min_list,
                                         LCOSD_TARGET::List{llr, {codewords, partial_weights}});
 }

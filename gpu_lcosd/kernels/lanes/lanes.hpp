@@ -1,6 +1,7 @@
-// The lanes layer: kLanes 32-bit values that take the same steps. Every stage is written once on it.
+// The lanes layer: kLanes 32-bit values that take the same steps. The stages are written on it.
 //
-// Control flow is uniform: a branch may depend on scalars, ballots and reductions, never on a lane.
+// Control flow is uniform: a branch may depend on scalars, ballots and reductions. It depends on a lane only
+// around `read` and `write`, and in the files that are for a GPU alone.
 // Each target provides:
 //   Ints, Floats, Mask       arithmetic, comparisons, select, least, most; floats round exactly
 //   load, store              contiguous; with a mask, the other lanes read as zero

@@ -71,9 +71,9 @@ LCOSD_STAGE bool put_in_serial_order(const Workspace& ws, const CandidateList& l
     count += taken.count;
   }
   sync();
-  int* const planes[] = {list.partial, list.total, nodes.state};
-  LCOSD_UNROLL
-  for (int* const plane : planes) {
+  LCOSD_ROLLED
+  for (int which = 0; which < 3; ++which) {
+    int* const plane = which == 0 ? list.partial : which == 1 ? list.total : nodes.state;
     LCOSD_ROLLED
     for (int i = thread_index(); i < end - first; i += kThreads)
       write(place + i, read(plane + read(chosen + i)));

@@ -3,7 +3,8 @@
 // Candidates form a tree. The root flips nothing, and a child flips one more information bit, less
 // reliable than any that its parent flipped. A node is made only if its cost plus the trellis bound is
 // within the radius, so few are dead ends and no candidate is missed. The lanes run over the columns
-// of one node while the tree is small, and over the nodes of one column when it is large.
+// of one node while the tree is small, and over the nodes of one column when it is large. The other
+// sweep_*.hpp list the same candidates faster, where they apply.
 #pragma once
 #include "search/information.hpp"
 #include "search/trellis.hpp"
@@ -47,7 +48,8 @@ struct Harvest {
 };
 
 LCOSD_INLINE Nodes nodes_of(const Workspace& ws) {
-  const int stride = ws.shape.node_stride;
+  // A long launch learns its stride as it runs. Worked out ahead, the planes would take too many registers.
+  const int stride = ws.shape.room == kShortLists ? ws.shape.node_stride : opaque(ws.shape.node_stride);
   return {ws.pool, ws.pool + stride, ws.pool + 2 * stride, ws.pool + 3 * stride, stride};
 }
 

@@ -72,6 +72,14 @@ LCOSD_INLINE int bits_of(float value) {
 }
 #endif
 
+// The same value, of which NVRTC may assume nothing.
+LCOSD_INLINE int opaque(int value) {
+#ifdef __CUDACC_RTC__
+  asm volatile("" : "+r"(value));
+#endif
+  return value;
+}
+
 LCOSD_INLINE int lowest_one(int bits) { return lowest_one(unsigned(bits)); }
 LCOSD_INLINE int without_lowest_one(int bits) { return int(unsigned(bits) & (unsigned(bits) - 1)); }
 LCOSD_INLINE float power_of_two(int exponent) {

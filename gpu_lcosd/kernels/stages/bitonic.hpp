@@ -26,9 +26,9 @@ template <int Stride, int Vectors>
 LCOSD_INLINE void merge_lanes(Ints (&keys)[Vectors]) {
   if constexpr (Stride > 0) {
     LCOSD_UNROLL
-    for (Ints& key : keys) {
-      const Ints other = shuffle_xor<Stride>(key);
-      key = by_lane_bit<Stride>(most(key, other), least(key, other));
+    for (int i = 0; i < Vectors; ++i) {
+      const Ints own = keys[i], other = shuffle_xor<Stride>(own);
+      keys[i] = by_lane_bit<Stride>(most(own, other), least(own, other));
     }
     merge_lanes<Stride / 2>(keys);
   }

@@ -5,6 +5,7 @@
 // the positions that must enter it cost a pivot. Positions are taken in rounds of ascending rank.
 // One that depends on those already taken closes a circuit, whose most reliable member leaves. That
 // is the exchange rule of a matroid, so the result is the greedy basis whichever rows were chosen.
+// Every target takes the lowest open row all the same, since soft output adds floats in the rows' order.
 #pragma once
 #include "stages/pivots_in_memory.hpp"
 #ifdef __CUDACC__
