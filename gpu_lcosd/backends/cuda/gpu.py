@@ -50,12 +50,13 @@ class Gpu:
         """Halves this call's batches and scratch memory for as long as the device runs out."""
         pipeline, budget = Pipeline(job), self.memory.budget()
         has_watchdog = bool(self._limits["KernelExecTimeout"])
+        has_failed = False
         while True:
             tiers = self.tiers(task, settings, budget.scratch_bytes)
             self.fewest_warps = tiers[-1].most_warps
-            least_scratch = max(tier.scratch_bytes for tier in tiers)
+            most_scratch = max(tier.scratch_bytes for tier in tiers)
             # Where one warp or one frame is over the budget already, only one batch is in flight.
-            fits = least_scratch <= budget.scratch_bytes and job.bytes_per_frame <= budget.batch_bytes
+            fits = most_scratch <= budget.scratch_bytes and job.bytes_per_frame <= budget.batch_bytes
             streams = self.memory.streams if fits else self.memory.streams[:1]
             try:
                 with self.memory.lent(within_share=fits):
@@ -63,9 +64,10 @@ class Gpu:
                     pipeline.run(launcher, streams, budget.batch_bytes)
                 break
             except MemoryError as error:
-                if not any(budget):
+                if has_failed and not any(budget):
                     raise DeviceFull(f"the GPU has no memory for even one frame: {error}") from None
-            budget = budget.halved()
+            # The first failure may come from no more than the pool's fragments.
+            budget, has_failed = budget.halved() if has_failed else budget, True
             self.memory.release()
         if pipeline.given_up and not self._has_told_of_watchdog:
             self._has_told_of_watchdog = True

@@ -60,6 +60,8 @@ def cuda_failures() -> Iterator[None]:
     except (BackendError, InputError, NanFound, Notice):
         raise
     except MemoryError as error:
+        if type(error).__name__ != "OutOfMemoryError":  # not CuPy's, so the host's
+            raise
         raise DeviceFull(f"the GPU is out of memory: {summary(error)}") from error
     except Exception as error:
         not_loaded = isinstance(error, OSError | ImportError) or "NotFound" in type(error).__name__
