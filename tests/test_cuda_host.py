@@ -111,7 +111,7 @@ def test_thirty_decoders_share_a_quarter_of_the_memory_and_give_it_back(machine,
     assert warps[-1] == warps[0]
     assert 1 << 20 < machine.most_used <= 4 << 20
     decoders.clear()
-    assert machine.used == 0
+    assert machine.used < 4 << 10  # the last one's copy of its code
 
 
 def test_another_allocator_is_respected(machine):

@@ -1,4 +1,7 @@
-"""CuPy's memory pools. What one stream frees, only that stream can use again."""
+"""CuPy's memory pools. What one stream frees, only that stream can use again.
+
+A deleted pool keeps its memory here, as CuPy's does until the garbage collector runs.
+"""
 
 from collections import defaultdict
 
@@ -47,5 +50,3 @@ class MemoryPool:
         for spare in self.spare.values():
             self.machine.used -= sum(spare)
             spare.clear()
-
-    __del__ = free_all_blocks

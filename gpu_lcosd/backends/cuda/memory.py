@@ -3,7 +3,7 @@
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
 from .runtime import CuPy
@@ -31,6 +31,12 @@ class Budget(NamedTuple):
         return Budget(self.batch_bytes // 2, self.scratch_bytes // 2)
 
 
+def _empty(pool: Any, device: Any) -> None:
+    # After a failure of CUDA there is nothing to give back.
+    with suppress(RuntimeError), device:
+        pool.free_all_blocks()
+
+
 class DeviceMemory:
     """CuPy keeps freed memory for the stream that used it. So the decoders share their streams, and a
     pool of their own, which goes back to the device with the last of them.
@@ -39,6 +45,8 @@ class DeviceMemory:
     def __init__(self, cupy: CuPy, device: Any) -> None:
         self._cupy, self._device, self._pool = cupy, device, cupy.cuda.MemoryPool()
         self.streams = [cupy.cuda.Stream(non_blocking=True) for _ in range(STREAMS)]
+        # Left to itself, a pool keeps its memory until the garbage collector next runs.
+        weakref.finalize(self, _empty, self._pool, device).atexit = False
 
     @classmethod
     def of(cls, cupy: CuPy, device: Any) -> "DeviceMemory":
