@@ -1,8 +1,11 @@
 """One thread on the inputs and settings that could be slow: coarse LLRs, large deltas and `candidates`."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_lcosd import Code, Decoder, load_code, transmit
 
@@ -26,7 +29,7 @@ def measure(run: Run, figure: Figure) -> None:
     hard = np.where(flipped, -1, 1).astype(np.float32) * np.float32(np.log(1 / FLIPPED_SHARE - 1))
     plain = decoder(short)
     # Each group begins with the case that the others are set beside.
-    groups = [
+    groups: list[dict[str, tuple[Callable[..., object], NDArray[Any]]]] = [
         {
             "ebch-128-64 at 2 dB": (plain.decode, llr),
             **{
