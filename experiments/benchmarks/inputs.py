@@ -50,7 +50,7 @@ def measure(run: Run, figure: Figure) -> None:
         },
     ]
     for cases in groups:
-        seconds = in_turns(1 if run.quick else 9, *(partial(*case) for case in cases.values()))
+        seconds = in_turns(1 if run.quick else 9, *(partial(call, batch) for call, batch in cases.values()))
         rates = [len(batch) / took for (_, batch), took in zip(cases.values(), seconds, strict=True)]
         for name, rate in zip(cases, rates, strict=True):
             figure.rows.append(
