@@ -49,6 +49,27 @@ LCOSD_STAGE int sweep_pairs(const Workspace& ws, int root_state, int radius, int
     count += singles.count;
   }
 
+  // Returns false if the pairs overflow.
+  const auto add_pairs = [&](int light, int first, Group partners) {
+    for (; partners != 0; partners &= partners - 1, count += 2) {
+      const int heavy = first + lowest_one(partners);
+      if (heavy >= k) break;
+      const int cost = get(weights + heavy) + get(weights + light);
+      if (cost > radius) break;
+      if (count + 2 > capacity) return false;
+      if (thread_index() != 0) continue;
+      write(nodes.cost + count, radius + 1);
+      write(nodes.state + count, 0);
+      write(nodes.link + count, heavy);
+      write(nodes.cost + count + 1, cost);
+      write(nodes.state + count + 1, 0);
+      write(nodes.link + count + 1, count << kIndexBits | light);
+      for (int w = 0; w < words; ++w)
+        write(nodes.columns + w * nodes.stride + count + 1,
+              read(ws.syndrome + w) ^ read(columns + w * k_pad + heavy) ^ read(columns + w * k_pad + light));
+    }
+    return true;
+  };
   LCOSD_ROLLED
   for (int first = 0; first < k && get(weights + first) <= radius; first += kGroup) {
     Ints wanted[kGroup / kLanes];
@@ -56,36 +77,38 @@ LCOSD_STAGE int sweep_pairs(const Workspace& ws, int root_state, int radius, int
     for (int i = 0; i < kGroup / kLanes; ++i) wanted[i] = load(states + first + i * kLanes) ^ root_state;
     const int lights =
         count_up_to(weights, least(first + kGroup, k), least(radius / 2, radius - get(weights + first)));
+    const auto matches_of = [&](int light) {
+      const Ints state = get(states + light);
+      Group matches = 0;
+      LCOSD_UNROLL
+      for (int i = 0; i < kGroup / kLanes; ++i)
+        matches |= Group(unsigned(ballot(wanted[i] == state))) << i * kLanes;
+      return matches;
+    };
+    const auto heavier_than = [&](int light) {
+      return light < first ? ~Group(0) : ~Group(1) << (light - first);
+    };
+#ifdef __CUDACC__
     // Where the root's state is 0, every bit matches itself.
     Group itself = first == 0 && root_state == 0;
     LCOSD_ROLLED
     for (int light = 0; light < lights; ++light, itself <<= 1) {
-      const Ints state = get(states + light);
-      Group partners = 0;
-      LCOSD_UNROLL
-      for (int i = 0; i < kGroup / kLanes; ++i)
-        partners |= Group(unsigned(ballot(wanted[i] == state))) << i * kLanes;
-      if (!LCOSD_SELDOM(partners != itself)) continue;
-      if (light >= first) partners &= ~Group(1) << (light - first);
-      for (; partners != 0; partners &= partners - 1, count += 2) {
-        const int heavy = first + lowest_one(partners);
-        if (heavy >= k) break;
-        const int cost = get(weights + heavy) + get(weights + light);
-        if (cost > radius) break;
-        if (count + 2 > capacity) return kOverflow;
-        if (thread_index() != 0) continue;
-        write(nodes.cost + count, radius + 1);
-        write(nodes.state + count, 0);
-        write(nodes.link + count, heavy);
-        write(nodes.cost + count + 1, cost);
-        write(nodes.state + count + 1, 0);
-        write(nodes.link + count + 1, count << kIndexBits | light);
-        for (int w = 0; w < words; ++w)
-          write(nodes.columns + w * nodes.stride + count + 1, read(ws.syndrome + w) ^
-                                                                  read(columns + w * k_pad + heavy) ^
-                                                                  read(columns + w * k_pad + light));
-      }
+      const Group matches = matches_of(light);
+      if (LCOSD_SELDOM(matches != itself) && !add_pairs(light, first, matches & heavier_than(light)))
+        return kOverflow;
     }
+#else
+    // The bits with a match are listed first, since a branch on each would often be mispredicted.
+    Group partners[(1 << kIndexBits) + 1];
+    int matched[(1 << kIndexBits) + 1], found = 0;
+    for (int light = 0; light < lights; ++light) {
+      matched[found] = light;
+      partners[found] = matches_of(light) & heavier_than(light);
+      found += partners[found] != 0;
+    }
+    for (int i = 0; i < found; ++i)
+      if (!add_pairs(matched[i], first, partners[i])) return kOverflow;
+#endif
   }
   sync();
   return count;
