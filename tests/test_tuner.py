@@ -7,6 +7,8 @@ import pytest
 
 from gpu_lcosd import Decoder, InputError, Notice, load_code, simulate, transmit, tune
 from gpu_lcosd.backends.choice import BackendChoice
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.settings import Problem
 from gpu_lcosd.tuning import floor, frames, search
 from gpu_lcosd.tuning import machine as tuned
 from gpu_lcosd.tuning.errors import AddedErrors
@@ -74,8 +76,9 @@ def test_with_no_evidence_it_does_not_say_that_no_setting_will_do(monkeypatch):
     assert_meets_target(tune(**LONGER, target_fer=0.03, max_retries=0), LONGER)
     with pytest.warns(Notice, match="nothing that was tried is near ML"):
         tune(**LONGER, max_retries=0)
+    least = CpuBackend(Problem(load_code(LONGER["code"]), 0, 1)).memory_bytes()
     with pytest.raises(InputError, match="within those limits, though something may"):
-        tune(**LONGER, target_fer=0.03, max_retries=0, max_memory=50_000)
+        tune(**LONGER, target_fer=0.03, max_retries=0, max_memory=least + 500)
 
 
 def test_the_weighted_frames_stand_for_the_channel():

@@ -9,10 +9,12 @@ namespace LCOSD_TARGET {
 namespace {
 
 constexpr int kRowDetail = 2;
+// A node takes up to nine words here, so the shortest lists get less room to spare than on a GPU.
+constexpr int kSparedNodes = 1536;
 constexpr int kPivotLogWords = (sizeof(PivotLog) / 4 + kPad - 1) / kPad * kPad;
 
 Shape shape_of(const Problem& p) {
-  const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list);
+  const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list) - kSparedNodes;
   // The extra cache line keeps the planes of the pool off the same cache sets.
   Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, kAnyList);
 #ifdef LCOSD_X86_LANES
