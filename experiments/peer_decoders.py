@@ -12,6 +12,7 @@ from gpu_lcosd import Code, transmit
 
 Array = NDArray[Any]
 Decode = Callable[[Array], Array]
+LEAST_ERRORS = 50
 
 
 def installed(package: str) -> bool:
@@ -68,9 +69,9 @@ def ldpc_bp_osd(code: Code, order: int) -> Decode:
 def count_errors(
     decode: Decode, code: Code, ebn0_db: float, seconds: float, errors: int = 200, batch: int = 200
 ) -> tuple[int, int]:
-    """Frame errors and frames."""
+    """Frame errors and frames. The time limit waits for LEAST_ERRORS."""
     wrong, frames, deadline = 0, 0, time.monotonic() + seconds
-    while frames == 0 or (wrong < errors and time.monotonic() < deadline):
+    while wrong < LEAST_ERRORS or (wrong < errors and time.monotonic() < deadline):
         sent, llr = transmit(code, ebn0_db, batch, seed=frames)
         wrong, frames = wrong + int((decode(llr) != sent).any(axis=1).sum()), frames + batch
     return wrong, frames

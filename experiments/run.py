@@ -1,7 +1,8 @@
 """The measurements that several figures share, at full size or in quick mode."""
 
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -55,6 +56,17 @@ class Run:
         ]
         means = np.array([point.avg_searches for point in points])
         return Value(ebn0_db, means.mean(), means.std(ddof=1) / BATCHES**0.5, each * BATCHES)
+
+
+def in_turns(rounds: int, *calls: Callable[[], object]) -> list[float]:
+    """The best time of each call. Taking turns lets them share the machine's busy spells."""
+    best = [np.inf] * len(calls)
+    for _ in range(rounds):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
 
 
 def rate(point: Point, column: str = "fer") -> Value:

@@ -10,7 +10,15 @@ def column_words(rows: int, /) -> int: ...
 def full_capacity(max_list: int, /) -> int: ...
 def count_on_lattice(llr: _Array, counts: _Array, /) -> None: ...
 def cuda_plan(
-    n: int, k: int, delta: int, max_list: int, is_long: bool, reviewed: bool = False, capacity: int = 0, /
+    n: int,
+    k: int,
+    delta: int,
+    max_list: int,
+    is_long: bool,
+    reviewed: bool = False,
+    capacity: int = 0,
+    order: int = -1,
+    /,
 ) -> tuple[int, int, int]: ...
 
 class Engine:
@@ -22,6 +30,7 @@ class Engine:
         k: int,
         delta: int,
         max_list: int,
+        order: int,
         threads: int,
         capacity: int,
         slow_frames: bool,
@@ -41,6 +50,26 @@ class Engine:
     ) -> None: ...
     def noise(self, channel: bytes, first: int, llr: _Array, tilt_sums: _Array, /) -> None: ...
     def candidates(self, llr: _Array, codewords: _Array, partial_weights: _Array, /) -> int: ...
+
+class SerialEngine:
+    def __init__(
+        self,
+        list_algorithm: str,
+        checks: _Array,
+        extractor: _Array,
+        n: int,
+        k: int,
+        delta: int,
+        max_list: int,
+        order: int,
+        threads: int,
+        slow_frames: bool,
+        /,
+    ) -> None: ...
+    def decode(self, stopping: tuple[int, float, int], llr: _Array, /, *outputs: _Array) -> int: ...
+    def candidates(self, llr: _Array, size: int, codewords: _Array, /) -> int: ...
+
+class TooManyHalves(Exception): ...
 
 class CensusTaker:
     def __init__(

@@ -12,8 +12,8 @@ from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
 from .errors import InputError
-from .limits import DEFAULT_MAX_LIST
-from .settings import DecoderSettings, Output, Settings, check_max_list, check_min_list
+from .limits import DEFAULT_MAX_LIST, DEFAULT_STOP
+from .settings import DecoderSettings, Output, Settings, check_max_list, check_min_list, contradicts_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class DecodeResult:
         soft_weights: Shape (...). The sum of |LLR| over the bits that the decoder flipped.
         searches: Shape (...). How many candidates the serial search examines, on all the bases that it tries.
         proven_ml: Shape (...). True where the search proved that no codeword is likelier.
-        backend: "cuda", "cpu" or "reference".
+        backend: "cuda", "cpu", "serial" or "reference".
 
     Example:
         >>> result = Decoder("hamming-7-4", backend="cpu").decode(np.ones((3, 7)))
@@ -63,7 +63,7 @@ class SoftResult(DecodeResult):
 
 
 class Decoder:
-    """LC-OSD for one code.
+    """LC-OSD, or classic OSD, for one code.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
@@ -71,15 +71,18 @@ class Decoder:
         max_list: The most candidates to examine for a frame, up to 2^20.
         stop: The stopping rule: "dai", "trivial", "none", or a number as a fixed threshold. "dai"
             needs true LLRs, 2 y / sigma^2.
-        backend: "cuda", "cpu", "reference", or "auto" for a working GPU and otherwise the CPU.
+        backend: "cuda", "cpu", or "auto" for a working GPU and otherwise the CPU. "serial" is the paper's
+            decoder in scalar C++, and "reference" the same in Python.
         threads: CPU threads; by default all cores.
         device: The number of a GPU; by default the current one.
-        list_algorithm: For the reference back end, "slva" (the default) or "tfpt".
+        list_algorithm: For those two, "slva" (the default) or "tfpt".
         retries: The most other bases, up to 1024, on which to decode a doubtful frame again. The lightest
             codeword is kept. It needs true LLRs.
+        order: Makes it classic OSD: the lightest codeword with at most so many flips among the k most
+            reliable independent bits. Leave out `delta`, `max_list`, `stop` and `retries`.
 
     Raises:
-        InputError: The code cannot be loaded, or a setting is out of range.
+        InputError: The code cannot be loaded, or a setting is out of range or contradicts another.
         BackendError: `backend` is "cuda", and no GPU can be used.
 
     Example:
@@ -93,16 +96,18 @@ class Decoder:
         code: CodeLike,
         delta: int | None = None,
         max_list: int = DEFAULT_MAX_LIST,
-        stop: str | float = "dai",
+        stop: str | float = DEFAULT_STOP,
         backend: str = "auto",
         threads: int | None = None,
         device: int | None = None,
         list_algorithm: str | None = None,
         retries: int = 0,
+        order: int | None = None,
     ) -> None:
-        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop, retries)
+        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop, retries, order=order)
         self._kernel_settings = self._settings.for_kernels()
         self._choice = BackendChoice(backend, threads, device, list_algorithm).checked()
+        self._choice.program_for(self._settings)
         self._backend = self._choice.open(self._settings.problem)
 
     @property
@@ -129,6 +134,11 @@ class Decoder:
     def retries(self) -> int:
         """The most other bases on which it decodes a doubtful frame."""
         return self._settings.retries
+
+    @property
+    def order(self) -> int | None:
+        """The order of classic OSD, or None for LC-OSD."""
+        return self._settings.problem.order
 
     @property
     def backend(self) -> str:
@@ -185,6 +195,8 @@ class Decoder:
             >>> round(float(soft.error_probability), 3), soft.bit_llrs.round(3).tolist()
             (0.119, [2.0, 2.0, 2.0])
         """
+        if self.order is not None:
+            raise contradicts_order("the soft output", "gives only decisions")
         settings = self._kernel_settings._replace(
             output=Output.BIT_LLRS if bits else Output.PROBABILITY,
             min_list=check_min_list(min_list, self._settings.problem),
@@ -211,6 +223,10 @@ class Decoder:
             >>> Decoder(code, backend="cpu").candidates([-3, 1, 2, -1], 2).tolist()
             [[1, 1, 0, 0], [1, 1, 1, 1]]
         """
+        if self.order is not None:
+            raise InputError(
+                "classic OSD keeps no list; a decoder with delta=0 and no order gives the candidates"
+            )
         array, size = to_host(self._checked(llr)), min(check_max_list(size, "size"), 2**self.code.k)
         try:
             lists = self._backend.candidates(array.reshape(-1, self.code.n), size)
@@ -259,9 +275,11 @@ class Decoder:
     def __reduce__(self) -> tuple[Any, ...]:
         choice = self._choice
         place = (choice.backend, choice.threads, choice.device, choice.list_algorithm)
-        return Decoder, (self.code, self.delta, self.max_list, self.stop, *place, self.retries)
+        return Decoder, (self.code, self.delta, self.max_list, self.stop, *place, self.retries, self.order)
 
     def __repr__(self) -> str:
+        if self.order is not None:
+            return f"Decoder({self.code!r}, order={self.order}, backend={self.backend!r})"
         retries = f", retries={self.retries}" if self.retries else ""
         return (
             f"Decoder({self.code!r}, delta={self.delta}, max_list={self.max_list}, stop={self.stop!r},"

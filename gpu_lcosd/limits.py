@@ -6,13 +6,25 @@ MAX_LENGTH = 1024
 MAX_CHECKS = 512
 MAX_DELTA = 16
 MAX_LIST = 2**20
+MAX_PATTERNS = 2**24  # within the order of classic OSD
 MAX_RETRIES = 1024  # with MAX_LIST, a frame's searches still fit 32 bits
 # Rows of a matrix as given, redundant ones included.
 MAX_ROWS = 2**16
 MAX_FRAMES = 2**62
 
+
+class _DefaultInt(int):
+    pass
+
+
+class _DefaultStr(str):
+    pass
+
+
 DEFAULT_DELTA = 8
-DEFAULT_MAX_LIST = 2**14
+# These equal plain values, but `is` tells them from one that the user gave, which may contradict an order.
+DEFAULT_MAX_LIST: int = _DefaultInt(2**14)
+DEFAULT_STOP: str = _DefaultStr("dai")
 
 
 def check_matrix_size(rows: int, columns: int) -> None:

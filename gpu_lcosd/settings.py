@@ -3,13 +3,23 @@
 The command's help reads the table, so this module imports nothing heavy.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import InputError, check_integer, check_real
-from .limits import DEFAULT_DELTA, MAX_DELTA, MAX_LIST, MAX_RETRIES
+from .limits import (
+    DEFAULT_DELTA,
+    DEFAULT_MAX_LIST,
+    DEFAULT_STOP,
+    MAX_DELTA,
+    MAX_LENGTH,
+    MAX_LIST,
+    MAX_PATTERNS,
+    MAX_RETRIES,
+)
 
 if TYPE_CHECKING:
     from .channels import Channel
@@ -17,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Rule(IntEnum):
-    """How the kernels find a frame's threshold: `Rule` in kernels/stages/weigh.hpp."""
+    """How the kernels find a frame's threshold: `Rule` in kernels/shape/job.hpp."""
 
     DAI = 0
     THRESHOLD = 1
@@ -61,6 +71,11 @@ class Settings(NamedTuple):
         return self.retries > 0 or self.output != Output.DECISION
 
 
+def count_patterns(k: int, order: int) -> int:
+    """Of at most `order` flips among k bits."""
+    return sum(math.comb(k, flips) for flips in range(order + 1))
+
+
 @dataclass(frozen=True)
 class Problem:
     """What a back end is opened for. It sizes its memory, and compiles its kernels, by these."""
@@ -68,6 +83,24 @@ class Problem:
     code: "Code"
     delta: int
     max_list: int
+    order: int | None = None  # of classic OSD: delta is then 0, and max_list counts the patterns within it
+
+    @classmethod
+    def of_order(cls, code: "Code", order: int) -> "Problem":
+        order = check_integer("order", order, 0, MAX_LENGTH)
+        if (patterns := count_patterns(code.k, order)) > MAX_PATTERNS:
+            highest = max(t for t in range(order) if count_patterns(code.k, t) <= MAX_PATTERNS)
+            needed = f"{patterns:,}" if patterns < 10**18 else f"about 10^{math.log10(patterns):.0f}"
+            raise InputError(
+                f"order {order} needs {needed} patterns a frame for {code.name}, and the limit is"
+                f" 2^24 = {MAX_PATTERNS:,}; use an order up to {highest}, or LC-OSD"
+            )
+        return cls(code, 0, patterns, order)
+
+    @property
+    def native_order(self) -> int:
+        """As the C++ takes it."""
+        return -1 if self.order is None else self.order
 
     @property
     def left(self) -> int:
@@ -163,6 +196,23 @@ def check_stop(stop: str | float, simulating: bool = False) -> str | float:
     raise InputError(f"stop must be a threshold or one of {', '.join(names)}, got {stop!r}")
 
 
+def contradicts_order(what: str, why: str) -> InputError:
+    return InputError(
+        f"order chooses classic OSD, which {why}; leave out {what}, or leave out order for LC-OSD"
+    )
+
+
+def _check_fits_order(problem: Problem, delta: int | None, max_list: int, stop: str | float) -> None:
+    if delta is not None and check_integer("delta", delta, 0, MAX_DELTA) != 0:
+        raise contradicts_order("delta", "has no local constraints")
+    if max_list is not DEFAULT_MAX_LIST and check_integer("max_list", max_list, 1, 2**62) < problem.max_list:
+        raise contradicts_order(
+            "max_list", f"may examine all {problem.max_list:,} patterns of order {problem.order}"
+        )
+    if stop is not DEFAULT_STOP and check_stop(stop, simulating=True) not in ("trivial", 0):
+        raise contradicts_order("stop", "stops by the trivial rule")
+
+
 @dataclass(frozen=True)
 class DecoderSettings:
     """All that decides a decoder's output."""
@@ -181,8 +231,17 @@ class DecoderSettings:
         stop: str | float,
         retries: int = 0,
         erase_above: float | None = None,
+        order: int | None = None,
         simulating: bool = False,
     ) -> "DecoderSettings":
+        if order is not None:
+            problem = Problem.of_order(code, order)
+            _check_fits_order(problem, delta, max_list, stop)
+            if check_retries(retries):
+                raise contradicts_order("retries", "has one basis")
+            if erase_above is not None:
+                raise contradicts_order("erase_above", "has no soft output")
+            return cls(problem, "trivial")
         return cls(
             check_problem(code, delta, max_list),
             check_stop(stop, simulating),
@@ -214,4 +273,5 @@ class DecoderSettings:
             "stop": self.stop,
             "retries": self.retries,
             "erase_above": self.erase_above,
+            "order": self.problem.order,
         }

@@ -8,6 +8,7 @@ import numpy as np
 from gpu_lcosd import Code, transmit
 from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
+from gpu_lcosd.settings import count_patterns
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 H3 = np.array([[1, 1, 0], [0, 1, 1]])
@@ -91,6 +92,16 @@ def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
     return case
 
 
+def order_case(seed, lengths, frames=8, exact=False, most_patterns=3000):
+    """The same for classic OSD, mostly of the highest order that has at most so many patterns."""
+    case = random_case(seed, lengths, frames, exact)
+    code = case.problem.code
+    highest = max(t for t in range(min(code.k + 2, 20)) if count_patterns(code.k, t) <= most_patterns)
+    order = highest if seed % 4 else int(np.random.default_rng([seed, 2]).integers(highest + 1))
+    case.problem, case.settings = Problem.of_order(code, order), Settings(Rule.THRESHOLD)
+    return case
+
+
 def simulated(settings):
     """A simulation has no use for the bits' LLRs."""
     return settings._replace(output=min(settings.output, Output.PROBABILITY))
@@ -104,9 +115,13 @@ def assert_same(ours, theirs):
 def assert_same_back_ends(case, ours, theirs):
     """Decisions, simulation counters and ranks."""
     assert_same(ours.decode(case.llr, case.settings), theirs.decode(case.llr, case.settings))
-    for settings in simulated(case.settings), Settings(Rule.RANK):
+    for settings in simulated(case.settings), *[Settings(Rule.RANK)] * (case.problem.order is None):
         batch = (case.channel, settings, 2**32 - 2, max(len(case.llr) // 4, 1), 0)
         np.testing.assert_array_equal(ours.simulate(*batch), theirs.simulate(*batch))
+
+
+# The columns in which a row of the reference differs from the kernels'.
+REFERENCE = {"implementation": "reference", "list_algorithm": "slva", "arithmetic": "float64"}
 
 
 def counts(point):

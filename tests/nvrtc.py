@@ -69,7 +69,14 @@ def compile_kernels(problem, job, arch):
         stack, stores, loads, registers = map(int, numbers)
         code = problem.code
         warps, shared, _ = _native.cuda_plan(
-            code.n, code.k, problem.delta, problem.max_list, name.endswith("long"), "reviewed" in name
+            code.n,
+            code.k,
+            problem.delta,
+            problem.max_list,
+            name.endswith("long"),
+            "reviewed" in name,
+            0,
+            problem.native_order,
         )
         sm_shared, reserved, sm_warps = DEVICES[arch]
         by_registers = 4 * (16384 // (32 * -(-registers // 8) * 8))

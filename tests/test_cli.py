@@ -133,10 +133,18 @@ def test_tune_prints_a_command_that_runs(lcosd):
 
 def test_selftest_and_bench(lcosd):
     report = lcosd("selftest").out
-    assert "cpu portable  ok" in report and "CuPy is not installed" in report
+    assert "cpu portable  ok" in report and "serial tfpt   ok" in report and "CuPy is not installed" in report
     rows = json.loads(lcosd("bench golay-24-12 --frames 50 --format json").out)
-    assert [row["backend"] for row in rows[-3:]] == ["cpu portable", "reference slva", "reference tfpt"]
+    assert [row["backend"] for row in rows[-5:]] == [
+        "cpu portable",
+        "serial slva",
+        "serial tfpt",
+        "reference slva",
+        "reference tfpt",
+    ]
     assert all(row["agreement"] == 1 for row in rows) and rows[0]["ratio"] == 1
+    rows = json.loads(lcosd("bench golay-24-12 --frames 50 --order 2 --backend serial --format json").out)
+    assert [(row["backend"], row["agreement"]) for row in rows[1:]] == [("serial fpt", 1)]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from .cases import (
     assert_same,
     assert_same_back_ends,
     counts,
+    order_case,
     random_case,
     reviewed_case,
 )
@@ -36,6 +37,14 @@ def test_random_shapes_give_the_cpus_bits(cupy, seed):
 )
 def test_soft_output_and_retries_give_the_cpus_bits(cupy, seed):
     case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=12 if seed % 26 < 5 else 7)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(1, 26, 3), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(26, 104))]
+)
+def test_classic_osd_gives_the_cpus_bits(cupy, seed):
+    case = order_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_patterns=50_000)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 

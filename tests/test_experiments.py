@@ -4,20 +4,17 @@ import numpy as np
 import pytest
 
 import cpu_reference
-from experiments import classic_osd
 from experiments.figure import Figure, Value, largest_disagreements
+from experiments.figures.sai_accuracy import left_parts
 from gpu_lcosd import load_code, transmit
 
 
-@pytest.mark.parametrize(("name", "order"), [("ccsds-128-64", 1), ("ccsds-128-64", 2), ("random-30-12", 4)])
-def test_the_fast_osd_is_the_references(name, order):
+@pytest.mark.parametrize(("name", "delta"), [("ccsds-128-64", 8), ("random-30-12", 0)])
+def test_the_left_parts_of_a_batch_are_the_references(name, delta):
     code = load_code(name)
-    for llr in transmit(code, 2.0, 8)[1]:
-        expected = cpu_reference.osd(code.parity_check, llr, order)
-        assert classic_osd.decode(code, llr, order) == (
-            pytest.approx(expected.soft_weight),
-            expected.searches,
-        )
+    frames = transmit(code, 2.0, 8)[1]
+    for llr, left in zip(frames, left_parts(code, frames, delta), strict=True):
+        assert set(np.flatnonzero(left)) == set(cpu_reference.partition(code.parity_check, llr, delta).left)
 
 
 def test_a_disagreement_counts_both_sampling_errors(tmp_path):

@@ -69,6 +69,20 @@ def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
             assert used.warps_per_sm >= LEAST_WARPS[job.endswith("reviewed"), arch >= 80]
 
 
+@pytest.mark.parametrize(
+    ("name", "order", "arch", "job"),
+    [
+        ("ebch-128-64", 4, 80, "simulate"),
+        ("random-1024-512", 2, 120, "decode"),
+        ("random-2-1", 0, 75, "decode"),
+    ],
+)
+def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
+    used = compile_kernels(Problem.of_order(load_code(name), order), job, arch)[1][f"{job}_long"]
+    assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+    assert used.warps_per_sm >= (12 if name == "ebch-128-64" else 1)
+
+
 def test_no_shape_asks_for_more_than_a_device_gives():
     for n in [*range(2, 1024, 13), 1024]:
         for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512)}:

@@ -15,7 +15,7 @@ from gpu_lcosd.backends.cuda.source import kernel_source
 from gpu_lcosd.backends.tables import pack_code
 from gpu_lcosd.spectrum.census import open_census
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, random_case, reviewed_case, simulated
+from .cases import LARGE_LENGTHS, SMALL_LENGTHS, order_case, random_case, reviewed_case, simulated
 from .emulator.build import built_with, library_path
 from .native import COMPILER, SANITIZERS, TESTS, build
 
@@ -43,30 +43,38 @@ def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
     for seed in range(seeds):
         make_case = reviewed_case if (seed + seed // 26) % 2 else random_case
         case = make_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
-        problem, frames = case.problem, len(case.llr)
-        sizes = (
-            problem.code.n,
-            problem.code.k,
-            problem.delta,
-            problem.max_list,
-            70 * (seed % 3 == 0),
-            frames,
-        )
-        request = struct.pack("6i ifiiiif", *sizes, *case.settings) + case.channel.packed.tobytes()
-        census, hits = census_case(problem.code)
-        done = subprocess.run(
-            [*launcher, program],
-            input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census,
-            capture_output=True,
-        )
-        assert done.returncode == 0, done.stderr.decode()[:3000]
-        backend = CpuBackend(problem)
-        expected = [
-            *backend.decode(case.llr, case.settings).arrays,
-            backend.simulate(case.channel, simulated(case.settings), 0, frames, 0),
-            hits,
-        ]
-        assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
+        check_case([*launcher, program], case, seed)
+        if seed % 2:
+            case = order_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_patterns=50_000)
+            check_case([*launcher, program], case, seed)
+
+
+def check_case(command, case, seed):
+    problem, frames = case.problem, len(case.llr)
+    sizes = (
+        problem.code.n,
+        problem.code.k,
+        problem.delta,
+        problem.max_list,
+        70 * (seed % 3 == 0),
+        frames,
+        problem.native_order,
+    )
+    request = struct.pack("7i ifiiiif", *sizes, *case.settings) + case.channel.packed.tobytes()
+    census, hits = census_case(problem.code)
+    done = subprocess.run(
+        command,
+        input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census,
+        capture_output=True,
+    )
+    assert done.returncode == 0, done.stderr.decode()[:3000]
+    backend = CpuBackend(problem)
+    expected = [
+        *backend.decode(case.llr, case.settings).arrays,
+        backend.simulate(case.channel, simulated(case.settings), 0, frames, 0),
+        hits,
+    ]
+    assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
 
 
 @pytest.mark.parametrize(

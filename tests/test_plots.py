@@ -28,6 +28,16 @@ def test_a_legend_names_only_what_differs():
     assert figure.axes[0].get_yscale() == "log"
 
 
+def test_orders_and_programs_have_curves_of_their_own():
+    points = run("golay-24-12", 1, order=[1, 2, None])
+    assert legend(plot(points, ml_bound=False))[:2] == ["OSD(1)", "OSD(2)"]
+    assert legend(plot(points, ml_bound=False))[2].startswith("δ = 8, list")
+    assert legend(plot(points[:1], ml_bound=False)) == ["OSD(1)"]
+    serial = [run("golay-24-12", 1, backend="serial", list_algorithm=name)[0] for name in ("slva", "tfpt")]
+    figure = plot([points[2], *serial], metric="throughput")
+    assert legend(figure) == ["kernels", "serial SLVA", "serial tFPT"]
+
+
 def test_a_point_with_no_errors_is_drawn_as_its_upper_bound():
     points = run("golay-24-12", [1, 12])
     lines = {

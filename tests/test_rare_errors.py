@@ -12,7 +12,7 @@ from gpu_lcosd.analysis.tilts import Tilts
 from gpu_lcosd.channels.uniforms import Uniforms
 from gpu_lcosd.simulation.sampling import importance
 
-from .cases import counts
+from .cases import REFERENCE, counts
 
 run = partial(simulate, backend="cpu")
 weighted = partial(run, sampling="importance")
@@ -163,7 +163,7 @@ def test_the_reference_weighs_the_same_frames():
     options = {"errors": 20, "delta": 2, "max_list": 3, "ranks": True}
     with pytest.warns(Notice):
         ours, theirs = (weighted("hamming-15-11", 7.0, **options, backend=b)[0] for b in ("cpu", "reference"))
-    assert counts(theirs) == counts(ours) | {"arithmetic": "float64"}
+    assert counts(theirs) == counts(ours) | REFERENCE
 
 
 def test_a_run_extends_and_saves_its_failed_frames(tmp_path):

@@ -66,6 +66,30 @@ def opened_whole(version, tmp_path):
     return path
 
 
+def test_a_version_4_file_opens_and_goes_on(tmp_path):
+    path = opened_whole(4, tmp_path)
+    for settings in {"order": 1}, {"backend": "serial", "list_algorithm": "tfpt"}:
+        assert counts(run(2, errors=90, out=path, **settings)[0]) == counts(run(2, errors=90, **settings)[0])
+    assert len(read_results(path)) == 2
+
+
+def test_each_program_has_rows_of_its_own(tmp_path):
+    """Otherwise a run would print another's speed, and not run at all."""
+    programs = [(backend, name) for backend in ("reference", "serial") for name in ("slva", "tfpt")]
+    for backend, name in [*programs, ("cpu", None), ("serial", None)]:
+        [point] = run(2, frames=20, out=tmp_path / "run.csv", backend=backend, list_algorithm=name)
+        assert point.backend == backend
+    saved = [(point.implementation, point.list_algorithm) for point in read_results(tmp_path / "run.csv")]
+    assert saved == [*programs, ("kernels", None)]
+
+
+def test_an_earlier_versions_row_of_the_reference_goes_on_with_the_default_list_algorithm(path):
+    path.write_text(path.read_text().replace(",integer,", ",float64,"))
+    before = read_results(path)[0]
+    assert (before.implementation, before.list_algorithm) == ("reference", "slva")
+    assert run(2, errors=30, out=path, backend="reference")[0].seconds == before.seconds
+
+
 def test_a_version_3_file_opens_and_goes_on(tmp_path):
     path, settings = opened_whole(3, tmp_path), {"delta": 2, "max_list": 2, "retries": 4, "erase_above": 0.1}
     assert counts(run(2, errors=200, out=path, **settings)[0]) == counts(run(2, errors=200, **settings)[0])

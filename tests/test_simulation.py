@@ -11,7 +11,7 @@ from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_rank
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.simulation.sampling.plain import Plain
 
-from .cases import H3, counts
+from .cases import H3, REFERENCE, counts
 
 GOLAY = load_code("golay-24-12")
 REPETITION = Code.from_generator(np.ones((1, 9)), "repetition")
@@ -48,7 +48,7 @@ def test_a_point_ends_at_the_frame_of_its_last_error():
 
 def test_the_reference_simulates_the_same_frames():
     ours, theirs = (run(GOLAY, 1.0, errors=15, delta=3, backend=name)[0] for name in ("cpu", "reference"))
-    assert counts(theirs) == counts(ours) | {"arithmetic": "float64"}
+    assert counts(theirs) == counts(ours) | REFERENCE
 
 
 def test_limits_and_defaults(monkeypatch):

@@ -15,7 +15,15 @@ from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn
 from gpu_lcosd.settings import Output, Problem
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, all_codewords, assert_same_back_ends, counts, reviewed_case
+from .cases import (
+    LARGE_LENGTHS,
+    REFERENCE,
+    SMALL_LENGTHS,
+    all_codewords,
+    assert_same_back_ends,
+    counts,
+    reviewed_case,
+)
 
 EBCH, GOLAY = load_code("ebch-128-64"), load_code("golay-24-12")
 
@@ -194,7 +202,7 @@ def test_a_simulation_counts_what_decode_soft_would_erase(tmp_path):
         assert getattr(points[0], column) in drawn
     [theirs] = simulate(GOLAY, 2.0, frames=60, erase_above=0.2, delta=4, backend="reference")
     [ours] = simulate(GOLAY, 2.0, frames=60, erase_above=0.2, delta=4, backend="cpu")
-    assert counts(ours) == counts(theirs) | {"arithmetic": "integer"}
+    assert counts(theirs) == counts(ours) | REFERENCE
 
 
 def test_erasures_need_plain_frames():

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from gpu_lcosd import Code, Decoder, load_code, transmit
 
 from ..figure import Figure
-from ..run import Run
-from .scaling import in_turns
+from ..run import Run, in_turns
 
 FLIPPED_SHARE = 0.02
 

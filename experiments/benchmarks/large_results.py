@@ -12,8 +12,7 @@ from gpu_lcosd import Point, plot, read_results, simulate
 from gpu_lcosd.results.table import format_csv
 
 from ..figure import Figure
-from ..run import Run
-from .scaling import in_turns
+from ..run import Run, in_turns
 
 POINTS_PER_CURVE = 50
 

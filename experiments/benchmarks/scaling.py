@@ -3,8 +3,6 @@
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -14,20 +12,9 @@ from gpu_lcosd import Decoder, decode_file, load_code, simulate, transmit
 
 from .. import peer_decoders
 from ..figure import Figure
-from ..run import Run
+from ..run import Run, in_turns
 
 EBN0 = 3.0
-
-
-def in_turns(rounds: int, *calls: Callable[[], object]) -> list[float]:
-    """The best time of each call. Taking turns lets them share the machine's busy spells."""
-    best = [np.inf] * len(calls)
-    for _ in range(rounds):
-        for index, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
 
 
 def measure(run: Run, figure: Figure) -> None:

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from gpu_lcosd import Decoder, load_code, transmit
 
 from ..figure import Figure
-from ..run import Run
-from .scaling import in_turns
+from ..run import Run, in_turns
 
 
 def exact_map(checks: NDArray[np.uint8], llr: NDArray[np.float32]) -> NDArray[np.float64]:

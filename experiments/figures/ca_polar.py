@@ -1,10 +1,35 @@
 """CA-polar codes: FER beside SCL decoding, and the throughput of the three list searches."""
 
-from gpu_lcosd import load_code
+from collections.abc import Sequence
+from functools import partial
+
+from gpu_lcosd import Code, Decoder, load_code, transmit
 
 from .. import paper, peer_decoders
 from ..figure import Figure, Value
-from ..run import EBN0, Run, rate, share
+from ..run import EBN0, Run, in_turns, rate, share
+
+KERNELS = "parallel search"
+# A point has the frames that the SLVA decodes in this time: some hundreds where all lists are long, and
+# tens of thousands where a few are.
+SECONDS, ROUNDS = 0.6, 5
+
+
+def throughputs(run: Run, code: Code, points: Sequence[float]) -> dict[str, list[Value]]:
+    """Message bits a second on one thread. All take the same frames, and all points take turns."""
+    decoders = {KERNELS: Decoder(code, backend=run.backend, threads=1)} | {
+        name: Decoder(code, backend="serial", threads=1, list_algorithm=name) for name in ("SLVA", "tFPT")
+    }
+    seconds, rounds = (0.01, 1) if run.quick else (SECONDS, ROUNDS)
+    sizes = [
+        run.simulate(code, x, seconds=seconds, backend="serial", threads=1, out=None).frames for x in points
+    ]
+    batches = [transmit(code, x, frames)[1] for x, frames in zip(points, sizes, strict=True)]
+    times = iter(in_turns(rounds, *(partial(d.decode, llr) for d in decoders.values() for llr in batches)))
+    return {
+        label: [Value(x, frames * code.k / next(times)) for x, frames in zip(points, sizes, strict=True)]
+        for label in decoders
+    }
 
 
 def measure(run: Run, figure: Figure) -> None:
@@ -38,20 +63,7 @@ def measure(run: Run, figure: Figure) -> None:
             "Message bits per second",
             f"capolar{k}-thr",
         )
-        seconds = 0.02 if run.quick else 2
-        timed = [run.simulate(code, x, seconds=seconds / 2, threads=1, out=None) for x in points]
-        speed.add("parallel search", [Value(point.ebn0_db, point.frames_per_second * k) for point in timed])
-        for name in "SLVA", "tFPT":
-            timed = [
-                run.simulate(
-                    code, x, seconds=seconds, backend="reference", list_algorithm=name, batch_size=1, out=None
-                )
-                for x in points
-            ]
-            speed.add(
-                f"{name} (ours in Python)",
-                [Value(point.ebn0_db, point.frames_per_second * k) for point in timed],
-                f"LC-OSD(8, 2^14) with {name}",
-            )
+        for label, values in throughputs(run, code, points).items():
+            speed.add(label, values, None if label == KERNELS else f"LC-OSD(8, 2^14) with {label}")
         for size in 8, 32, 256:
             speed.add(f"SCL({size})", [], f"SCL({size})")

@@ -65,15 +65,15 @@ def measure(run: Run, figure: Figure) -> None:
         "RS[31, k]_2^5, LC-OSD decoding",
         lambda _: 1,
     )
+    # A random code draws the sent word again with a chance of 2^(k - n), so its bound never falls below that.
     rcu = [
         Value(
             c.rate, np.interp(np.log(1e5), -np.log(analysis.rcu_saddlepoint(c, GRID)), GRID) + to_snr(c.rate)
         )
         for c in codes
+        if 2.0 ** (c.k - c.n) < 1e-5
     ]
-    needed.add(
-        "RCU bound", [value for value in rcu if value.y < GRID[-1]], "RCU[155, k] capacity", style="--"
-    )
+    needed.add("RCU bound", rcu, "RCU[155, k] capacity", style="--")
     needed.add(
         "BPSK capacity",
         [Value(c.rate, analysis.shannon_limit(c.rate) + to_snr(c.rate)) for c in codes],

@@ -46,6 +46,10 @@ def processor_name() -> str:
     return platform.processor() or platform.machine()
 
 
+def describe_processor(search: str, threads: int) -> str:
+    return f"{processor_name()}, {search}, {threads} thread{'s' * (threads > 1)}"
+
+
 class CpuBackend:
     name = "cpu"
 
@@ -65,12 +69,20 @@ class CpuBackend:
 
     def _open(self, problem: Problem) -> _native.Engine:
         code = problem.code
-        sizes = (code.n, code.k, problem.delta, problem.max_list, self.threads, self._capacity)
+        sizes = (
+            code.n,
+            code.k,
+            problem.delta,
+            problem.max_list,
+            problem.native_order,
+            self.threads,
+            self._capacity,
+        )
         return _native.Engine(self.instruction_set, pack_code(code), *sizes, problem.has_slow_frames())
 
     @property
     def hardware(self) -> str:
-        return f"{processor_name()}, {self.instruction_set}, {self.threads} thread{'s' * (self.threads > 1)}"
+        return describe_processor(self.instruction_set, self.threads)
 
     def memory_bytes(self, reviewed: bool = False) -> int:
         """The most that one thread can touch; if `reviewed`, with retries or soft output."""

@@ -14,15 +14,14 @@ from ..channels import Channel
 from ..codes import gf2
 from .arrays import to_host
 from .cpu import CpuBackend, processor_name
+from .decoded import simulate_by_decoding
 from .protocol import (
-    Counter,
     Counters,
     Decisions,
     Output,
     Problem,
     Rule,
     Settings,
-    counters_shape,
     refuse_nan,
 )
 
@@ -40,7 +39,7 @@ class ReferenceBackend:
 
     @property
     def hardware(self) -> str:
-        return f"{processor_name()}, Python, {self.list_algorithm}"
+        return f"{processor_name()}, Python, {self.list_algorithm if self.problem.order is None else 'fpt'}"
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         llr, code = to_host(llr), self.problem.code
@@ -66,6 +65,8 @@ class ReferenceBackend:
         self, llr: NDArray[Any], settings: Settings
     ) -> tuple[cpu_reference.Decision, cpu_reference.Posterior | None]:
         problem = self.problem
+        if problem.order is not None:
+            return cpu_reference.osd(self._checks, llr, problem.order), None
         decode = partial(
             cpu_reference.lc_osd,
             self._checks,
@@ -90,25 +91,8 @@ class ReferenceBackend:
     def simulate(
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
-        # The noise is the kernels', so that the counts can be compared frame by frame.
-        llr, tilt_sums = CpuBackend(self.problem, threads=1).noise(channel, first, frames)
-        each = np.zeros(counters_shape(frames, 0), np.int64)
-        each[:, Counter.TILT_SUM] = tilt_sums
-        if settings.rule == Rule.RANK:
-            each[:, Counter.SEARCHES] = self.decode(llr, settings).searches
-        else:
-            out, sent = self.decode(llr, settings), np.zeros(self.problem.code.n, np.uint8)
-            each[:, Counter.FRAME_ERRORS] = out.codewords.any(axis=1)
-            each[:, Counter.BIT_ERRORS] = out.messages.sum(axis=1)
-            each[:, Counter.ML_ERRORS] = [
-                cpu_reference.is_ml_error(word, sent, frame)
-                for word, frame in zip(out.codewords, llr, strict=True)
-            ]
-            each[:, Counter.SEARCHES] = out.searches
-            if out.error_probability is not None:
-                each[:, Counter.ERASURES] = erased = out.error_probability > np.float32(settings.erase_above)
-                each[:, Counter.UNDETECTED] = out.codewords.any(axis=1) & ~erased
-        return np.add.reduceat(each, np.arange(0, frames, 1 << group_bits))
+        source = CpuBackend(Problem(self.problem.code, 0, 1), threads=1)
+        return simulate_by_decoding(self, source, channel, settings, first, frames, group_bits)
 
     def candidates(self, llr: NDArray[Any], size: int) -> gf2.Bits:
         refuse_nan(llr)

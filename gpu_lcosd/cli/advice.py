@@ -41,6 +41,10 @@ def note_far_from_ml(
 
 
 def _remedy(point: "Point") -> str:
+    if point.order is not None:
+        return "Try a higher --order, or none for LC-OSD"
+    if point.implementation == "serial":
+        return "Try a larger --delta or --max-list"
     rule = "" if point.stop in ("dai", "trivial", "none") else " --stop dai"
     for delta, max_list, retries in STRONGER:
         delta = min(delta, point.n - point.k)

@@ -37,10 +37,14 @@ def bench(
         str | None, Option(metavar="N", help="[default: up to a second of the CPU's work]")
     ] = None,
     delta: shared.Delta = None,
-    max_list: shared.MaxList = "2^14",
-    stop: shared.Stop = "dai",
+    max_list: shared.MaxList = None,
+    stop: shared.Stop = None,
+    order: shared.Order = None,
     backend: Annotated[
-        str, Option(metavar="NAME", help="What to set beside the CPU: cuda, cpu, reference, or auto for all.")
+        str,
+        Option(
+            metavar="NAME", help="What to set beside the CPU: cuda, cpu, serial, reference, or auto for all."
+        ),
     ] = "auto",
     threads: shared.Threads = None,
     device: shared.Device = None,
@@ -65,8 +69,9 @@ def bench(
             point,
             frames=parsing.optional(parsing.count, "--frames", frames),
             delta=delta,
-            max_list=parsing.count("--max-list", max_list),
+            max_list=parsing.max_list(max_list),
             stop=parsing.rule(stop),
+            order=order,
             backend=backend,
             threads=threads,
             device=device,

@@ -55,9 +55,10 @@ def decode(
         str | None, Option(metavar="NAME", help="The frames' variable in a .mat or .npz file.")
     ] = None,
     delta: shared.Delta = None,
-    max_list: shared.MaxList = "2^14",
-    stop: shared.Stop = "dai",
+    max_list: shared.MaxList = None,
+    stop: shared.Stop = None,
     retries: shared.Retries = 0,
+    order: shared.Order = None,
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
     device: shared.Device = None,
@@ -82,9 +83,9 @@ def decode(
         raise InputError(str(error).replace("--variable", "--code-variable")) from None
     if ebn0 is not None or esn0 is not None:
         sigma = noise_sigma(loaded.rate, shared.as_ebn0(loaded, ebn0, esn0))
-    size = parsing.count("--max-list", max_list)
+    size = parsing.max_list(max_list)
     decoder = Decoder(
-        loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm, retries
+        loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm, retries, order
     )
     # A bar would tear the decisions apart if both went to the terminal.
     with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:

@@ -42,19 +42,25 @@ Delta = Annotated[int | None, Option(metavar="N", help="Local constraints.  [def
 Deltas = Annotated[
     str | None, Option("--delta", metavar="LIST", help="Local constraints.  [default: min(8, n - k)]")
 ]
-MaxList = Annotated[str, Option(metavar="N", help="The most candidates to examine.")]
-MaxLists = Annotated[str, Option("--max-list", metavar="LIST", help="The most candidates to examine.")]
-Stop = Annotated[str, Option(metavar="RULE", help=f"{', '.join(rule_names())} or a threshold.")]
+MAX_LIST_HELP = "The most candidates to examine.  [default: 2^14]"
+MaxList = Annotated[str | None, Option(metavar="N", help=MAX_LIST_HELP)]
+MaxLists = Annotated[str | None, Option("--max-list", metavar="LIST", help=MAX_LIST_HELP)]
+STOP_HELP = "{} or a threshold.  [default: dai]"
+Stop = Annotated[str | None, Option(metavar="RULE", help=STOP_HELP.format(", ".join(rule_names())))]
 Stops = Annotated[
-    str, Option("--stop", metavar="LIST", help=f"{', '.join(rule_names(simulating=True))} or a threshold.")
+    str | None,
+    Option("--stop", metavar="LIST", help=STOP_HELP.format(", ".join(rule_names(simulating=True)))),
 ]
+ORDER_HELP = "Classic OSD of this order, in place of LC-OSD."
+Order = Annotated[int | None, Option(metavar="T", help=ORDER_HELP)]
+Orders = Annotated[str | None, Option("--order", metavar="LIST", help=ORDER_HELP)]
 RETRIES_HELP = "The most other bases to try on a doubtful frame."
 Retries = Annotated[int, Option(metavar="N", help=RETRIES_HELP)]
 RetryCounts = Annotated[str, Option("--retries", metavar="LIST", help=RETRIES_HELP)]
-Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu or reference.")]
+Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu, serial or reference.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
-ListAlgorithm = Annotated[str | None, Option(metavar="NAME", help="For the reference: slva or tfpt.")]
+ListAlgorithm = Annotated[str | None, Option(metavar="NAME", help="For serial and reference: slva or tfpt.")]
 Seed = Annotated[int, Option(metavar="N", help="Chooses the noise.")]
 Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]

@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..errors import InputError
+from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 
 MAX_POINTS = 10_000
 Value = TypeVar("Value")
@@ -74,15 +75,34 @@ def counts(flag: str, text: str) -> list[int]:
     return [count(flag, item) for items in ranges for item in items]
 
 
-def rule(text: str) -> str | float:
+def max_list(text: str | None) -> int:
+    return DEFAULT_MAX_LIST if text is None else count("--max-list", text)
+
+
+def max_lists(text: str | None) -> list[int]:
+    return [DEFAULT_MAX_LIST] if text is None else counts("--max-list", text)
+
+
+def rule(text: str | None) -> str | float:
+    if text is None:
+        return DEFAULT_STOP
     try:
         return float(text)
     except ValueError:
         return text.strip()
 
 
-def rules(text: str) -> list[str | float]:
-    return [rule(item) for item in text.split(",")]
+def decoder_lists(
+    delta: str | None, sizes: str | None, stop: str | None, retries: str, order: str | None
+) -> dict[str, list[Any]]:
+    """By the keywords of `simulate`."""
+    return {
+        "delta": [None] if delta is None else counts("--delta", delta),
+        "max_list": max_lists(sizes),
+        "stop": [DEFAULT_STOP] if stop is None else [rule(item) for item in stop.split(",")],
+        "retries": counts("--retries", retries),
+        "order": [None] if order is None else counts("--order", order),
+    }
 
 
 def device(text: str | None) -> int | str | None:

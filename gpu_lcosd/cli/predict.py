@@ -28,7 +28,7 @@ def predict(
     ebn0: shared.Ebn0s = None,
     esn0: shared.Esn0s = None,
     delta: shared.Deltas = None,
-    max_list: shared.MaxLists = "2^14",
+    max_list: shared.MaxLists = None,
     samples: Annotated[
         str, Option(metavar="N", help="Frames to sample; the errors fall as its root.")
     ] = "120000",
@@ -53,7 +53,7 @@ def predict(
         parsing.optional(parsing.numbers, "--ebn0", ebn0),
         parsing.optional(parsing.numbers, "--esn0", esn0),
     )
-    deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.counts("--max-list", max_list)
+    deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.max_lists(max_list)
     predictor = Predictor(loaded, deltas, sizes, parsing.count("--samples", samples), seed)
     rows = []
     with progress_line(quiet) as show:

@@ -30,9 +30,10 @@ def simulate(
         float | None, Option(metavar="FER", help="End a curve once it falls below this.")
     ] = None,
     delta: shared.Deltas = None,
-    max_list: shared.MaxLists = "2^14",
-    stop: shared.Stops = "dai",
+    max_list: shared.MaxLists = None,
+    stop: shared.Stops = None,
     retries: shared.RetryCounts = "0",
+    order: shared.Orders = None,
     erase_above: Annotated[
         str | None,
         Option(metavar="LIST", help="Count erasures and undetected errors, at this error probability."),
@@ -80,6 +81,7 @@ def simulate(
     if plot and metric.lower() in plots.ERASURE_METRICS and erase_above is None:
         raise InputError(f"--metric {metric} needs --erase-above")
     loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
+    lists: dict[str, Any] = parsing.decoder_lists(delta, max_list, stop, retries, order)
     finished: list[Point] = []
     try:
         with progress_line(quiet) as show:
@@ -98,10 +100,6 @@ def simulate(
                 seconds=seconds,
                 min_fer=min_fer,
                 seed=seed,
-                delta=parsing.optional(parsing.counts, "--delta", delta),
-                max_list=parsing.counts("--max-list", max_list),
-                stop=parsing.rules(stop),
-                retries=parsing.counts("--retries", retries),
                 erase_above=parsing.optional(parsing.numbers, "--erase-above", erase_above),
                 channel=channel,
                 sampling=sampling,
@@ -115,6 +113,7 @@ def simulate(
                 list_algorithm=list_algorithm,
                 scheduler=scheduler,
                 progress=report,
+                **lists,
             )
     finally:
         # Whatever ended the run, the points so far are worth having.
@@ -145,12 +144,15 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
     if layout == Layout.JSON:
         print_json(rows)
         return
-    settings = {"code": "", "n": "d", "k": "d", "delta": "d", "max_list": "d", "stop": ""}
+    settings = {"code": "", "n": "d", "k": "d"}
+    settings |= {"delta": "d", "max_list": "d", "stop": ""} if points[0].order is None else {"order": "d"}
     if any(point.retries for point in points):
         settings["retries"] = "d"
     if points[0].erase_above is not None:
         settings["erase_above"] = "g"
     settings["backend"] = ""
+    if points[0].list_algorithm:
+        settings["list_algorithm"] = ""
     differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
     print_comment(
         ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)

@@ -12,7 +12,7 @@ from .options import Layout
 from .output import print_rows, progress_line, status_of
 
 FORMATS = {"code": "", "fer": "g", "ebn0_db": ".3f", "ebn0_low": ".3f", "ebn0_high": ".3f"}
-SETTINGS = {"delta": "d", "max_list": "d", "stop": "", "retries": "d"}
+SETTINGS = {"delta": "d", "max_list": "d", "stop": "", "retries": "d", "order": "d"}
 
 
 def snr(
@@ -22,9 +22,10 @@ def snr(
     frames: shared.Frames = None,
     seconds: shared.Seconds = None,
     delta: shared.Deltas = None,
-    max_list: shared.MaxLists = "2^14",
-    stop: shared.Stops = "dai",
+    max_list: shared.MaxLists = None,
+    stop: shared.Stops = None,
     retries: shared.RetryCounts = "0",
+    order: shared.Orders = None,
     channel: shared.Channel = "awgn",
     sampling: shared.Sampling = "auto",
     rho: shared.Rho = None,
@@ -46,21 +47,13 @@ def snr(
     It simulates a few points around each answer. The limits are those of one point, and by default it
     ends at 1000 errors.
     """
-    from ..settings import DecoderSettings
     from ..simulation import RequiredEbn0, required_ebn0
+    from ..simulation.grid import decoder_grid
 
     loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
-    lists: tuple[list[Any], ...] = (
-        [None] if delta is None else parsing.counts("--delta", delta),
-        parsing.counts("--max-list", max_list),
-        parsing.rules(stop),
-        parsing.counts("--retries", retries),
-    )
+    lists = parsing.decoder_lists(delta, max_list, stop, retries, order)
     # A mistake in the last of them is found before the first runs.
-    decoders = [
-        DecoderSettings.checked(code, local, size, rule, tries, simulating=True)
-        for code, local, size, rule, tries in itertools.product(loaded, *lists)
-    ]
+    decoders = decoder_grid(loaded, **lists)
     common: dict[str, Any] = {
         "errors": parsing.optional(parsing.count, "--errors", errors),
         "frames": parsing.optional(parsing.count, "--frames", frames),
@@ -80,7 +73,7 @@ def snr(
     try:
         with progress_line(quiet) as show:
             common["progress"] = lambda point, fraction: show(status_of(point), fraction)
-            for decoder, rate in itertools.product(dict.fromkeys(decoders), parsing.numbers("--fer", fer)):
+            for decoder, rate in itertools.product(decoders, parsing.numbers("--fer", fer)):
                 found.append(required_ebn0(decoder.problem.code, rate, **decoder.columns(), **common))
     finally:
         # Whatever ended the run, the answers so far are worth having.
@@ -90,11 +83,7 @@ def snr(
             for each in found
         ]
         if rows:
-            differing = {
-                name: spec
-                for (name, spec), values in zip(SETTINGS.items(), lists, strict=True)
-                if len(values) > 1
-            }
+            differing = {name: spec for name, spec in SETTINGS.items() if len(lists[name]) > 1}
             print_rows(
                 rows,
                 layout,

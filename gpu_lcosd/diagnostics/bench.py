@@ -8,20 +8,20 @@ from time import perf_counter
 
 import numpy as np
 
-from ..backends.choice import BackendChoice
+from ..backends.choice import PAPERS_BACKENDS, BackendChoice
 from ..backends.cpu import chosen_instruction_set
 from ..backends.protocol import Backend, Decisions, Settings, Stage
-from ..backends.reference import ReferenceBackend
 from ..backends.timing import ONE_GROUP, best_time, frames_lasting
 from ..channels import Awgn, Channel, check_db, transmit
 from ..codes import CodeLike, as_code
 from ..errors import BackendError, check_integer, notify
-from ..limits import DEFAULT_MAX_LIST
+from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 from ..settings import DecoderSettings
-from .inventory import Variant, cpu_variants, gpu_variants
+from .inventory import Variant, cpu_variants, gpu_variants, papers_variants
 
-REPEATS = 7
-REFERENCE_SECONDS = 1.0
+REPEATS, SERIAL_REPEATS = 7, 2
+# The serial and the reference back end take as many of the frames as fit in about this time.
+SLOW_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Benchmark:
     """One back end's speed, as `bench` measured it.
 
     Attributes:
-        backend: Such as "cpu avx2" or "cuda 0".
+        backend: Such as "cpu avx2", "cuda 0" or "serial slva".
         frames: How many it decoded.
         frames_per_second: Of `decode`, from host memory to host memory.
         message_bits_per_second: k times that.
@@ -64,7 +64,8 @@ def bench(
     frames: int | None = None,
     delta: int | None = None,
     max_list: int = DEFAULT_MAX_LIST,
-    stop: str | float = "dai",
+    stop: str | float = DEFAULT_STOP,
+    order: int | None = None,
     backend: str = "auto",
     threads: int | None = None,
     device: int | None = None,
@@ -76,10 +77,11 @@ def bench(
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
         ebn0_db: Eb/N0 in dB.
-        frames: By default, up to a second of the CPU's work. The reference stops after one second.
-        delta, max_list, stop, threads, device: As for `Decoder`.
-        backend: What to set beside the CPU: "cuda", "cpu" for its other instruction sets, "reference",
-            or "auto" for all that there are.
+        frames: By default, up to a second of the CPU's work. The serial and the reference back end stop
+            after about one second.
+        delta, max_list, stop, order, threads, device: As for `Decoder`.
+        backend: What to set beside the CPU: "cuda", "cpu" for its other instruction sets, "serial",
+            "reference", or "auto" for all that there are.
         seed: Chooses the frames.
         progress: Called with each back end's name as its turn comes.
 
@@ -94,9 +96,9 @@ def bench(
         >>> [row.agreement for row in bench("hamming-7-4", frames=100, backend="cpu")][-1]
         1.0
     """
-    decoder = DecoderSettings.checked(as_code(code), delta, max_list, stop)
+    decoder = DecoderSettings.checked(as_code(code), delta, max_list, stop, order=order)
     problem, settings = decoder.problem, decoder.for_kernels()
-    variants = _variants(BackendChoice(backend, threads, device).checked())
+    variants = _variants(BackendChoice(backend, threads, device).checked(), order is not None)
 
     channel = Awgn.at(problem.code, check_db("Eb/N0 in dB", ebn0_db), seed, purpose="timing")
     if frames is None:
@@ -117,13 +119,15 @@ def bench(
         opened.decode(llr[:1], settings)
         opened.simulate(channel, settings, 0, 1, 0)
         warm_up = perf_counter() - start
-        if opened.name == "reference":
-            decisions, seconds, stages = *_run_briefly(opened, llr, settings), {}
+        if opened.name in PAPERS_BACKENDS:
+            decisions, seconds, repeats = *_run_briefly(opened, llr, settings), SERIAL_REPEATS
         else:
-            decisions = opened.decode(llr, settings)
-            seconds = best_time(partial(opened.decode, llr, settings), REPEATS)
-            stages = _time_stages(opened, channel, settings, len(llr))
-        standard, done = standard or decisions, len(decisions.searches)
+            decisions, seconds, repeats = opened.decode(llr, settings), np.inf, REPEATS
+        done, stages = len(decisions.searches), {}
+        if opened.name != "reference":
+            seconds = best_time(partial(opened.decode, llr[:done], settings), repeats)
+            stages = _time_stages(opened, channel, settings, done, repeats)
+        standard = standard or decisions
         same = (decisions.codewords == standard.codewords[:done]).all(axis=1) & (
             decisions.searches == standard.searches[:done]
         )
@@ -145,7 +149,7 @@ def bench(
     return rows
 
 
-def _variants(choice: BackendChoice) -> list[Variant]:
+def _variants(choice: BackendChoice, has_order: bool) -> list[Variant]:
     """The CPU's chosen instruction set comes first."""
     device = choice.device
     cpus = sorted(
@@ -162,24 +166,26 @@ def _variants(choice: BackendChoice) -> list[Variant]:
         if not chosen:
             notify(f"no GPU to compare: {no_gpu}")
         variants += chosen
-    if choice.backend in ("auto", "reference"):
-        variants += [
-            Variant(f"reference {name}", partial(ReferenceBackend, list_algorithm=name))
-            for name in ("slva", "tfpt")
-        ]
+    for backend in PAPERS_BACKENDS:
+        if choice.backend in ("auto", backend):
+            variants += papers_variants(backend, choice.threads, has_order)
     return variants
 
 
 def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple[Decisions, float]:
-    start, parts = perf_counter(), list[Decisions]()
-    while len(parts) < len(llr) and perf_counter() - start < REFERENCE_SECONDS:
-        parts.append(backend.decode(llr[len(parts)][None], settings))
+    """In batches that grow by a quarter, so that the last one does not overrun by much."""
+    start, done, parts = perf_counter(), 0, list[Decisions]()
+    while done < len(llr) and perf_counter() - start < SLOW_SECONDS:
+        parts.append(backend.decode(llr[done : done + 1 + done // 4], settings))
+        done += len(parts[-1].searches)
     return Decisions(
         *map(np.concatenate, zip(*(part.arrays for part in parts), strict=True))
     ), perf_counter() - start
 
 
-def _time_stages(backend: Backend, channel: Channel, settings: Settings, frames: int) -> dict[str, float]:
+def _time_stages(
+    backend: Backend, channel: Channel, settings: Settings, frames: int, repeats: int
+) -> dict[str, float]:
     """Each stage's time is what it adds to a simulation that ends before it."""
     runs = [
         partial(backend.simulate, channel, settings._replace(last_stage=stage), 0, frames, ONE_GROUP)
@@ -187,7 +193,7 @@ def _time_stages(backend: Backend, channel: Channel, settings: Settings, frames:
     ]
     # In turns, so that a busy spell of the machine does not land on one stage.
     ends = np.maximum.accumulate(
-        np.min([[best_time(run, 1) for run in runs] for _ in range(REPEATS)], axis=0)
+        np.min([[best_time(run, 1) for run in runs] for _ in range(repeats)], axis=0)
     )
     return {
         stage.name.lower(): float(after - before) / frames * 1e6

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from ..backends.choice import LIST_ALGORITHMS, BackendChoice
 from ..backends.cpu import CpuBackend, instruction_sets
 from ..backends.cuda import CudaBackend
 from ..backends.cuda.runtime import device_count
@@ -21,6 +22,16 @@ def cpu_variants(threads: int | None = None) -> list[Variant]:
     return [
         Variant(f"cpu {name}", partial(CpuBackend, threads=threads, instruction_set=name))
         for name in instruction_sets()
+    ]
+
+
+def papers_variants(backend: str, threads: int | None = None, has_order: bool = False) -> list[Variant]:
+    """Of "serial" or "reference". Classic OSD has one list algorithm."""
+    if has_order:
+        return [Variant(f"{backend} fpt", BackendChoice(backend, threads).open)]
+    return [
+        Variant(f"{backend} {name}", BackendChoice(backend, threads, None, name).open)
+        for name in LIST_ALGORITHMS
     ]
 
 

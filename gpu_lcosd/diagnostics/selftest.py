@@ -16,10 +16,12 @@ from ..channels import Awgn, transmit
 from ..codes import load_code
 from ..errors import BackendError
 from ..settings import DecoderSettings, Output, Rule
-from .inventory import cpu_variants, gpu_variants
+from .inventory import cpu_variants, gpu_variants, papers_variants
 
 # Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
 CASES = (("hamming-7-4", 2, 16, 0.0), ("ebch-128-64", 8, 512, 1.0), ("random-200-90", 11, 32, 2.0))
+# Code, order and Eb/N0, of classic OSD.
+ORDER_CASE = ("random-70-36", 3, 2.0)
 RULES = ("dai", "trivial", 4.0)
 FRAMES, SIMULATED_FRAMES = 12, 200
 PACKAGES = (
@@ -39,7 +41,7 @@ class Check:
     """One back end's result in `selftest`.
 
     Attributes:
-        backend: Such as "cpu avx2" or "cuda 0".
+        backend: Such as "cpu avx2", "serial slva" or "cuda 0".
         status: "ok", "FAILED" or "unavailable".
         hardware: The processor or GPU.
         detail: What agreed, what did not, or why it is unavailable.
@@ -83,8 +85,12 @@ def _expected(problem: Problem, ebn0_db: float, settings: Settings) -> tuple[np.
     return llr, ReferenceBackend(problem).decode(llr, settings)
 
 
+def _rules_for(problem: Problem) -> tuple[str | float, ...]:
+    return RULES if problem.order is None else ("trivial",)
+
+
 def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
-    for rule in RULES:
+    for rule in _rules_for(problem):
         settings = DecoderSettings(problem, rule).for_kernels()
         llr, expected = _expected(problem, ebn0_db, settings)
         for field, ours, theirs in zip(
@@ -97,6 +103,8 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
         batch = (Awgn.at(problem.code, ebn0_db + 1, 0, rho), Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
         if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
             return f"simulation counts differ from the portable lanes' with rho={rho}"
+    if problem.order is not None or backend.name == "serial":
+        return None
     reviewed = Settings(Rule.DAI, retries=2, output=Output.BIT_LLRS, min_list=2)
     if not backend.decode(llr, reviewed).equals(portable.decode(llr, reviewed)):
         return "soft output with retries differs from the portable lanes'"
@@ -104,7 +112,7 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
 
 
 def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]:
-    """Check each instruction set and each GPU against the reference. A fault is reported, not raised.
+    """Check each instruction set, serial decoder and GPU against the reference. A fault is not raised.
 
     Args:
         progress: Called with a few words at each step.
@@ -118,8 +126,11 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
     """
     gpus, no_gpu = gpu_variants()
     problems = [(Problem(load_code(name), delta, size), ebn0_db) for name, delta, size, ebn0_db in CASES]
+    name, order, ebn0_db = ORDER_CASE
+    problems.append((Problem.of_order(load_code(name), order), ebn0_db))
+    decoded = FRAMES * sum(len(_rules_for(problem)) for problem, _ in problems)
     checks = []
-    for variant in cpu_variants() + gpus:
+    for variant in cpu_variants() + papers_variants("serial") + gpus:
         hardware, fault = "", None
         for problem, ebn0_db in problems:
             progress(f"{variant.label}: {problem.code.name}")
@@ -133,10 +144,7 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
                 checks.append(Check(variant.label, "FAILED", hardware, f"{problem.code.name}: {fault}"))
                 break
         else:
-            counts = (
-                f"{len(CASES) * len(RULES) * FRAMES} decoded and {len(CASES) * 2 * SIMULATED_FRAMES}"
-                " simulated frames agree"
-            )
+            counts = f"{decoded} decoded and {len(problems) * 2 * SIMULATED_FRAMES} simulated frames agree"
             checks.append(Check(variant.label, "ok", hardware, counts))
     _expected.cache_clear()
     return checks if gpus else [*checks, Check("cuda", "unavailable", "", no_gpu)]

@@ -26,7 +26,7 @@ _OTHERS = {
 }
 # The columns that tell one curve from another, in a table that holds several.
 _NAMES = ("label", "name", "series", "curve", "scheme", "code", "decoder", "algorithm", "method", "channel")
-_OUR_SETTINGS = ("delta", "max list", "stop", "retries")
+_OUR_SETTINGS = ("delta", "max list", "stop", "retries", "order", "implementation", "list algorithm")
 
 
 def words(heading: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 
 from ..results import Point
 from ..results.intervals import binomial_interval
@@ -10,20 +11,31 @@ from .curve import Curve, Mark, literal
 from .metrics import ERASURE_METRICS, METRICS, Metric
 
 # The traits that describe a decoder even when all curves share them.
-MAIN_TRAITS = ("code", "delta", "max_list", "stop")
+MAIN_TRAITS = ("code", "order", "delta", "max_list", "stop", "erase_above")
+LIST_ALGORITHMS = {"slva": " SLVA", "tfpt": " tFPT", None: ""}
 
 
-def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
+def _decoder_traits(point: Point) -> dict[str, str]:
+    """One that does not apply is empty."""
     power = point.max_list.bit_length() - 1
     size = f"$2^{{{power}}}$" if point.max_list == 1 << power and power > 6 else point.max_list
-    traits = {
-        "code": literal(point.code) + (f" ({point.encoder[:7]})" if has_namesake else ""),
+    of_lcosd = {
         "delta": f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
         "max_list": f"list {size}",
         "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
         "retries": f"{point.retries or 'no'} {'retry' if point.retries == 1 else 'retries'}",
+    }
+    if point.order is None:
+        return {"order": ""} | of_lcosd
+    return {"order": f"OSD({point.order})"} | dict.fromkeys(of_lcosd, "")
+
+
+def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
+    traits = {
+        "code": literal(point.code) + (f" ({point.encoder[:7]})" if has_namesake else ""),
+        **_decoder_traits(point),
         "channel": point.channel,
-        "arithmetic": point.arithmetic,
+        "program": point.implementation + LIST_ALGORITHMS[point.list_algorithm],
     }
     # Erasing changes no decision.
     return (
@@ -34,19 +46,20 @@ def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
 
 
 def group_into_curves(
-    points: list[Point], metric: str, esn0: bool, always: tuple[str, ...] = ()
+    points: list[Point], metric: str, esn0: bool, always: Callable[[str], bool]
 ) -> tuple[list[Curve], str]:
-    """The curves, and what they share. A label names the traits that differ, and those in `always`."""
+    """The curves, and what they share. A label has the traits that differ, or that `always` picks."""
     encoders: dict[str, set[str]] = defaultdict(set)
     for point in points:
         encoders[point.code].add(point.encoder)
     traits = [_traits(point, len(encoders[point.code]) > 1, metric) for point in points]
-    notable = [*MAIN_TRAITS, "erase_above", *(["retries"] if points[0].retries else [])]
+    unusual = {"retries": points[0].retries > 0, "program": points[0].implementation != "kernels"}
+    notable = [*MAIN_TRAITS, *(name for name, shown in unusual.items() if shown)]
     differing = {name for name in traits[0] if len({each[name] for each in traits}) > 1}
-    named = [name for name in traits[0] if name in differing or (name in always and name in notable)]
+    named = [name for name in traits[0] if name in differing or (always(name) and name in notable)]
     groups: dict[str, dict[float, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for point, own in zip(points, traits, strict=True):
-        groups[", ".join(own[name] for name in named) or "LC-OSD"][point.ebn0_db].append(point)
+        groups[_listed(own[name] for name in named) or own["order"] or "LC-OSD"][point.ebn0_db].append(point)
     curves = []
     for label, places in groups.items():
         own_points = [point for runs in places.values() for point in runs]
@@ -54,9 +67,11 @@ def group_into_curves(
         curves.append(
             Curve(label, marks, (own_points[0].n, own_points[0].k), own_points[0].channel, own_points)
         )
-    return curves, ", ".join(
-        text for name, text in traits[0].items() if name in notable and name not in named
-    )
+    return curves, _listed(text for name, text in traits[0].items() if name in notable and name not in named)
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return ", ".join(filter(None, texts))
 
 
 def _best_mark(runs: list[Point], metric: Metric, esn0: bool) -> Mark:

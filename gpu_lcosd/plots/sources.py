@@ -17,7 +17,6 @@ from .points import group_into_curves
 from .tables import table_curves
 
 Sources = Iterable[Point | PathLike] | PathLike
-EVERY_TRAIT = ("code", "delta", "max_list", "stop", "retries", "erase_above")
 
 
 def curves_of(sources: Sources, metric: str, esn0: bool, among_others: bool) -> tuple[list[Curve], str]:
@@ -39,9 +38,10 @@ def curves_of(sources: Sources, metric: str, esn0: bool, among_others: bool) -> 
             raise InputError(f"there are no points with {column} to draw")
         return tabled, ""
     ours, shared = group_into_curves(
-        points, metric, esn0, EVERY_TRAIT if among_others else ("code",) if tabled else ()
+        points, metric, esn0, always=lambda trait: among_others or (trait == "code" and bool(tabled))
     )
-    return ours + tabled, f"LC-OSD: {shared}" if tabled and shared else shared
+    is_lcosd = all(point.order is None for point in points)
+    return ours + tabled, f"LC-OSD: {shared}" if tabled and shared and is_lcosd else shared
 
 
 def relabelled(curves: list[Curve], labels: Iterable[str] | str | None) -> list[Curve]:

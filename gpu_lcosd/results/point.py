@@ -86,6 +86,11 @@ class Point:
     erasure_rate: float | None = column(since=3, older=None)
     undetected_errors: int | None = column(since=3, older=None)
     undetected_rate: float | None = column(since=3, older=None)
+    order: int | None = column(identity=True, since=4, older=None)
+    implementation: str = column(
+        identity=True, since=4, older="kernels", read=cells.matching("kernels|serial|reference")
+    )
+    list_algorithm: str | None = column(identity=True, since=4, older=None, read=cells.matching("slva|tfpt"))
 
     @property
     def identity(self) -> Identity:

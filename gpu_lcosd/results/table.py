@@ -74,12 +74,15 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
             f"its format is version {version}, and this release reads 1 to {FORMAT_VERSION};"
             " upgrade gpu-lcosd"
         )
-    # The columns that came later than the row take their defaults, which is the whole migration.
+    # The columns that came later than the row take their defaults.
     values = {
         name: column.read(row.pop(_spelling(name, row)))
         for name, column in COLUMNS.items()
         if column.since <= version
     }
+    if version < 4 and values["arithmetic"] == "float64":
+        # Those versions did not record the list algorithm, so the row gets the default one.
+        values |= {"implementation": "reference", "list_algorithm": "slva"}
     values["format_version"] = FORMAT_VERSION
     point = Point(**values)
     _check_counts(point)

@@ -1,6 +1,5 @@
 """`simulate`: curves of points, resumed from and saved to a results file."""
 
-import itertools
 import math
 import os
 from collections.abc import Callable, Iterable
@@ -10,23 +9,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..backends.choice import BackendChoice
 from ..channels import channel_named, ebn0_points
 from ..codes import Code, CodeLike, as_code
 from ..errors import BackendError, InputError, check_integer, check_seed, notify
-from ..limits import DEFAULT_MAX_LIST
+from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 from ..results import Point
 from ..results.file import Results, open_results
 from ..results.intervals import has_few_list_misses
 from ..results.point import tally_of
 from ..results.tally import Tally, WeightSums
-from ..settings import DecoderSettings, check_stop
 from ..storage.atomic import PathLike
 from ..storage.lock import sole_writer
 from .experiment import Experiment
 from .failures import FailedFrames
+from .grid import decoder_grid, several
 from .limits import Limits, RequestedLimits
 from .loop import MAX_BATCH, PointLoop
 from .sampling import Sampler, Sampling, sampling_named
@@ -48,8 +45,9 @@ def simulate(
     seed: int = 0,
     delta: int | Iterable[int] | None = None,
     max_list: int | Iterable[int] = DEFAULT_MAX_LIST,
-    stop: str | float | Iterable[str | float] = "dai",
+    stop: str | float | Iterable[str | float] = DEFAULT_STOP,
     retries: int | Iterable[int] = 0,
+    order: int | Iterable[int | None] | None = None,
     erase_above: float | Iterable[float] | None = None,
     channel: str = "awgn",
     sampling: str | Sampling = "plain",
@@ -85,6 +83,7 @@ def simulate(
         max_list: As for `Decoder`; or several.
         stop: As for `Decoder`, and also "sai" and "ideal"; or several.
         retries: As for `Decoder`; or several.
+        order: As for `Decoder`; or several, among which None stands for LC-OSD.
         erase_above: Also count the frames whose error probability is above this as erasures, and the other
             frame errors as undetected; or several. It needs plain sampling.
         channel: "awgn", for BPSK over additive white Gaussian noise.
@@ -118,16 +117,15 @@ def simulate(
     limits = RequestedLimits(errors, frames, seconds, min_fer).checked()
     batch_size = None if batch_size is None else check_integer("batch_size", batch_size, 1, MAX_BATCH)
     choice = BackendChoice(backend, threads, 0 if device == "all" else device, list_algorithm).checked()  # type: ignore[arg-type]
-    arithmetic = "float64" if choice.backend == "reference" else "integer"
-    codes = list({c.encoder_fingerprint: c for c in map(as_code, _several("code", code))}.values())
-    ebn0s = None if ebn0_db is None else _several("the channel points", ebn0_db)
-    esn0s = None if esn0_db is None else _several("the channel points", esn0_db)
+    codes = list({c.encoder_fingerprint: c for c in map(as_code, several("code", code))}.values())
+    ebn0s = None if ebn0_db is None else several("the channel points", ebn0_db)
+    esn0s = None if esn0_db is None else several("the channel points", esn0_db)
     curves = [
         [
-            Experiment(decoder, channel_type, db, seed, bool(ranks), arithmetic)
+            Experiment(decoder, channel_type, db, seed, bool(ranks), choice.program_for(decoder))
             for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
         ]
-        for decoder in _decoders(codes, delta, max_list, stop, retries, erase_above)
+        for decoder in decoder_grid(codes, delta, max_list, stop, retries, order, erase_above)
     ]
 
     with ExitStack() as stack:
@@ -196,34 +194,6 @@ class Campaign:
         if self.progress:
             self.progress(point, limits.fraction(tally))
         return point
-
-
-def _decoders(
-    codes: list[Code], delta: Any, max_list: Any, stop: Any, retries: Any, erase_above: Any
-) -> list[DecoderSettings]:
-    """Every distinct combination, checked."""
-    rules = [check_stop(rule, simulating=True) for rule in _several("stop", stop)]
-    # A threshold is kept to the digits that the results file has.
-    rules = [rule if isinstance(rule, str) else float(f"{rule:.7g}") for rule in rules]
-    combinations = itertools.product(
-        codes,
-        _several("delta", delta),
-        _several("max_list", max_list),
-        rules,
-        _several("retries", retries),
-        _several("erase_above", erase_above),
-    )
-    checked = partial(DecoderSettings.checked, simulating=True)
-    return list(dict.fromkeys(itertools.starmap(checked, combinations)))
-
-
-def _several(name: str, value: Any) -> list[Any]:
-    if isinstance(value, np.ndarray):
-        value = value.ravel().tolist()
-    values = [value] if isinstance(value, str | bytes) or not isinstance(value, Iterable) else list(value)
-    if not values:
-        raise InputError(f"{name} must hold at least one value")
-    return values
 
 
 def _failures_path(path: PathLike, code: Code, codes: int) -> PathLike:

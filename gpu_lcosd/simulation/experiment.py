@@ -1,12 +1,13 @@
 """One point of a curve: what is measured, whichever sampler measures it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..backends.choice import Program
 from ..channels import NOISE_VERSION, Channel
 from ..codes import Code
-from ..settings import DecoderSettings, Problem, Settings
+from ..settings import DecoderSettings, Problem, Settings, contradicts_order
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,11 @@ class Experiment:
     ebn0_db: float
     seed: int
     ranks: bool = False
-    arithmetic: str = "integer"  # the reference's float64 can break a near tie the other way
+    program: Program = field(default_factory=Program)
+
+    def __post_init__(self) -> None:
+        if self.ranks and self.problem.order is not None:
+            raise contradicts_order("ranks", "keeps no list")
 
     @property
     def problem(self) -> Problem:
@@ -44,5 +49,5 @@ class Experiment:
             "seed": self.seed,
             "noise_version": NOISE_VERSION,
             "ranks": self.ranks,
-            "arithmetic": self.arithmetic,
+            **self.program._asdict(),
         }

@@ -31,7 +31,7 @@ class Runner:
         self._open: tuple[Any, Backend] | None = None
 
     def backend_for(self, problem: Problem) -> Backend:
-        key = (problem.code.encoder_fingerprint, problem.delta, problem.max_list)
+        key = (problem.code.encoder_fingerprint, problem.delta, problem.max_list, problem.order)
         if self._open is None or self._open[0] != key:
             backend = self.choice.open(problem)
             # After a fall back to the CPU, the GPU is not tried again for each setting.

@@ -88,7 +88,11 @@ def tune(
     )
     patience = max(check_real("seconds", seconds, 0, above=True), DEFAULT_SECONDS)
     deadline = time.monotonic() + WHOLE_TIME * patience
-    machine = Machine(code, BackendChoice(backend, threads, device).checked())
+    if (choice := BackendChoice(backend, threads, device).checked()).backend == "serial":
+        raise InputError(
+            "the tuner weighs retries and the kernels' memory, so it cannot tune the serial back end"
+        )
+    machine = Machine(code, choice)
     if (least := machine.memory_bytes(Setting(0, 1))) > memory_limit:
         raise InputError(f"no setting fits in {max_memory} bytes; the least is {least}")
 

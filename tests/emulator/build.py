@@ -24,7 +24,7 @@ class Request(ctypes.Structure):
     """`Request` in device.hpp."""
 
     _fields_ = (
-        ("shape", ctypes.c_int * 4),
+        ("shape", ctypes.c_int * 5),
         ("blocks", ctypes.c_uint),
         ("block_threads", ctypes.c_uint),
         ("shared_bytes", ctypes.c_uint),

@@ -17,7 +17,7 @@
 #define LCOSD_SHARED_MEMORY reinterpret_cast<int*>(emulator::launch->warp->shared->begin)
 
 // NVRTC compiles once for each shape. Here the shape is read at run time, so one build serves all.
-inline thread_local int LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST;
+inline thread_local int LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, LCOSD_ORDER;
 
 struct Index {
   unsigned x;
@@ -154,7 +154,7 @@ struct Kernel<Function> {
 };
 
 struct Request {
-  int shape[4];
+  int shape[5];
   unsigned blocks, block_threads, shared_bytes, seed;
   void** arguments;
   const size_t* array_bytes;  // for each argument; 0 for a scalar
@@ -168,6 +168,7 @@ inline void serve(void (*body)(void**), Request& request) {
   LCOSD_K = request.shape[1];
   LCOSD_DELTA = request.shape[2];
   LCOSD_MAX_LIST = request.shape[3];
+  LCOSD_ORDER = request.shape[4];
   Launch now;
   now.body = body;
   now.arguments = request.arguments;

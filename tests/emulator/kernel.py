@@ -23,10 +23,10 @@ class RawModule:
         if self.machine.compile_error:
             raise self.machine.compile_error
         if name in CONVERSIONS:
-            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 4)
+            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 5)
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):
             raise CUDADriverError("CUDA_ERROR_NOT_FOUND: named symbol not found")
-        shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "MAX_LIST")]
+        shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "MAX_LIST", "ORDER")]
         compiled = library(
             self.machine.edit_source(self.code),
             kernels=built_with(name, self.machine.build.get("words")),
@@ -91,7 +91,7 @@ class RawKernel:
             machine.sticky_error = machine.launch_error
             raise machine.launch_error
         request = Request(
-            (ctypes.c_int * 4)(*self.shape),
+            (ctypes.c_int * 5)(*self.shape),
             blocks,
             threads,
             shared_bytes,

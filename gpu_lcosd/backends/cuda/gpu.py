@@ -11,7 +11,7 @@ from .memory import DeviceMemory
 from .pipeline import Pipeline
 from .runtime import CuPy
 from .source import compile_options, job_for, kernel_source
-from .tiers import Kernel, Tier
+from .tiers import Kernel, Launch, Tier
 
 
 class Gpu:
@@ -26,22 +26,18 @@ class Gpu:
         self.fewest_warps = 1  # in any tier of the last call
 
     def tiers(self, task: str, settings: Settings, scratch_bytes: int) -> list[Tier]:
-        """The lists of `candidates` have the length `min_list`, and no short launch."""
+        """`candidates`, whose lists have the length `min_list`, and classic OSD have no short launch."""
         name, problem = job_for(task, settings), self._problem
         if name not in self._functions:
             module = self._cupy.RawModule(code=kernel_source(), options=compile_options(problem, name))
-            launches = ("long",) if task == "candidates" else ("short", "long")
+            launches = ("long",) if task == "candidates" or problem.order is not None else ("short", "long")
             self._functions[name] = {
                 launch == "long": module.get_function(f"{name}_{launch}") for launch in launches
             }
-        shape = (
-            problem.code.n,
-            problem.code.k,
-            problem.delta,
-            settings.min_list if task == "candidates" else problem.max_list,
-        )
+        max_list = settings.min_list if task == "candidates" else problem.max_list
+        sizes = (problem.code.n, problem.code.k, problem.delta, max_list)
         kernels = [
-            Kernel(function, shape, is_long, settings.needs_review)
+            Kernel(function, Launch(sizes, is_long, settings.needs_review, problem.native_order))
             for is_long, function in self._functions[name].items()
         ]
         return [tier for kernel in kernels for tier in kernel.tiers(self._limits, scratch_bytes)]

@@ -46,6 +46,6 @@ def job_for(task: str, settings: Settings) -> str:
 
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
     macros = {"N": problem.code.n, "K": problem.code.k, "DELTA": problem.delta, "MAX_LIST": problem.max_list}
-    macros["WORDS"] = _native.column_words(problem.code.n - problem.code.k)
+    macros |= {"ORDER": problem.native_order, "WORDS": _native.column_words(problem.code.n - problem.code.k)}
     defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]
     return ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda", f"-DLCOSD_WITH_{job.upper()}", *defines)

@@ -11,16 +11,29 @@ from ... import _native
 LEAST_CAPACITY, CAPACITY_STEP = 4096, 8
 
 
+class Launch(NamedTuple):
+    """What decides a kernel's memory."""
+
+    sizes: tuple[int, int, int, int]  # n, k, delta and max_list
+    is_long: bool
+    reviewed: bool
+    order: int
+
+    def tier(self, capacity: int = 0, most_warps: int = 0) -> "Tier":
+        """One that has yet to be given its function."""
+        plan = _native.cuda_plan(*self.sizes, self.is_long, self.reviewed, capacity, self.order)
+        return Tier(None, capacity, most_warps, *plan)
+
+
 @dataclass(frozen=True)
 class Kernel:
     function: Any
-    shape: tuple[int, int, int, int]  # n, k, delta and max_list
-    is_long: bool
-    reviewed: bool
+    launch: Launch
 
     def resident_warps(self, limits: dict[str, int]) -> int:
         """How many the device runs at once."""
-        warps, shared, _ = _native.cuda_plan(*self.shape, self.is_long, self.reviewed)
+        tier = self.launch.tier()
+        warps, shared = tier.warps_per_block, tier.shared_bytes
         blocks = min(
             limits["MaxSharedMemoryPerMultiprocessor"] // (warps * shared + 1024),
             limits["MaxRegistersPerMultiprocessor"] // (32 * warps * -(-self.function.num_regs // 8) * 8),
@@ -31,10 +44,8 @@ class Kernel:
     def tiers(self, limits: dict[str, int], scratch_bytes: int) -> list["Tier"]:
         # Four significant bits, so that small changes in the free memory find the same plan.
         unit = 1 << max(scratch_bytes.bit_length() - 4, 0)
-        sizes = _sizes(
-            self.shape, self.is_long, self.reviewed, self.resident_warps(limits), scratch_bytes // unit * unit
-        )
-        return [Tier(self.function, *size) for size in sizes]
+        planned = _plan_tiers(self.launch, self.resident_warps(limits), scratch_bytes // unit * unit)
+        return [tier._replace(function=self.function) for tier in planned]
 
 
 class Tier(NamedTuple):
@@ -53,25 +64,20 @@ class Tier(NamedTuple):
 
 
 @lru_cache(256)
-def _sizes(
-    shape: tuple[int, int, int, int], is_long: bool, reviewed: bool, resident: int, budget: int
-) -> list[tuple[int, int, int, int, int]]:
+def _plan_tiers(launch: Launch, resident: int, budget: int) -> list[Tier]:
     """Most frames need a small part of the largest pool. So the first tier has as many warps as can be."""
-
-    def plan(capacity: int) -> tuple[int, int, int]:
-        return _native.cuda_plan(*shape, is_long, reviewed, capacity)
-
-    full_capacity, full_bytes = _native.full_capacity(shape[3]), plan(0)[2]
-    last_warps = max(min(resident, budget // max(full_bytes, 1)), 1)
-    sizes: list[tuple[int, int, int, int, int]] = []
+    full_capacity = _native.full_capacity(launch.sizes[3])
+    last_warps = max(min(resident, budget // max(launch.tier().scratch_bytes, 1)), 1)
+    tiers: list[Tier] = []
     warps, wanted = resident, LEAST_CAPACITY
+    has_pool = launch.is_long and launch.order < 0
     # A tier with few more warps than the last gains less than its frames lose by starting again.
-    while is_long and warps > 1.25 * last_warps and wanted <= CAPACITY_STEP * full_capacity:
+    while has_pool and warps > 1.25 * last_warps and wanted <= CAPACITY_STEP * full_capacity:
         capacity = bisect_right(
-            range(1, full_capacity + 1), budget // warps, key=lambda nodes: plan(nodes)[2]
+            range(1, full_capacity + 1), budget // warps, key=lambda nodes: launch.tier(nodes).scratch_bytes
         )
-        if capacity >= min(wanted, full_capacity) and not (sizes and capacity == sizes[-1][0]):
-            sizes.append((capacity, warps, *plan(capacity)))
+        if capacity >= min(wanted, full_capacity) and not (tiers and capacity == tiers[-1].capacity):
+            tiers.append(launch.tier(capacity, warps))
             wanted = CAPACITY_STEP * capacity
         warps = warps * 3 // 4
-    return [*sizes, (0, last_warps, *plan(0))]
+    return [*tiers, launch.tier(0, last_warps)]

@@ -1,17 +1,14 @@
-// gpu_lcosd._native: the CPU kernels for Python. backends/cpu.py checks values; this checks sizes.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
+// gpu_lcosd._native: the CPU kernels for Python. backends/cpu.py is its other side.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <cstring>
-#include <stdexcept>
 
+#include "cpu/binding.hpp"
 #include "cpu/census_taker.hpp"
 #include "cpu/lighter.hpp"
-#include "cpu/team.hpp"
 #include "cuda/plan.hpp"
 
 namespace nb = nanobind;
@@ -19,8 +16,6 @@ using namespace lcosd;
 
 namespace {
 
-template <class T>
-using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 using SettingsTuple = std::tuple<int, float, int, int, int, int, float>;
 
 // The widest first.
@@ -41,24 +36,6 @@ const Target& target_named(const std::string& name) {
   for (const auto& [known, target] : usable_targets())
     if (known == name) return *target;
   throw std::invalid_argument("this processor cannot run " + name);
-}
-
-void require(bool holds, const char* what) {
-  if (!holds) throw std::invalid_argument(what);
-}
-
-template <class T>
-T* sized(Array<T>& array, long long size) {
-  require(static_cast<long long>(array.size()) == size, "an array has the wrong size");
-  return array.data();
-}
-
-Problem checked_problem(int n, int k, int delta, int max_list, int capacity) {
-  require(1 <= k && k <= n && n <= 1024 && n - k <= 512, "the code is outside the limits");
-  require(0 <= delta && delta <= std::min(16, n - k), "delta is outside the limits");
-  require(1 <= max_list && max_list <= 1 << 20, "max_list is outside the limits");
-  require(0 <= capacity && capacity <= 1 << 21, "the capacity is outside the limits");
-  return {n, k, delta, max_list, capacity, nullptr};
 }
 
 Settings settings_from(const SettingsTuple& fields) {
@@ -83,10 +60,10 @@ struct alignas(64) CacheLine {
 
 class Engine {
  public:
-  Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int threads,
-         int capacity, bool slow_frames)
+  Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int order,
+         int threads, int capacity, bool slow_frames)
       : target_(target_named(target)),
-        problem_(checked_problem(n, k, delta, max_list, capacity)),
+        problem_(checked_problem(n, k, delta, max_list, order, capacity)),
         code_(code.size() / 16 + 1),
         team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
@@ -104,7 +81,7 @@ class Engine {
                    Array<bool> proven_ml, std::optional<Array<float>> error_probability,
                    std::optional<Array<float>> bit_llrs) {
     const auto frames = static_cast<long long>(searches.size());
-    const auto settings = settings_from(rule);
+    const auto settings = checked_settings(rule);
     const float* const input = sized(llr, frames * problem_.n);
     const Decisions out = {
         sized(codewords, frames * problem_.n),
@@ -114,7 +91,7 @@ class Engine {
         reinterpret_cast<unsigned char*>(sized(proven_ml, frames)),
         settings.output >= kProbability ? sized(error_probability.value(), frames) : nullptr,
         settings.output == kBitLlrs ? sized(bit_llrs.value(), frames * problem_.n) : nullptr};
-    return first_nan(frames, [&](const Worker& worker, long long begin, long long end) {
+    return first_nan(team_, frames, piece_, [&](const Worker& worker, long long begin, long long end) {
       return target_.decode(problem_, worker, settings, input, out, begin, end);
     });
   }
@@ -124,7 +101,7 @@ class Engine {
     require(frames > 0 && 0 <= group_bits && group_bits < 62, "no frames, or too large a group");
     auto* const sums =
         reinterpret_cast<long long*>(sized(counters, (((frames - 1) >> group_bits) + 1) * kCounters));
-    const auto settings = settings_from(rule);
+    const auto settings = checked_settings(rule);
     require(settings.output != kBitLlrs, "a simulation has no room for the bits' LLRs");
     const auto channel = channel_from(source);
     team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
@@ -145,26 +122,23 @@ class Engine {
   }
 
   long long candidates(Array<const float> llr, Array<uint8_t> codewords, Array<double> partial_weights) {
+    require(problem_.order < 0, "an order gives only decisions");
     const long long frames = static_cast<long long>(llr.size()) / problem_.n;
     const long long listed = frames * std::min(problem_.max_list, 1 << std::min(problem_.k, 30));
     const float* const input = sized(llr, frames * problem_.n);
     const Lists out = {sized(codewords, listed * problem_.n), sized(partial_weights, listed)};
-    return first_nan(frames, [&](const Worker& worker, long long begin, long long end) {
+    return first_nan(team_, frames, piece_, [&](const Worker& worker, long long begin, long long end) {
       return target_.candidates(problem_, worker, input, out, begin, end);
     });
   }
 
  private:
-  // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
-  template <class Work>
-  long long first_nan(long long frames, Work work) {
-    std::atomic<long long> first{frames};
-    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
-      const long long nan = work(worker, begin, end);
-      for (long long seen = first; nan >= 0 && nan < seen;) first.compare_exchange_weak(seen, nan);
-      return nan < 0;
-    });
-    return first < frames ? first.load() : -1;
+  Settings checked_settings(const SettingsTuple& fields) const {
+    const Settings settings = settings_from(fields);
+    require(problem_.order < 0 ||
+                (settings.rule < kNoRule && settings.retries == 0 && settings.output == kDecision),
+            "an order gives only decisions");
+    return settings;
   }
 
   const Target& target_;
@@ -215,6 +189,7 @@ void bind_census(nb::module_& module) {
 
 NB_MODULE(_native, module) {
   bind_census(module);
+  bind_serial(module);
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
   module.def("instruction_sets", [] {
     std::vector<std::string> names;
@@ -226,15 +201,17 @@ NB_MODULE(_native, module) {
   // The long launch has its full capacity and the beam search, unless a capacity is given.
   module.def(
       "cuda_plan",
-      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed, int capacity) {
-        checked_problem(n, k, delta, max_list, 0);
+      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed, int capacity, int order) {
+        checked_problem(n, k, delta, max_list, order);
         require(0 <= capacity && capacity < 1 << 22, "the capacity is outside the limits");
-        const auto plan = LCOSD_TARGET::make_plan(n, k, delta, max_list, is_long, reviewed, capacity);
+        const auto plan =
+            LCOSD_TARGET::make_plan({n, k, delta, max_list, order}, is_long, reviewed, capacity);
         return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
       },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0);
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0,
+      nb::arg() = -1);
   nb::class_<Engine>(module, "Engine")
-      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, bool>())
+      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, int, bool>())
       .def("memory_bytes", &Engine::memory_bytes)
       // An output must not be converted, or the results would go to a copy.
       .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),

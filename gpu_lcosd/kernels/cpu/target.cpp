@@ -14,6 +14,7 @@ constexpr int kSparedNodes = 1536;
 constexpr int kPivotLogWords = (sizeof(PivotLog) / 4 + kPad - 1) / kPad * kPad;
 
 Shape shape_of(const Problem& p) {
+  if (p.order != kNoOrder) return make_order_shape(p.n, p.k, p.order, p.max_list, kTableBits);
   const int capacity = p.capacity > 0 ? p.capacity : full_capacity(p.max_list) - kSparedNodes;
   // The extra cache line keeps the planes of the pool off the same cache sets.
   Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, kAnyList);
@@ -64,17 +65,23 @@ LCOSD_INLINE void prefetch_frame(const Problem& problem, const float* llr, const
   for (int at = 0; at < problem.n; at += 64) __builtin_prefetch(out.codewords + frame * problem.n + at, 1);
 }
 
+// Returns the first frame that holds a NaN, or -1.
+template <class Work>
+LCOSD_INLINE long long until_stopped(long long begin, long long end, Work work) {
+  for (long long frame = begin; frame < end; ++frame)
+    if (const Status status = work(frame); status != kDone) return status == kHasNan ? frame : -1;
+  return -1;
+}
+
 template <bool Reviewed>
 LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker, const Settings& settings,
                                     const float* llr, const Decisions& out, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
   const SoftSpace soft = soft_space_of(ws);
-  for (long long frame = begin; frame < end; ++frame) {
+  return until_stopped(begin, end, [&](long long frame) {
     if (frame + 1 < end) prefetch_frame(problem, llr, out, frame + 1);
-    const Status status = decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
-    if (status != kDone) return status == kHasNan ? frame : -1;
-  }
-  return -1;
+    return decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
+  });
 }
 
 template <bool Reviewed>
@@ -122,11 +129,7 @@ void noise(const Problem& problem, const Worker& worker, const Channel& channel,
 long long candidates(const Problem& problem, const Worker& worker, const float* llr, const Lists& out,
                      long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
-  for (long long frame = begin; frame < end; ++frame) {
-    const Status status = list_candidates(ws, llr, out, frame);
-    if (status != kDone) return status == kHasNan ? frame : -1;
-  }
-  return -1;
+  return until_stopped(begin, end, [&](long long frame) { return list_candidates(ws, llr, out, frame); });
 }
 
 void enumerate_codewords(const Census& census, const Worker&, CensusCounts& counts, long long begin,

@@ -1,6 +1,7 @@
 // The CUDA kernels: each warp draws frames from a counter and decodes them one at a time.
 //
-// The host defines LCOSD_N, LCOSD_K, LCOSD_DELTA and LCOSD_MAX_LIST. backends/cuda/launch.py is its side.
+// The host defines LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST and LCOSD_ORDER. backends/cuda/launch.py is
+// its side.
 #include "cuda/plan.hpp"
 #include "frame/candidates.hpp"
 
@@ -40,7 +41,8 @@ LCOSD_INLINE int draw(int* counter) { return from_lane(lane_index() == 0 ? atomi
 template <bool IsLong, bool Reviewed, class Work>
 LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
   const Orders& orders = launch.orders;
-  const Plan plan = make_plan(LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, IsLong, Reviewed, orders.capacity);
+  const Plan plan =
+      make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, LCOSD_ORDER}, IsLong, Reviewed, orders.capacity);
   const int warp = int(threadIdx.x / 32);
   int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
   int* global =

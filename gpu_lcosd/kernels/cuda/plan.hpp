@@ -3,6 +3,7 @@
 // The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
 // that outgrows it waits for the long launch, whose pools lie in global memory. The host runs that
 // in *tiers* of ever fewer warps with ever larger pools, and the last has room for any list.
+// Classic OSD keeps no list. It has one long launch, all in shared memory.
 #pragma once
 #include "shape/soft_layout.hpp"
 
@@ -27,15 +28,25 @@ struct Plan {
   int warps;                       // in a block
 };
 
+// What the kernels are compiled for. With an order, max_list is the number of its patterns.
+struct Sizes {
+  int n, k, delta, max_list, order;
+};
+
 // The capacity is a long launch's, or 0 for the last tier. Nothing in shared memory depends on it.
-LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long, bool reviewed,
-                            int capacity) {
+LCOSD_INLINE Shape shape_for(const Sizes& sizes, bool is_long, int capacity) {
+  const int n = sizes.n, k = sizes.k, delta = sizes.delta, max_list = sizes.max_list;
+  if (sizes.order != kNoOrder) return make_order_shape(n, k, sizes.order, max_list, 3);
+  if (!is_long) return make_shape(n, k, delta, max_list, 3, 0, kShortCapacity, 0, kShortLists);
+  Shape s = make_shape(n, k, delta, max_list, 3, 1, capacity ? capacity : full_capacity(max_list), 0,
+                       capacity ? kLongLists : kAnyList);
+  s.most_transposed = kMostTransposed;
+  return s;
+}
+
+LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool reviewed, int capacity) {
   Plan plan;
-  Shape& s = plan.shape;
-  s = is_long ? make_shape(n, k, delta, max_list, 3, 1, capacity ? capacity : full_capacity(max_list), 0,
-                           capacity ? kLongLists : kAnyList)
-              : make_shape(n, k, delta, max_list, 3, 0, kShortCapacity, 0, kShortLists);
-  s.most_transposed = is_long ? kMostTransposed : 0;
+  const Shape& s = plan.shape = shape_for(sizes, is_long, capacity);
   plan.shared_words = plan.global_words = 0;
   const auto reserve = [&](int words, bool wanted) {
     const bool shared = wanted && plan.shared_words + words <= kSharedWords;
@@ -57,7 +68,7 @@ LCOSD_INLINE Plan make_plan(int n, int k, int delta, int max_list, bool is_long,
   plan.posterior = plan.trellis;
   plan.transposed = reserve(transposed_size(s), false);
   plan.saved = reserve(reviewed ? saved_layout(s).size : 0, false);
-  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long);
+  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
   plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
   return plan;
 }

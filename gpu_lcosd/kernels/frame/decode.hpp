@@ -1,5 +1,6 @@
 // One decode: the stages in order, from a frame's LLRs to its codeword.
 #pragma once
+#include "search/order.hpp"
 #include "search/search.hpp"
 #include "stages/eliminate.hpp"
 #include "stages/sort.hpp"
@@ -55,13 +56,22 @@ struct Demands {
   Headroom headroom = kForDecision;
 };
 
+// The trivial rule proves nothing of the patterns that an order leaves out.
+LCOSD_INLINE bool can_prove_ml(const Shape& s) { return s.order == kNoOrder || s.order == s.k; }
+
+LCOSD_INLINE Outcome decode_to_order(const Workspace& ws, const Weights& weights) {
+  const OrderVerdict verdict = search_to_order(ws, weights);
+  flip_basis_bits(ws);
+  return {verdict.settled, can_prove_ml(ws.shape), verdict.best, verdict.searches, weights.scale, 0};
+}
+
 // Turns `llr` into a codeword in `word`. Under kRank it only counts: `searches` is then the number
 // of candidates lighter than the sent word, up to max_list.
 LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings, const Demands& demands,
                                   Listing& listing) {
   const Shape& s = ws.shape;
   const bool counting = settings.rule == kRank;
-  Outcome outcome = {true, true, 0, 1, scale_for(s, 0), 0};
+  Outcome outcome = {true, can_prove_ml(s), 0, 1, scale_for(s, 0), 0};
   if (settings.last_stage == kChannel) return outcome;
   if (decide_hard(ws) || counting || demands.listing) {
     sort_positions(ws);
@@ -71,6 +81,7 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
     const Weights weights = listing.weights =
         weigh_basis(ws, settings, basis, counting ? kUnlimited : demands.headroom);
     if (settings.last_stage == kWeigh) return outcome;
+    if (s.order != kNoOrder) return decode_to_order(ws, weights);
     outcome = {true, weights.root_total == 0, weights.root_total, 1, weights.scale, 0};
     const Goal goal = {weights.slack,
                        counting ? sent_weight(ws, weights.scale) - sent_left_weight(ws, weights) : -1,

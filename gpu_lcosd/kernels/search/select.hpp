@@ -24,6 +24,14 @@ LCOSD_INLINE int count_below(const int* values, int count, int limit) {
   return reduce_sum(below);
 }
 
+// The same for values that ascend, and are padded to whole vectors: it stops at the first above the limit.
+LCOSD_INLINE int count_up_to(const int* ascending, int count, int limit) {
+  int within = 0;
+  for (int start = 0; start == within && start < count; start += kLanes)
+    within += count_ones(ballot(load(ascending + start) < limit + 1));
+  return least(within, count);
+}
+
 // The `place`-th smallest value, from 1. Each pass narrows the range to values that occur, so a
 // few distinct values take few passes.
 LCOSD_STAGE int nth_smallest(const int* values, int count, int place, int high) {

@@ -3,6 +3,7 @@
 // It needs no trellis. Two information bits make a candidate only if their states add up to the root's,
 // and the lighter of them weighs at most half the radius.
 #pragma once
+#include "search/select.hpp"
 #include "search/sweep.hpp"
 
 namespace LCOSD_TARGET {
@@ -13,14 +14,6 @@ LCOSD_INLINE int lightest_triple(const Workspace& ws) {
   const int third = get(ws.info_weight + 2);
   return get(ws.info_weight) + get(ws.info_weight + 1) +
          (ws.shape.delta > 0 ? least(third, get(ws.local_weight)) : third);
-}
-
-// How many of the first `count` ascending weights are within the limit.
-LCOSD_INLINE int count_up_to(const int* weights, int count, int limit) {
-  int within = 0;
-  for (int start = 0; start == within && start < count; start += kLanes)
-    within += count_ones(ballot(load(weights + start) < limit + 1));
-  return within;
 }
 
 // As the other sweeps. Each pair has a parent of its own, too dear to be collected, so the tree has no order.

@@ -3,13 +3,14 @@
 
 namespace lcosd {
 
-// The numbering is that of Stage and Output in settings.py, and of Counter in backends/protocol.py.
+// The numbering is that of Rule, Stage and Output in settings.py, and of Counter in backends/protocol.py.
+enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };  // how a frame's threshold is found
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
 enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kErasures, kUndetected, kCounters };
 
 struct Settings {
-  int rule;           // a Rule of stages/weigh.hpp
+  int rule;           // a Rule
   float threshold;    // for kThreshold, in the units of the LLRs; 0 is the trivial rule
   int last_stage;     // benchmarks end a frame early to time the stages
   int retries;        // the most further bases for a doubtful frame

@@ -39,8 +39,11 @@ enum Room {
   kAnyList      // the beam search
 };
 
+constexpr int kNoOrder = -1;
+
 struct Shape {
   int n, k, rows, delta, max_list;
+  int order;         // of classic OSD, at most k; or kNoOrder
   int words;         // to a column
   int n_pad, k_pad;  // strides of the arrays over positions and over information bits
   int index_bits;    // hold any padded position
@@ -66,6 +69,7 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   s.rows = n - k;
   s.delta = delta;
   s.max_list = max_list;
+  s.order = kNoOrder;
   s.words = column_words(n - k);
   s.n_pad = round_up(n, kSortBlock);
   s.k_pad = round_up(k, kPad);
@@ -81,6 +85,16 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   s.path_stride = round_up(least(max_list, s.codewords), kPad) + kPad;
   s.word_tables = round_up((32 + table_bits - 1) / table_bits << table_bits, kPad);
   s.local_tables = round_up((delta + table_bits - 1) / table_bits << table_bits, kPad);
+  return s;
+}
+
+// For classic OSD. `patterns` is the number within the order. It has as many local bits as whole tables
+// weigh, and no trellis.
+LCOSD_INLINE Shape make_order_shape(int n, int k, int order, int patterns, int table_bits) {
+  const int delta = least(n - k, kMostDelta / table_bits * table_bits);
+  Shape s = make_shape(n, k, delta, patterns, table_bits, 0, 0, 0, kLongLists);
+  s.order = least(order, k);
+  s.trellis_bits = 0;
   return s;
 }
 
@@ -161,8 +175,23 @@ LCOSD_INLINE int transposed_size(const Shape& s) {
 LCOSD_INLINE int exact_row_words(const Shape& s) { return most(1 << s.delta, kPad); }
 LCOSD_INLINE int path_planes(const Shape& s) { return 2 + s.k_pad / 32; }
 
+// Offsets in the pool of the arrays of classic OSD: see search/patterns.hpp.
+struct PatternLayout {
+  int pair_weight, pair_state, prefix, lightest, winner, size;
+};
+
+constexpr int kPairedBits = 32;
+// A list of flips has room for these and two marks. An order has at least 2^order patterns.
+constexpr int kMostFlips = kPad - 2;
+
+LCOSD_INLINE PatternLayout pattern_layout() {
+  const int pairs = round_up(kPairedBits * (kPairedBits - 1) / 2, kPad) + kPad;
+  return {0, pairs, 2 * pairs, 2 * pairs + kPad, 2 * pairs + 2 * kPad, 2 * pairs + 3 * kPad};
+}
+
 // The nodes of a sweep, or in their place the beam search's paths, branches and exact trellis.
 LCOSD_INLINE int pool_size(const Shape& s) {
+  if (s.order != kNoOrder) return pattern_layout().size;
   const int nodes = (3 + s.column_planes) * s.node_stride;
   if (s.room != kAnyList) return nodes;
   return most(nodes, (2 * path_planes(s) + 3) * s.path_stride + (s.k + 1) * exact_row_words(s));

@@ -10,9 +10,6 @@
 
 namespace LCOSD_TARGET {
 
-// How a frame's threshold is found. The numbering is that of Rule in settings.py.
-enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };
-
 struct Scale {
   int clip_bits;  // the float at which weights saturate
   int largest;    // the weight there; n of them stay below kInfinity

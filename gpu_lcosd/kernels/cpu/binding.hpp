@@ -1,0 +1,50 @@
+// What the parts of the extension module share. backends/ checks values; this checks sizes.
+#pragma once
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <stdexcept>
+
+#include "cpu/team.hpp"
+#include "shape/layout.hpp"
+
+namespace lcosd {
+
+template <class T>
+using Array = nanobind::ndarray<T, nanobind::c_contig, nanobind::device::cpu>;
+
+inline void require(bool holds, const char* what) {
+  if (!holds) throw std::invalid_argument(what);
+}
+
+template <class T>
+T* sized(Array<T>& array, long long size) {
+  require(static_cast<long long>(array.size()) == size, "an array has the wrong size");
+  return array.data();
+}
+
+inline Problem checked_problem(int n, int k, int delta, int max_list, int order, int capacity = 0) {
+  require(1 <= k && k <= n && n <= 1024 && n - k <= 512, "the code is outside the limits");
+  require(0 <= delta && delta <= std::min(16, n - k), "delta is outside the limits");
+  require(-1 <= order && std::min(order, k) <= LCOSD_TARGET::kMostFlips, "the order is outside the limits");
+  require(1 <= max_list && max_list <= 1 << (order < 0 ? 20 : 24), "max_list is outside the limits");
+  require(0 <= capacity && capacity <= 1 << 21, "the capacity is outside the limits");
+  return {n, k, delta, max_list, capacity, nullptr, order};
+}
+
+// `work` returns the first frame of its piece that holds a NaN, or -1, and so does this for the whole batch.
+// Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
+template <class Work>
+long long first_nan(Team& team, long long frames, long long piece, Work work) {
+  std::atomic<long long> first{frames};
+  team.run(frames, piece, [&](const Worker& worker, long long begin, long long end) {
+    const long long nan = work(worker, begin, end);
+    for (long long seen = first; nan >= 0 && nan < seen;) first.compare_exchange_weak(seen, nan);
+    return nan < 0;
+  });
+  return first < frames ? first.load() : -1;
+}
+
+void bind_serial(nanobind::module_& module);
+
+}  // namespace lcosd
