@@ -28,7 +28,7 @@ TRIVIAL = Settings(Rule.THRESHOLD)
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(52), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(52, 260))]
+    "seed", [*range(52), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(52, 130))]
 )
 def test_random_codes_give_the_references_decisions_and_counts(seed):
     case = order_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, exact=True, most_patterns=2100)

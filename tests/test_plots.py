@@ -32,7 +32,7 @@ def test_orders_and_programs_have_curves_of_their_own():
     points = run("golay-24-12", 1, order=[1, 2, None])
     assert legend(plot(points, ml_bound=False))[:2] == ["OSD(1)", "OSD(2)"]
     assert legend(plot(points, ml_bound=False))[2].startswith("δ = 8, list")
-    assert legend(plot(points[:1], ml_bound=False)) == ["OSD(1)"]
+    assert legend(plot(points[:1])) == ["OSD(1)", "ML lower bound"]
     serial = [run("golay-24-12", 1, backend="serial", list_algorithm=name)[0] for name in ("slva", "tfpt")]
     figure = plot([points[2], *serial], metric="throughput")
     assert legend(figure) == ["kernels", "serial SLVA", "serial tFPT"]

@@ -87,7 +87,7 @@ def test_an_earlier_versions_row_of_the_reference_goes_on_with_the_default_list_
     path.write_text(path.read_text().replace(",integer,", ",float64,"))
     before = read_results(path)[0]
     assert (before.implementation, before.list_algorithm) == ("reference", "slva")
-    assert run(2, errors=30, out=path, backend="reference")[0].seconds == before.seconds
+    assert run(before.ebn0_db, errors=30, out=path, backend="reference")[0].seconds == before.seconds
 
 
 def test_a_version_3_file_opens_and_goes_on(tmp_path):

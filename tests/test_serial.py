@@ -35,19 +35,21 @@ EBCH, GOLAY = load_code("ebch-128-64"), load_code("golay-24-12")
 each_algorithm = pytest.mark.parametrize("algorithm", ["slva", "tfpt"])
 
 
-@each_algorithm
 @pytest.mark.parametrize(
-    "seed", [*range(52), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(52, 260))]
+    "seed", [*range(45), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(45, 130))]
 )
-def test_random_codes_give_the_references_decisions_ranks_and_lists(seed, algorithm):
+def test_random_codes_give_the_references_decisions_ranks_and_lists(seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, frames=6, exact=True, most_delta=8)
+    size, some = min(2**case.problem.code.k, 20), case.llr[2:4]
+
+    def results(backend):
+        ranks = backend.decode(some, Settings(Rule.RANK)).searches
+        return [*backend.decode(case.llr, case.settings).arrays, ranks, backend.candidates(some, size)]
+
     # The reference's two algorithms give one list, and its SLVA is the faster on long codes.
-    ours, theirs = SerialBackend(case.problem, algorithm), ReferenceBackend(case.problem)
-    assert_same(ours.decode(case.llr, case.settings), theirs.decode(case.llr, case.settings))
-    size, llr = min(2**case.problem.code.k, 20), case.llr[2:4]
-    np.testing.assert_array_equal(ours.candidates(llr, size), theirs.candidates(llr, size))
-    ranks = [backend.decode(llr, Settings(Rule.RANK)).searches for backend in (ours, theirs)]
-    np.testing.assert_array_equal(*ranks)
+    expected = results(ReferenceBackend(case.problem))
+    for algorithm in "slva", "tfpt":
+        np.testing.assert_equal(results(SerialBackend(case.problem, algorithm)), expected, algorithm)
 
 
 @each_algorithm

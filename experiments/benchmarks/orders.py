@@ -21,12 +21,13 @@ DECODERS: dict[str, dict[str, Any]] = {
 def measure(run: Run, figure: Figure) -> None:
     code = load_code("ebch-128-64")
     sent, llr = transmit(code, EBN0, run.size(FRAMES))
-    decoders = [Decoder(code, **{"backend": run.backend, "threads": 1} | each) for each in DECODERS.values()]
+    common: dict[str, Any] = {"backend": run.backend}
+    decoders = [Decoder(code, threads=1, **common | settings) for settings in DECODERS.values()]
     timed = llr[:TIMED_FRAMES]
     seconds = in_turns(1 if run.quick else 3, *(partial(decoder.decode, timed) for decoder in decoders))
     for (name, settings), decoder, took in zip(DECODERS.items(), decoders, seconds, strict=True):
         # Every back end makes the same errors, so the fastest counts them.
-        result = Decoder(code, **settings | {"backend": run.backend}).decode(llr)
+        result = Decoder(code, **settings | common).decode(llr)
         figure.rows.append(
             {
                 "decoder": name,

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from gpu_lcosd import Code, Decoder, load_code, transmit
 
 from .. import paper, peer_decoders
@@ -10,9 +12,10 @@ from ..figure import Figure, Value
 from ..run import EBN0, Run, in_turns, rate, share
 
 KERNELS = "parallel search"
-# A point has the frames that the SLVA decodes in this time: some hundreds where all lists are long, and
-# tens of thousands where a few are.
-SECONDS, ROUNDS = 0.6, 5
+# In each round, a point gets new frames: as many as the SLVA decodes in this time.
+SECONDS, ROUNDS = 0.3, 8
+# The paper's points end before the two serial decoders' speeds cross here.
+FURTHER_DB = (0.5, 1.0, 1.5, 2.0, 2.5)
 
 
 def throughputs(run: Run, code: Code, points: Sequence[float]) -> dict[str, list[Value]]:
@@ -24,12 +27,13 @@ def throughputs(run: Run, code: Code, points: Sequence[float]) -> dict[str, list
     sizes = [
         run.simulate(code, x, seconds=seconds, backend="serial", threads=1, out=None).frames for x in points
     ]
-    batches = [transmit(code, x, frames)[1] for x, frames in zip(points, sizes, strict=True)]
-    times = iter(in_turns(rounds, *(partial(d.decode, llr) for d in decoders.values() for llr in batches)))
-    return {
-        label: [Value(x, frames * code.k / next(times)) for x, frames in zip(points, sizes, strict=True)]
-        for label in decoders
-    }
+    times, noise = np.zeros((len(points), len(decoders))), np.random.default_rng(0)
+    for _ in range(rounds):
+        for own, x, frames in zip(times, points, sizes, strict=True):
+            llr = transmit(code, x, frames, noise)[1]
+            own += in_turns(1, *(partial(decoder.decode, llr) for decoder in decoders.values()))
+    speeds = rounds * code.k * np.array(sizes) / times.T
+    return {label: list(map(Value, points, own)) for label, own in zip(decoders, speeds, strict=True)}
 
 
 def measure(run: Run, figure: Figure) -> None:
@@ -63,7 +67,8 @@ def measure(run: Run, figure: Figure) -> None:
             "Message bits per second",
             f"capolar{k}-thr",
         )
-        for label, values in throughputs(run, code, points).items():
+        further = [points[-1] + more for more in run.some(FURTHER_DB)]
+        for label, values in throughputs(run, code, points + further).items():
             speed.add(label, values, None if label == KERNELS else f"LC-OSD(8, 2^14) with {label}")
         for size in 8, 32, 256:
             speed.add(f"SCL({size})", [], f"SCL({size})")

@@ -60,7 +60,7 @@ def _run(call: Callable[[NDArray[Any]], int], llr: NDArray[Any]) -> None:
     """`call` returns the first frame that holds a NaN, or -1."""
     # A longer float that overflows becomes infinite, and saturates like any other huge LLR.
     with np.errstate(over="ignore"):
-        frames = np.require(llr, np.float32 if np.can_cast(llr.dtype, np.float32) else np.float64, "CA")
+        frames = np.require(llr, np.float32 if np.can_cast(llr.dtype, np.float32) else np.float64, ["C", "A"])
     try:
         nan_frame = call(frames)
     except _native.TooManyHalves as error:

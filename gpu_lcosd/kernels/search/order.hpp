@@ -25,19 +25,29 @@ class Lightest {
   LCOSD_INLINE int reach() const { return own == total ? total : total - 1; }
 
   LCOSD_INLINE void scan(const Run& run) {
-    const WeightTables tables = tables_;
-    LCOSD_ROLLED
-    for (int start = 0; start < run.size; start += kLanes) {
-      const Ints weight = load(run.weights + start);
-      const Ints partial = weight + tables.state_weight(load(run.states + start) ^ run.state);
-      if (LCOSD_SELDOM(any(partial < total + 1 - run.cost))) re_encode(run, start, weight, partial);
-    }
+    // The usual number of local bits is worth a loop of its own.
+    constexpr int kUsualBits = order_local_bits(kTableBits);
+    if (tables_.delta == kUsualBits) scan(run, kUsualBits);
+    else scan(run, tables_.delta);
   }
 
   int total, own = 0;  // the winner's weight, and that of its information bits alone
   int* const flips;    // descending
 
  private:
+  // The budget may be out of date, which only lets more through.
+  LCOSD_INLINE void scan(const Run& run, int local_bits) {
+    WeightTables tables = tables_;
+    tables.delta = local_bits;
+    const Ints state = run.state, budget = total + 1 - run.cost;
+    LCOSD_ROLLED
+    for (int start = 0; start < run.size; start += kLanes) {
+      const Ints weight = load(run.weights + start),
+                 partial = weight + tables.state_weight(load(run.states + start) ^ state);
+      if (LCOSD_SELDOM(any(partial < budget))) re_encode(run, start, weight, partial);
+    }
+  }
+
   LCOSD_INLINE void re_encode(const Run& run, int start, Ints weight, Ints partial) {
     const int budget = total + 1 - run.cost;
     const Ints entry = load(run.states + start);
@@ -91,17 +101,12 @@ class Lightest {
 
 // Counts the patterns whose own weight lies from `low` to `high`.
 struct PatternCount {
-  int low, high;
-  Ints found;
+  int low, high, found;
 
   LCOSD_INLINE int reach() const { return high; }
   LCOSD_INLINE void scan(const Run& run) {
-    LCOSD_ROLLED
-    for (int start = 0; start < run.size; start += kLanes) {
-      const Ints weight = load(run.weights + start);
-      const Mask within = (low - 1 - run.cost < weight) & (weight < high + 1 - run.cost);
-      found = found + only(lanes_before(start, run.size) & within, Ints(1));
-    }
+    found += count_below(run.weights, run.size, high + 1 - run.cost);
+    if (low > run.cost) found -= count_below(run.weights, run.size, low - run.cost);
   }
 };
 
@@ -128,7 +133,7 @@ LCOSD_INLINE OrderVerdict count_searches(const Workspace& ws, const Patterns& pa
     count.low = count.high = rest;
     rest -= get(ws.info_weight + bits);
   }
-  return {true, winner.total, least(searches + reduce_sum(count.found), ws.shape.max_list)};
+  return {true, winner.total, least(searches + count.found, ws.shape.max_list)};
 }
 
 // The winner's flips go to `word` (information bits) and `syndrome` (basis bits).

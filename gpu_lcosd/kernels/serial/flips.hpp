@@ -16,6 +16,9 @@ struct Constraint {
   std::vector<double> weights;  // ascending
 };
 
+// The end of a linked list.
+constexpr int kNone = -1;
+
 // Ends a frame on Ctrl-C.
 struct Interrupted {};
 
@@ -41,12 +44,13 @@ class Chains {
   }
 
   // Every list algorithm adds links as it goes, so this is where a long frame can be ended.
-  int add(int position, int heavier) {
+  __attribute__((always_inline)) int add(int position, int heavier) {
     const int chain = size();
     if (chain % kLinksBetweenPolls == 0 && poll_(poll_context_)) throw Interrupted{};
     const Link above = (*this)[heavier];
-    links_.push_back({above.weight + weights_[position], heavier, uint16_t(position),
-                      uint16_t(above.state ^ columns_[position])});
+    // push_back would build it on the stack, and then wait to read it back whole.
+    links_.emplace_back() = {above.weight + weights_[position], heavier, uint16_t(position),
+                             uint16_t(above.state ^ columns_[position])};
     return chain;
   }
 

@@ -15,8 +15,8 @@ class Heap {
   bool empty() const { return entries_.empty(); }
   const Entry& top() const { return entries_.front(); }
 
-  void push(const Entry& entry) {
-    entries_.push_back(entry);
+  void push(Entry entry) {
+    entries_.emplace_back();
     rise(entries_.size() - 1, entry);
   }
 
@@ -27,7 +27,7 @@ class Heap {
   }
 
   // A successor mostly belongs near the bottom, so the gap goes all the way down first.
-  void replace_top(const Entry& entry) {
+  void replace_top(Entry entry) {
     size_t gap = 0;
     for (size_t child = 1, size = entries_.size(); child < size; gap = child, child = 2 * gap + 1) {
       if (child + 1 < size) child += before(entries_[child + 1], entries_[child]);
@@ -41,7 +41,7 @@ class Heap {
     return comes_before(chains_, one.pattern, other.pattern);
   }
 
-  void rise(size_t gap, const Entry& entry) {
+  void rise(size_t gap, Entry entry) {
     for (; gap > 0 && before(entry, entries_[(gap - 1) / 2]); gap = (gap - 1) / 2)
       entries_[gap] = entries_[(gap - 1) / 2];
     entries_[gap] = entry;

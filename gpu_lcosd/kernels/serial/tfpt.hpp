@@ -51,7 +51,6 @@ class Tfpt : public ListAlgorithm {
   }
 
  private:
-  static constexpr int kNone = -1;
   // They take about a gigabyte.
   static constexpr size_t kMostHalves = 1 << 24;
 
@@ -81,7 +80,7 @@ class Tfpt : public ListAlgorithm {
 
   int take(PatternTree& tree, int added_state) {
     const int chain = tree.lightest().first;
-    halves_.push_back({chain, chains[chain].state ^ added_state, kNone});
+    halves_.emplace_back() = {chain, chains[chain].state ^ added_state, kNone};
     tree.advance();
     return int(halves_.size()) - 1;
   }

@@ -88,10 +88,12 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   return s;
 }
 
-// For classic OSD. `patterns` is the number within the order. It has as many local bits as whole tables
-// weigh, and no trellis.
+// Classic OSD prunes with as many local bits as whole tables weigh, and has no trellis.
+LCOSD_INLINE constexpr int order_local_bits(int table_bits) { return kMostDelta / table_bits * table_bits; }
+
+// `patterns` is the number within the order.
 LCOSD_INLINE Shape make_order_shape(int n, int k, int order, int patterns, int table_bits) {
-  const int delta = least(n - k, kMostDelta / table_bits * table_bits);
+  const int delta = least(n - k, order_local_bits(table_bits));
   Shape s = make_shape(n, k, delta, patterns, table_bits, 0, 0, 0, kLongLists);
   s.order = least(order, k);
   s.trellis_bits = 0;
@@ -181,9 +183,8 @@ struct PatternLayout {
 };
 
 constexpr int kPairedBits = 32;
-// A list of flips has room for these and two marks. An order has at least 2^order patterns.
-constexpr int kMostFlips = kPad - 2;
 
+// A list of flips has room for 30 and two marks. Within 2^24 patterns there are at most 24.
 LCOSD_INLINE PatternLayout pattern_layout() {
   const int pairs = round_up(kPairedBits * (kPairedBits - 1) / 2, kPad) + kPad;
   return {0, pairs, 2 * pairs, 2 * pairs + kPad, 2 * pairs + 2 * kPad, 2 * pairs + 3 * kPad};
