@@ -13,7 +13,7 @@ from ..errors import BackendError, InputError
 from .arrays import to_host
 from .cpu import CpuBackend, describe_processor, usable_cores
 from .decoded import simulate_by_decoding
-from .protocol import Counters, Decisions, NanFound, Problem, Settings
+from .protocol import Counters, Decisions, NanFound, Problem, Rule, Settings
 
 
 def refuse_review() -> NoReturn:
@@ -41,6 +41,8 @@ class SerialBackend:
         if settings.needs_review:
             refuse_review()
         out = Decisions.empty(self.problem.code, len(llr))._replace(soft_weights=np.empty(len(llr)))
+        if self.problem.order is not None:  # as on every back end, classic OSD has the trivial rule
+            settings = settings._replace(rule=Rule.THRESHOLD, threshold=0.0)
         stopping = (settings.rule, settings.threshold, settings.last_stage)
         _run(lambda frames: self._engine.decode(stopping, frames, *out.arrays), to_host(llr))
         return out
