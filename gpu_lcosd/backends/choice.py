@@ -14,7 +14,7 @@ from .serial import SerialBackend, refuse_review
 
 # These run the paper's own list algorithms, in float64. The others run the kernels.
 PAPERS_BACKENDS = ("serial", "reference")
-BACKENDS = ("auto", "cuda", "cpu", *PAPERS_BACKENDS)
+BACKENDS = ("auto", "cuda", "cpu", "reference", "serial")
 LIST_ALGORITHMS = ("slva", "tfpt")
 
 
