@@ -1,13 +1,13 @@
 """Codes and frames that several test files use."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpu_lcosd import Code, transmit
 from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
-from gpu_lcosd.channels import Awgn
+from gpu_lcosd.channels import Awgn, Bsc, Channel, Quantizer, Rayleigh
 from gpu_lcosd.settings import count_patterns
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
@@ -40,7 +40,7 @@ class Case:
     problem: Problem
     settings: Settings
     llr: np.ndarray
-    channel: Awgn
+    channel: Channel
 
 
 def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
@@ -99,6 +99,16 @@ def order_case(seed, lengths, frames=8, exact=False, most_patterns=3000):
     highest = max(t for t in range(min(code.k + 2, 20)) if count_patterns(code.k, t) <= most_patterns)
     order = highest if seed % 4 else int(np.random.default_rng([seed, 2]).integers(highest + 1))
     case.problem, case.settings = Problem.of_order(code, order), Settings(Rule.THRESHOLD)
+    return case
+
+
+def link_case(seed, lengths):
+    """The same on the other channels, mostly quantised, and every fifth with soft output."""
+    case = (reviewed_case if seed % 5 == 4 else random_case)(seed, lengths)
+    kind, rng = (Rayleigh, Awgn, Bsc)[seed % 3], np.random.default_rng([seed, 3])
+    channel = kind(case.channel.n, case.channel.sigma, case.channel.key)
+    quantizer = Quantizer(int(rng.integers(2, 7)), float(rng.choice([0.3, 1, 2.5, 6])))
+    case.channel = channel if kind is not Awgn and seed % 6 > 2 else replace(channel, quantizer=quantizer)
     return case
 
 

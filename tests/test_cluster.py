@@ -3,27 +3,36 @@
 import json
 import os
 import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import warnings
 
 import pytest
 
-from gpu_lcosd import simulate
+from gpu_lcosd import BackendError, read_results, simulate
+from gpu_lcosd.simulation import cluster, workers
 
-from .cases import counts
+from .cases import LCOSD, counts
+from .test_results import saved_frames, wait_until
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
 
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
+
+
 @pytest.fixture(scope="module")
 def client():
-    places = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **places) as cluster,
-        distributed.Client(cluster) as client,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
+        distributed.Client(local) as client,
     ):
         yield client
 
@@ -53,3 +62,108 @@ def test_a_worker_that_is_killed_mid_run_changes_nothing(client):
     [spread] = simulate(client=client, progress=kill, batch_size=40_000, **options)
     assert not victims
     assert counts(spread) == counts(simulate(**options)[0])
+
+
+def start(*arguments):
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    return subprocess.Popen([sys.executable, "-m", "dask", *arguments, *local], stderr=subprocess.DEVNULL)
+
+
+def start_worker(address):
+    return start("worker", address, "--nthreads", "1", "--no-nanny")
+
+
+@pytest.fixture
+def fragile(monkeypatch, tmp_path):
+    """Simulates on one worker, which the first batch kills so many times. A new one then joins.
+
+    Dask's own nanny is not used, since it may not restart a worker that dies as soon as it has started.
+    """
+
+    def run(deaths, **options):
+        def deadly(task, *arguments):
+            if task.first == 0 and len(os.listdir(tmp_path)) < deaths:
+                os.close(tempfile.mkstemp(dir=tmp_path)[0])
+                os.kill(os.getpid(), signal.SIGKILL)
+            return workers.run_remotely(task, *arguments)
+
+        def replace_the_dead(point, fraction):
+            assert point.seconds < 300
+            if processes[-1].poll() is not None:
+                processes.append(start_worker(local.scheduler_address))
+
+        monkeypatch.setattr(cluster, "run_remotely", deadly)
+        processes.append(start_worker(local.scheduler_address))
+        return simulate(scheduler=local.scheduler_address, progress=replace_the_dead, **options)
+
+    processes = []
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as local, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the cluster has no workers")
+        yield run
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_six_workers_killed_in_a_row_change_nothing(fragile, tmp_path):
+    options = {"code": "golay-24-12", "ebn0_db": 4, "errors": 200, "backend": "cpu", "batch_size": 200_000}
+    [spread] = fragile(6, **options)
+    assert len(os.listdir(tmp_path)) == 6
+    assert counts(spread) == counts(simulate(**options)[0])
+
+
+def test_a_batch_that_ends_every_worker_ends_the_run(fragile, monkeypatch):
+    monkeypatch.setattr(cluster, "MOST_SUBMISSIONS", 1)
+    with pytest.raises(BackendError, match="may be what ends its workers"):
+        fragile(1000, code="golay-24-12", ebn0_db=4, frames=100, batch_size=100, backend="cpu")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_a_lost_scheduler_gets_one_line_and_the_rows_are_saved(tmp_path, number):
+    port, path = free_port(), tmp_path / "run.csv"
+    address = f"tcp://127.0.0.1:{port}"
+    processes = [start("scheduler", "--port", str(port)), start_worker(address)]
+    try:
+        with distributed.Client(address, timeout=120, set_as_default=False) as watcher:
+            watcher.wait_for_workers(1, timeout=120)
+        command = (
+            f"simulate golay-24-12 --ebn0 5 --frames 1e12 --backend cpu -q --scheduler {address} --out {path}"
+        )
+        processes.append(
+            subprocess.Popen(
+                [*LCOSD, *command.split()], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+            )
+        )
+        wait_until(lambda: saved_frames(path))
+        processes[0].send_signal(number)
+        errors = [
+            line
+            for line in processes[-1].communicate(timeout=120)[1].splitlines()
+            if "no workers" not in line
+        ]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert processes[-1].returncode == 2 and len(errors) == 1 and "scheduler is gone" in errors[0], errors
+    assert read_results(path)[0].frames > 0
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        ("tls://127.0.0.1:{}", "needs TLS keys"),
+        ("nope://127.0.0.1:{}", "cannot use"),
+        ("127.0.0.1:x{}", "cannot use"),
+    ],
+)
+def test_an_address_that_cannot_work_gets_one_line(address, cause):
+    command = f"simulate golay-24-12 --ebn0 4 --backend cpu --scheduler {address.format(free_port())}"
+    done = subprocess.run([*LCOSD, *command.split()], capture_output=True, text=True)
+    assert done.returncode == 2 and done.stderr.count("\n") == 1 and cause in done.stderr, done.stderr

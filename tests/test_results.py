@@ -66,6 +66,13 @@ def opened_whole(version, tmp_path):
     return path
 
 
+def test_a_version_5_file_opens_and_goes_on(tmp_path):
+    path = opened_whole(5, tmp_path)
+    for link in {"channel": "rayleigh", "quantize": (3, 1.5)}, {"channel": "bsc"}:
+        assert counts(run(2, errors=90, out=path, **link)[0]) == counts(run(2, errors=90, **link)[0])
+    assert len(read_results(path)) == 2
+
+
 def test_a_version_4_file_opens_and_goes_on(tmp_path):
     path = opened_whole(4, tmp_path)
     for settings in {"order": 1}, {"backend": "serial", "list_algorithm": "tfpt"}:

@@ -50,6 +50,8 @@ class Awgn(Channel):
     def expected_left_weight(self, left: int) -> float:
         from .reliability import expected_left_weight
 
+        if self.quantizer:
+            return super().expected_left_weight(left)
         return expected_left_weight(self.n, left, self.sigma)
 
     @cached_property

@@ -3,7 +3,7 @@
 import platform
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..backends.cpu import CpuBackend, processor_name, usable_cores
 from ..backends.protocol import Backend, Decisions, Problem, Settings
 from ..backends.reference import ReferenceBackend
-from ..channels import Awgn, transmit
+from ..channels import Awgn, Bsc, Channel, Quantizer, Rayleigh, transmit
 from ..codes import load_code
 from ..errors import BackendError
 from ..settings import DecoderSettings, Output, Rule
@@ -23,7 +23,7 @@ CASES = (("hamming-7-4", 2, 16, 0.0), ("ebch-128-64", 8, 512, 1.0), ("random-200
 # Code, order and Eb/N0, of classic OSD.
 ORDER_CASE = ("random-70-36", 3, 2.0)
 RULES = ("dai", "trivial", 4.0)
-FRAMES, SIMULATED_FRAMES = 12, 200
+FRAMES, SIMULATED_FRAMES = 12, 100
 PACKAGES = (
     "gpu-lcosd",
     "numpy",
@@ -89,6 +89,16 @@ def _rules_for(problem: Problem) -> tuple[str | float, ...]:
     return RULES if problem.order is None else ("trivial",)
 
 
+def _channels(problem: Problem, ebn0_db: float) -> dict[str, Channel]:
+    code = problem.code
+    return {
+        "AWGN": Awgn.at(code, ebn0_db + 1, 0),
+        "tilted AWGN": Awgn.at(code, ebn0_db + 1, 0, rho=0.5),
+        "quantised fading": replace(Rayleigh.at(code, ebn0_db + 4, 0), quantizer=Quantizer(5, 0.5)),
+        "the BSC": Bsc.at(code, ebn0_db + 4, 0),
+    }
+
+
 def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
     for rule in _rules_for(problem):
         settings = DecoderSettings(problem, rule).for_kernels()
@@ -99,10 +109,10 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
             if not np.array_equal(ours, theirs):
                 return f"{field} differ from the reference's with stop={rule}"
     portable = CpuBackend(problem, threads=1, instruction_set="portable")
-    for rho in 0.0, 0.5:
-        batch = (Awgn.at(problem.code, ebn0_db + 1, 0, rho), Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
+    for name, channel in _channels(problem, ebn0_db).items():
+        batch = (channel, Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
         if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
-            return f"simulation counts differ from the portable lanes' with rho={rho}"
+            return f"simulation counts differ from the portable lanes' on {name}"
     if problem.order is not None or backend.name == "serial":
         return None
     reviewed = Settings(Rule.DAI, retries=2, output=Output.BIT_LLRS, min_list=2)
@@ -129,6 +139,7 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
     name, order, ebn0_db = ORDER_CASE
     problems.append((Problem.of_order(load_code(name), order), ebn0_db))
     decoded = FRAMES * sum(len(_rules_for(problem)) for problem, _ in problems)
+    simulated = SIMULATED_FRAMES * sum(len(_channels(*case)) for case in problems)
     checks = []
     for variant in cpu_variants() + papers_variants("serial") + gpus:
         hardware, fault = "", None
@@ -144,7 +155,7 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
                 checks.append(Check(variant.label, "FAILED", hardware, f"{problem.code.name}: {fault}"))
                 break
         else:
-            counts = f"{decoded} decoded and {len(problems) * 2 * SIMULATED_FRAMES} simulated frames agree"
+            counts = f"{decoded} decoded and {simulated} simulated frames agree"
             checks.append(Check(variant.label, "ok", hardware, counts))
     _expected.cache_clear()
     return checks if gpus else [*checks, Check("cuda", "unavailable", "", no_gpu)]

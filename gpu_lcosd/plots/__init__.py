@@ -2,5 +2,6 @@
 
 from .figure import check_request, plot
 from .metrics import ERASURE_METRICS
+from .overlays import check_channels
 
-__all__ = ["ERASURE_METRICS", "check_request", "plot"]
+__all__ = ["ERASURE_METRICS", "check_channels", "check_request", "plot"]

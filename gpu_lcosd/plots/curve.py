@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..results import Point
+from ..storage.sniff import readable
 
 
 class Mark(NamedTuple):
@@ -20,10 +21,10 @@ class Curve:
     label: str
     marks: list[Mark]  # ascending in dB
     size: tuple[int, int] | None = None  # n and k
-    channel: str = "awgn"
+    channel: str = "awgn"  # with its quantiser
     points: list[Point] = field(default_factory=list)  # empty for a curve from anyone's table
 
 
 def literal(text: str) -> str:
-    """Keeps Matplotlib from reading a name as a formula."""
-    return text.replace("$", r"\$")
+    """Keeps Matplotlib from reading a name as a formula, or failing on its bytes."""
+    return readable(text).replace("$", r"\$")

@@ -23,10 +23,20 @@ _OTHERS = {
     "n": ("n",),
     "k": ("k",),
     "channel": ("channel",),
+    "quantize": ("quantize",),
 }
 # The columns that tell one curve from another, in a table that holds several.
 _NAMES = ("label", "name", "series", "curve", "scheme", "code", "decoder", "algorithm", "method", "channel")
-_OUR_SETTINGS = ("delta", "max list", "stop", "retries", "order", "implementation", "list algorithm")
+_OUR_SETTINGS = (
+    "delta",
+    "max list",
+    "stop",
+    "retries",
+    "order",
+    "implementation",
+    "list algorithm",
+    "quantize",
+)
 
 
 def words(heading: str) -> str:

@@ -25,6 +25,12 @@ DEPTH_BELOW_DATA = 30
 NEUTRAL = "0.35"
 
 
+def check_channels(overlays: list[str], channels: set[str]) -> None:
+    """The channels are as `describe_channel` has them."""
+    if overlays and (others := channels - {Awgn.name}):
+        raise InputError(f"the overlays hold only for the awgn channel, unquantised, not for {min(others)}")
+
+
 class Overlays:
     """A union bound is for a code, and the others for a size. `colours` are the curves'."""
 
@@ -42,8 +48,7 @@ class Overlays:
         self._lowest = min(filter(None, values), default=1.0) / DEPTH_BELOW_DATA
 
     def draw(self, names: list[str]) -> list[Any]:
-        if names and (others := {curve.channel for curve in self._curves} - {Awgn.name}):
-            raise InputError(f"the overlays hold only for the awgn channel, not for {min(others)}")
+        check_channels(names, {curve.channel for curve in self._curves})
         # A table seldom gives a code's size, so the codes that the user named stand in.
         sizes = {curve.size: colour for curve, colour in reversed(self._coloured) if curve.size}
         sizes = dict(reversed(sizes.items())) or {(code.n, code.k): NEUTRAL for code in self._codes}

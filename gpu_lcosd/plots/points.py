@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from ..channels import Awgn, describe_channel
 from ..results import Point
 from ..results.intervals import binomial_interval
 from ..settings import RULES
@@ -34,7 +35,7 @@ def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
     traits = {
         "code": literal(point.code) + (f" ({point.encoder[:7]})" if has_namesake else ""),
         **_decoder_traits(point),
-        "channel": point.channel,
+        "channel": describe_channel(point.channel, point.quantize),
         "program": point.implementation + LIST_ALGORITHMS[point.list_algorithm],
     }
     # Erasing changes no decision.
@@ -53,7 +54,11 @@ def group_into_curves(
     for point in points:
         encoders[point.code].add(point.encoder)
     traits = [_traits(point, len(encoders[point.code]) > 1, metric) for point in points]
-    unusual = {"retries": points[0].retries > 0, "program": points[0].implementation != "kernels"}
+    unusual = {
+        "retries": points[0].retries > 0,
+        "channel": traits[0]["channel"] != Awgn.name,
+        "program": points[0].implementation != "kernels",
+    }
     notable = [*MAIN_TRAITS, *(name for name, shown in unusual.items() if shown)]
     differing = {name for name in traits[0] if len({each[name] for each in traits}) > 1}
     named = [name for name in traits[0] if name in differing or (always(name) and name in notable)]
@@ -64,9 +69,9 @@ def group_into_curves(
     for label, places in groups.items():
         own_points = [point for runs in places.values() for point in runs]
         marks = [_best_mark(places[db], METRICS[metric], esn0) for db in sorted(places)]
-        curves.append(
-            Curve(label, marks, (own_points[0].n, own_points[0].k), own_points[0].channel, own_points)
-        )
+        first = own_points[0]
+        channel = describe_channel(first.channel, first.quantize)
+        curves.append(Curve(label, marks, (first.n, first.k), channel, own_points))
     return curves, _listed(text for name, text in traits[0].items() if name in notable and name not in named)
 
 

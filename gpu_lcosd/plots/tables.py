@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..channels import describe_channel
 from ..errors import InputError, notify
 from ..results.cells import read_real
 from ..results.intervals import binomial_interval
@@ -69,11 +70,12 @@ def _curves_of(block: Block, metric: str, esn0: bool) -> list[Curve]:
         for names, rows in _split(block, series.rows(), {*axes, *rates}):
             parts = [block.title, *names, headings.series_name(rate) if len(rates) > 1 else ""]
             marks = sorted({row.mark.db: row.mark for row in rows}.values(), key=lambda mark: mark.db)
-            n, k, channel = (
-                series.cell(rows[0].cells, headings.other(role)) for role in ("n", "k", "channel")
+            n, k, channel, quantize = (
+                series.cell(rows[0].cells, headings.other(role)) for role in ("n", "k", "channel", "quantize")
             )
             size = (int(n), int(k)) if n.isdecimal() and k.isdecimal() and 0 < int(k) <= int(n) else None
-            curves.append(Curve(", ".join(filter(None, parts)), marks, size, channel.lower() or "awgn"))
+            channel = describe_channel(channel.lower() or "awgn", quantize)
+            curves.append(Curve(", ".join(filter(None, parts)), marks, size, channel))
     return curves
 
 

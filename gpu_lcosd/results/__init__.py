@@ -1,6 +1,6 @@
 """Results: a point's counts and intervals, and the file that keeps them."""
 
-from .file import read_results
 from .point import Point
+from .reading import read_results
 
 __all__ = ["Point", "read_results"]

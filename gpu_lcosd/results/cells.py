@@ -6,9 +6,11 @@ Each reader takes the column's name, for its message, and the cell.
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from ..channels import Quantizer
 from ..errors import InputError
 from ..settings import RULES
 
@@ -54,6 +56,20 @@ def matching(pattern: str) -> Reader:
 
 def read_rule(name: str, cell: str) -> str | float:
     return cell.lower() if cell.lower() in RULES else read_real(name, cell)
+
+
+def read_quantizer(name: str, cell: str) -> str:
+    """A spreadsheet takes BITS:STEP for a time. A whole step survives that, but a fraction is rounded."""
+    if whole := re.fullmatch(r"([0-9]{1,2}):([0-9]{2})(:00)?", cell):
+        cell = f"{int(whole[1])}:{int(whole[2])}"
+    text = _plain_number(cell.removeprefix("'"))
+    with suppress(InputError):
+        if str(Quantizer.checked(text)) == text:
+            return text
+    raise InputError(
+        f"{name} must be BITS:STEP, got {cell[:30]!r}; if a spreadsheet took it for a time,"
+        " go back to the file that lcosd wrote, or import the column as text"
+    )
 
 
 def read_truth(name: str, cell: str) -> bool:

@@ -1,68 +1,34 @@
-"""The results file, which is also the checkpoint."""
+"""A run's points, and the results file as their checkpoint."""
 
+import errno
 import os
+import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..errors import InputError
-from ..storage.atomic import PathLike, file_errors, replacing
+from ..errors import InputError, notify
+from ..storage.atomic import FileError, PathLike, file_errors, replacing
 from ..storage.lock import sole_writer
-from ..storage.sniff import HEAD_BYTES, text_encoding
-from .point import COLUMNS, IDENTITY, Identity, Point, longest_runs
-from .table import Extras, format_line, format_row, parse_csv
+from ..storage.retry import persistently
+from ..storage.turns import turn_at
+from .point import COLUMNS, IDENTITY, Identity, Point
+from .reading import parse_rows, read_content
+from .table import Extras, format_line, format_row
 
 SAVE_PERIOD = 1.0
 # A huge file is saved less often, so that saving takes no more than this share of the time.
 SAVING_SHARE = 0.05
-
-
-def _read_rows(path: PathLike, will_save: bool) -> list[tuple[Point, Extras]]:
-    with file_errors(path, "read"), open(path, "rb") as file:
-        head = file.read(HEAD_BYTES)
-        if not (encoding := text_encoding(head)):
-            raise InputError(f"{os.fspath(path)}: it is not a results file of lcosd: it is not text")
-        data = head + file.read()
-    try:
-        return parse_csv(data.decode(encoding), will_save) if data else []
-    except UnicodeDecodeError:
-        raise InputError(f"{os.fspath(path)}: it is not UTF-8; save it again as CSV UTF-8") from None
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
-
-
-def read_results(*paths: PathLike) -> list[Point]:
-    """Read results files, of this format version or any earlier one.
-
-    Args:
-        *paths: Files that `simulate(out=...)` wrote.
-
-    Returns:
-        Their points, in order. Of several runs over the same noise, only the longest is kept.
-
-    Raises:
-        InputError: A file cannot be read, is no results file, or has a damaged row.
-
-    Example:
-        >>> from gpu_lcosd import simulate
-        >>> _ = simulate("hamming-7-4", [0, 1], errors=10, out="run.csv", backend="cpu")
-        >>> [(point.ebn0_db, point.frame_errors) for point in read_results("run.csv")]
-        [(0.0, 10), (1.0, 10)]
-    """
-    return longest_runs([point for path in paths for point, _ in _read_rows(path, will_save=False)])
+# A run ends once its saves have failed for this share of its age, within these bounds in seconds.
+PATIENCE_SHARE, LEAST_PATIENCE, MOST_PATIENCE = 0.1, 20.0, 3600.0
 
 
 class Results:
-    """The points so far, by identity. With a path, they are saved there about once a second."""
+    """The points so far, by identity."""
 
-    def __init__(self, path: PathLike | None = None) -> None:
-        rows = _read_rows(path, will_save=True) if path is not None and os.path.isfile(path) else []
-        self._path, self._save_at, self._changed = path, time.monotonic() + SAVE_PERIOD, False
-        self._points = {point.identity: point for point in longest_runs([point for point, _ in rows])}
-        self._extras = {point.identity: extras for point, extras in rows}
-        self._added = list(dict.fromkeys(name for _, extras in rows for name in extras))
-        self._lines: dict[Identity, str] = {}  # of the rows that have not changed since the last save
+    def __init__(self) -> None:
+        self._points: dict[Identity, Point] = {}
 
     def find(self, wanted: dict[str, Any]) -> Point | None:
         """The row with these values in the columns of its identity."""
@@ -70,25 +36,140 @@ class Results:
 
     def record(self, point: Point) -> None:
         if point.frames > 0:
-            self._points[point.identity], self._changed = point, True
-            self._lines.pop(point.identity, None)
-        if time.monotonic() >= self._save_at:
-            self.save()
+            self._points[point.identity] = point
 
-    def save(self) -> None:
-        took = 0.0
-        if self._path is not None and self._changed:
-            for identity in self._points.keys() - self._lines.keys():
-                extras = self._extras.get(identity, {})
-                self._lines[identity] = format_row(
-                    self._points[identity], [extras.get(name, "") for name in self._added]
-                )
-            start = time.process_time()
-            with replacing(self._path, temporary_suffix="saving") as file:
-                file.write(format_line([*COLUMNS, *self._added]).encode())
-                file.write("".join(self._lines[identity] for identity in self._points).encode())
-            took = time.process_time() - start
-        self._save_at, self._changed = time.monotonic() + max(SAVE_PERIOD, took / SAVING_SHARE), False
+
+class SavedResults(Results):
+    """They are saved about once a second. Each save first takes in what anyone else has saved."""
+
+    def __init__(self, path: PathLike) -> None:
+        super().__init__()
+        self._path, self._opened_at = path, time.monotonic()
+        self._extras: dict[Identity, Extras] = {}
+        self._added: list[str] = []  # the user's own columns
+        self._lines: dict[Identity, str] = {}  # of the rows that have not changed since the last save
+        self._known = b""  # the file as it was last read or written
+        self._has_recorded = self._unsaved = self._has_warned = False
+        self._save_at = self._opened_at + SAVE_PERIOD
+        self._failing_since: float | None = None
+        self._take_in_changes()
+        try:
+            persistently(self._replace_with_itself)  # fails now, rather than after work that cannot be kept
+        except FileError as error:
+            if error.number not in (errno.EBUSY, errno.EXDEV):
+                raise
+            hint = "each save replaces the file, so if it is a mount of its own, mount its folder instead"
+            raise FileError(f"{error}; {hint}") from error
+
+    def record(self, point: Point) -> None:
+        kept = self._points.get(point.identity)
+        # Another run may have taken the same point further.
+        if point.frames >= (kept.frames if kept else 1):
+            self._points[point.identity] = point
+            self._lines.pop(point.identity, None)
+            self._unsaved = self._has_recorded = True
+        if self._unsaved and time.monotonic() >= self._save_at:
+            self._checkpoint()
+
+    def close(self) -> None:
+        if not self._has_recorded:
+            return
+        try:
+            if self._patience_left() > 0:
+                persistently(self._save)
+            else:
+                self._save()
+        except InputError as error:
+            raise FileError(f"{error}{self._rescue()}") from error
+
+    def _checkpoint(self) -> None:
+        start = time.process_time()
+        try:
+            self._save()
+        except InputError as error:
+            if self._failing_since is None:
+                self._failing_since = time.monotonic()
+                notify(f"{error}; the run goes on, and will try to save again")
+            elif self._patience_left() <= 0:
+                raise
+        else:
+            self._failing_since = None
+        self._save_at = time.monotonic() + max(SAVE_PERIOD, (time.process_time() - start) / SAVING_SHARE)
+
+    def _patience_left(self) -> float:
+        if self._failing_since is None:
+            return LEAST_PATIENCE
+        age = self._failing_since - self._opened_at
+        patience = min(max(PATIENCE_SHARE * age, LEAST_PATIENCE), MOST_PATIENCE)
+        return self._failing_since + patience - time.monotonic()
+
+    def _save(self) -> None:
+        with turn_at(self._path) as scratch:
+            has_changed = self._take_in_changes()
+            if self._unsaved or has_changed:
+                self._unsaved, data = True, self._as_bytes()
+                with replacing(self._path, scratch) as file:
+                    file.write(data)
+                self._known, self._unsaved = data, False
+        if has_changed and not self._has_warned:
+            self._has_warned = True
+            notify(
+                f"something else has written to {os.fspath(self._path)}; its rows are kept beside this run's"
+            )
+
+    def _replace_with_itself(self) -> None:
+        with turn_at(self._path) as scratch:
+            data = self._current()
+            with replacing(self._path, scratch) as file:
+                file.write(data or b"")
+            if data is None:
+                with file_errors(self._path, "write"):
+                    os.unlink(os.path.realpath(self._path))
+
+    def _current(self) -> bytes | None:
+        """None only if the file is surely not there."""
+        try:
+            return read_content(self._path)
+        except FileError as error:
+            if error.number == errno.ENOENT:
+                return None
+            raise
+
+    def _take_in_changes(self) -> bool:
+        """The content is compared, since a network file system caches a file's size and time."""
+        if (data := self._current() or b"") == self._known:
+            return False
+        for point, extras in parse_rows(data, self._path, will_save=True):
+            kept = self._points.get(point.identity)
+            if kept is None or point.frames > kept.frames:
+                self._points[point.identity] = point
+            self._extras[point.identity] = self._extras.get(point.identity, {}) | extras
+            self._added += [name for name in extras if name not in self._added]
+        self._known, self._lines = data, {}
+        return True
+
+    def _as_bytes(self) -> bytes:
+        for identity in self._points.keys() - self._lines.keys():
+            extras = self._extras.get(identity, {})
+            cells = [extras.get(name, "") for name in self._added]
+            self._lines[identity] = format_row(self._points[identity], cells)
+        rows = "".join(self._lines[identity] for identity in self._points)
+        return (format_line([*COLUMNS, *self._added]) + rows).encode()
+
+    def _rescue(self) -> str:
+        """Saves the rows wherever it can, and says where."""
+        folder, name = os.path.split(os.path.realpath(self._path))
+        for place in folder, None:
+            with suppress(OSError):
+                descriptor, copy = tempfile.mkstemp(".csv", f"{name}-rescued-", place)
+                try:
+                    with os.fdopen(descriptor, "wb") as file:
+                        file.write(self._as_bytes())
+                except OSError:
+                    os.unlink(copy)
+                    raise
+                return f"; the rows are in {copy}, from which --out resumes"
+        return ""
 
 
 @contextmanager
@@ -97,8 +178,8 @@ def open_results(path: PathLike | None) -> Iterator[Results]:
         yield Results()
         return
     with sole_writer(path):
-        results = Results(path)
+        results = SavedResults(path)
         try:
             yield results
         finally:
-            results.save()
+            results.close()

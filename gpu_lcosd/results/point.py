@@ -91,6 +91,7 @@ class Point:
         identity=True, since=4, older="kernels", read=cells.matching("kernels|serial|reference")
     )
     list_algorithm: str | None = column(identity=True, since=4, older=None, read=cells.matching("slva|tfpt"))
+    quantize: str | None = column(identity=True, since=5, older=None, read=cells.read_quantizer)
 
     @property
     def identity(self) -> Identity:

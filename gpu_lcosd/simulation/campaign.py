@@ -1,16 +1,14 @@
 """`simulate`: curves of points, resumed from and saved to a results file."""
 
 import math
-import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ..backends.choice import BackendChoice
-from ..channels import channel_named, ebn0_points
+from ..channels import QuantizerLike, channel_named, ebn0_points
 from ..codes import Code, CodeLike, as_code
 from ..errors import BackendError, InputError, check_integer, check_seed, notify
 from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
@@ -22,8 +20,8 @@ from ..results.tally import Tally, WeightSums
 from ..storage.atomic import PathLike
 from ..storage.lock import sole_writer
 from .experiment import Experiment
-from .failures import FailedFrames
-from .grid import decoder_grid, several
+from .failures import FailedFrames, failure_paths
+from .grid import decoder_grid, quantizers, several
 from .limits import Limits, RequestedLimits
 from .loop import MAX_BATCH, PointLoop
 from .sampling import Sampler, Sampling, sampling_named
@@ -50,6 +48,7 @@ def simulate(
     order: int | Iterable[int | None] | None = None,
     erase_above: float | Iterable[float] | None = None,
     channel: str = "awgn",
+    quantize: QuantizerLike | Iterable[QuantizerLike | None] | None = None,
     sampling: str | Sampling = "plain",
     rho: float | None = None,
     ranks: bool = False,
@@ -86,7 +85,10 @@ def simulate(
         order: As for `Decoder`; or several, among which None stands for LC-OSD.
         erase_above: Also count the frames whose error probability is above this as erasures, and the other
             frame errors as undetected; or several. It needs plain sampling.
-        channel: "awgn", for BPSK over additive white Gaussian noise.
+        channel: "awgn" for BPSK over additive white Gaussian noise; "rayleigh" for that with a known fade on
+            each bit; or "bsc" for hard decisions on it.
+        quantize: (bits, step) rounds each LLR to a multiple of the step, and clips it at 2^(bits - 1) - 1
+            steps; or several, among which None leaves the LLRs as they are.
         sampling: "plain", "importance" for rare errors, or "auto" to choose between them for each point.
         rho: Makes importance sampling use this single tilt, from 0.01 to 1. That can miss an error floor.
         ranks: Also measure the list FER and the sent word's mean rank.
@@ -120,19 +122,22 @@ def simulate(
     codes = list({c.encoder_fingerprint: c for c in map(as_code, several("code", code))}.values())
     ebn0s = None if ebn0_db is None else several("the channel points", ebn0_db)
     esn0s = None if esn0_db is None else several("the channel points", esn0_db)
+    receivers = quantizers(quantize)
     curves = [
         [
-            Experiment(decoder, channel_type, db, seed, bool(ranks), choice.program_for(decoder))
+            Experiment(decoder, channel_type, db, seed, bool(ranks), choice.program_for(decoder), quantizer)
             for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
         ]
         for decoder in decoder_grid(codes, delta, max_list, stop, retries, order, erase_above)
+        for quantizer in receivers
     ]
+    for curve in curves:
+        chosen.check(curve[0])
 
     with ExitStack() as stack:
         results = stack.enter_context(open_results(out))
         failed = {}
-        for one in codes if save_errors is not None else []:
-            path = _failures_path(save_errors or "", one, len(codes))
+        for one, path in ({} if save_errors is None else failure_paths(save_errors, codes)).items():
             stack.enter_context(sole_writer(path))
             failed[one] = FailedFrames(path, one)
         workers = stack.enter_context(closing(_hire(choice, device == "all", client, scheduler)))
@@ -194,12 +199,6 @@ class Campaign:
         if self.progress:
             self.progress(point, limits.fraction(tally))
         return point
-
-
-def _failures_path(path: PathLike, code: Code, codes: int) -> PathLike:
-    """Each of several codes gets its own file."""
-    path = Path(os.fspath(path))
-    return path if codes == 1 else path.with_name(f"{path.stem}-{code.name}{path.suffix}")
 
 
 def _hire(choice: BackendChoice, every_gpu: bool, client: Any, scheduler: str | None) -> Workers:

@@ -3,10 +3,12 @@
 import itertools
 from collections.abc import Iterable
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ..channels import Quantizer
 from ..codes import Code
 from ..errors import InputError
 from ..settings import DecoderSettings, check_stop
@@ -19,6 +21,14 @@ def several(name: str, value: Any) -> list[Any]:
     if not values:
         raise InputError(f"{name} must hold at least one value")
     return values
+
+
+def quantizers(quantize: Any) -> list[Quantizer | None]:
+    """One pair of numbers is one quantiser."""
+    given = several("quantize", quantize)
+    if any(isinstance(each, Real) for each in given) and not isinstance(quantize, Real):
+        given = [tuple(given)]
+    return list(dict.fromkeys(None if each is None else Quantizer.checked(each) for each in given))
 
 
 def decoder_grid(

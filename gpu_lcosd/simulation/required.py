@@ -13,6 +13,7 @@ from ..codes import Code, CodeLike, as_code
 from ..errors import InputError, check_real, muted, notify
 from ..results import Point
 from .campaign import simulate
+from .grid import quantizers
 from .sampling import sampling_named
 
 DEFAULT_ERRORS = 1000
@@ -97,12 +98,14 @@ def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> Require
 
 
 def _checked(settings: dict[str, Any]) -> dict[str, Any]:
+    settings = dict(settings)
+    if len(receivers := quantizers(settings.get("quantize"))) == 1:
+        settings["quantize"] = receivers[0] and str(receivers[0])
     for name, value in settings.items():
         if name in ("ebn0_db", "esn0_db", "min_fer"):
             raise InputError(f"required_ebn0 chooses its own points, so it takes no {name}")
         if isinstance(value, Iterable) and not isinstance(value, str):
             raise InputError(f"{name} must be one value; call required_ebn0 for each")
-    settings = dict(settings)
     rho = settings.pop("rho", None)
     # All the points share one sampler, and with it the code's spectrum.
     sampling = sampling_named(settings.pop("sampling", "auto" if rho is None else "importance"), rho)
@@ -132,7 +135,9 @@ class Bracketing:
         grid = np.arange(LOWEST_DB, HIGHEST_DB, 0.05)
         log_fers = np.log(np.maximum(normal_approximation(code, grid), 1e-300))
         start = min(int(np.searchsorted(-log_fers, -math.log(fer))), len(grid) - 2)
-        self._start = float(grid[start])
+        # It never falls far enough for the shortest codes. Uncoded bits have the FER at about this Eb/N0.
+        uncoded_db = 10 * math.log10(math.log(code.n / fer))
+        self._start = float(grid[start]) if log_fers[-1] < math.log(fer) else uncoded_db
         self._first_slope = float(
             np.clip((log_fers[start] - log_fers[start + 1]) / 0.05, 0.5, 2 - math.log(fer))
         )

@@ -24,13 +24,17 @@ def file_errors(path: PathLike, action: str) -> Iterator[None]:
 class FileError(InputError, OSError):
     """The system refused to read or write a file."""
 
+    @property
+    def number(self) -> int | None:
+        """The system's errno."""
+        return getattr(self.__cause__, "errno", None)
+
 
 @contextmanager
-def replacing(path: PathLike, temporary_suffix: str = "") -> Iterator[BinaryIO]:
+def replacing(path: PathLike, scratch: str | None = None) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block ends well.
 
-    A writer that holds a lock can fix `temporary_suffix`, so that a killed run leaves no more than one
-    stray file, which the next run reuses.
+    It is written beside `path`, or in the folder `scratch` on the same file system.
     """
     with file_errors(path, "write"):
         if os.path.exists(path) and not os.path.isfile(path):
@@ -40,7 +44,7 @@ def replacing(path: PathLike, temporary_suffix: str = "") -> Iterator[BinaryIO]:
             return
         folder, name = os.path.split(os.path.realpath(path))
         target = os.path.join(folder, name)
-        temporary = os.path.join(folder, f".{name}.{temporary_suffix or os.urandom(4).hex()}.tmp")
+        temporary = os.path.join(scratch or folder, f".{name}.{os.urandom(4).hex()}.tmp")
         if os.path.exists(target) and not os.access(target, os.W_OK):
             raise PermissionError("it is read-only")
         try:

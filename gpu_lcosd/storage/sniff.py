@@ -44,6 +44,14 @@ def text_encoding(head: bytes) -> str | None:
     return None
 
 
+def readable(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8, which cannot be printed or drawn as they are."""
+    try:
+        return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+    except UnicodeEncodeError:
+        return name.encode("utf-8", "backslashreplace").decode("utf-8")
+
+
 def numbers_columns(cells: list[str], start: int) -> bool:
     """Whether a row counts up from `start`, as a header of column numbers does."""
     return all(cell == str(number) for number, cell in enumerate(cells, start))

@@ -31,7 +31,7 @@ class CudaBackend:
             model = self._cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
         self.hardware = f"{model}, device {self.device}"
         self._gpus: dict[int, UncheckedBackend] = {}
-        self._checked: set[tuple[int, str]] = set()
+        self._checked: set[tuple[int, str, str]] = set()
 
     @property
     def frames_at_once(self) -> int:
@@ -45,7 +45,7 @@ class CudaBackend:
     def simulate(
         self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
-        with self._gpu(self.device, "simulate", settings) as gpu:
+        with self._gpu(self.device, "simulate", settings, channel) as gpu:
             return gpu.simulate(channel, settings, first, frames, group_bits)
 
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
@@ -53,16 +53,18 @@ class CudaBackend:
             return gpu.candidates(llr, size)
 
     @contextmanager
-    def _gpu(self, index: int, task: str, settings: Settings) -> Iterator[UncheckedBackend]:
-        job = job_for(task, settings)
+    def _gpu(
+        self, index: int, task: str, settings: Settings, channel: Channel | None = None
+    ) -> Iterator[UncheckedBackend]:
+        use = (index, job_for(task, settings), channel.description if channel else "")
         with cuda_failures(), self._cupy.cuda.Device(index) as device:
             if index not in self._gpus:
                 self._gpus[index] = UncheckedBackend(self._cupy, device, self._cpu)
-            if (index, job) not in self._checked:
-                if not agrees_with_cpu(self._gpus[index], self._cpu, task, settings):
+            if use not in self._checked:
+                if not agrees_with_cpu(self._gpus[index], self._cpu, task, settings, channel):
                     raise BackendError(
                         f"GPU {index} and the CPU disagree on a few test frames; please report this,"
                         " with the output of `lcosd selftest`"
                     )
-                self._checked.add((index, job))
+                self._checked.add(use)
             yield self._gpus[index]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...channels import Awgn
+from ...channels import Awgn, Channel
 from ..cpu import CpuBackend
 from ..protocol import Rule, Settings
 from .unchecked import UncheckedBackend
@@ -15,18 +15,22 @@ CHECKED_FRAMES = 16
 CHECK_SECONDS = 0.25
 
 
-def agrees_with_cpu(gpu: UncheckedBackend, cpu: CpuBackend, task: str, wanted: Settings) -> bool:
+def agrees_with_cpu(
+    gpu: UncheckedBackend, cpu: CpuBackend, task: str, wanted: Settings, like: Channel | None = None
+) -> bool:
+    """A simulation is checked on a channel of the same type and quantiser as `like`."""
     code = cpu.problem.code
     settings = Settings(Rule.DAI, retries=min(wanted.retries, 1), output=wanted.output, erase_above=0.01)
     # About 2 dB above capacity, where lists of all lengths occur.
     sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5
     channel = Awgn(code.n, sigma, key=0x0123456789ABCDEF)
+    simulated = channel if like is None else type(like)(code.n, sigma, channel.key, quantizer=like.quantizer)
     llr = cpu.noise(channel, 0, CHECKED_FRAMES)[0]
     llr[1::4] = np.round(llr[1::4])  # for the ties
 
     def results(backend: UncheckedBackend | CpuBackend, first: int, frames: int) -> list[Any]:
         if task == "simulate":
-            return [backend.simulate(channel, settings, 2**32 - CHECKED_FRAMES // 2 + first, frames, 0)]
+            return [backend.simulate(simulated, settings, 2**32 - CHECKED_FRAMES // 2 + first, frames, 0)]
         if task == "candidates":
             return [backend.candidates(llr[first : first + frames], min(8, 2**code.k))]
         return backend.decode(llr[first : first + frames], settings).arrays

@@ -29,6 +29,9 @@ LCOSD_INLINE void philox(const Channel& channel, Random (&states)[Count]) {
   }
 }
 
+// The noise counts its attempts from 0. Anything else that is random has one of these in their place.
+constexpr int kFadeStream = -1, kCodewordStream = -2;
+
 LCOSD_INLINE Random counter(Ints index, int attempt, unsigned long long frame) {
   return {index, Ints(attempt), Ints(int(frame)), Ints(int(frame >> 32))};
 }

@@ -109,7 +109,8 @@ LCOSD_INLINE Status simulate_frame(const Workspace& ws, const SoftSpace& soft, c
   add_to(counters + kFrameErrors, 1);
   if (erasing && !erased) add_to(counters + kUndetected, 1);
   add_to(counters + kBitErrors, bit_errors);
-  if (outcome.weight < sent_weight(ws, outcome.scale)) add_to(counters + kMlErrors, 1);
+  // An ML decoder can do no better on a tie. Where ties are rare they come from rounding, and prove nothing.
+  if (outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties) add_to(counters + kMlErrors, 1);
   return kDone;
 }
 

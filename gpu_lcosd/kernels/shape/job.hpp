@@ -24,6 +24,9 @@ struct Channel {
   unsigned key_low, key_high;
   int kind;             // channels/draw.hpp chooses by it
   float parameters[5];  // each kind gives them their meaning
+  float step;           // of the quantiser
+  float most_steps;     // a whole number, or 0 for no quantiser
+  int has_ties;         // 1 if two codewords are often equally likely
 };
 
 struct Decisions {

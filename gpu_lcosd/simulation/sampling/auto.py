@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from ...backends.protocol import Counter
 from ...backends.timing import ONE_GROUP
-from ...channels import Awgn
 from ..batch import Task
 from ..experiment import Experiment
 from ..workers import Workers, result_of
@@ -21,12 +20,14 @@ class Auto:
     def __init__(self) -> None:
         self._importance = Importance()
 
+    def check(self, experiment: Experiment) -> None:
+        """Plain sampling takes any point."""
+
     def for_point(self, experiment: Experiment, workers: Workers) -> Sampler:
         """The probe has noise of its own, so that the choice cannot bias the counts."""
         if self._importance.obstacle(experiment):
             return Plain()
-        channel = Awgn.at(experiment.code, experiment.ebn0_db, experiment.seed, purpose="probe")
-        probe, errors = ChannelFrames(replace(experiment, ranks=False), channel), 0
+        probe, errors = ChannelFrames(replace(experiment, ranks=False), experiment.channel_for("probe")), 0
         for first, end in pairwise([0, *PROBE_FRAMES]):
             batch = result_of(workers.submit(Task(probe, first, end - first, ONE_GROUP)))
             errors += int(batch.outcomes.counters[0, Counter.FRAME_ERRORS])

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Protocol
 
-from ...channels import Awgn
 from ...errors import InputError
 from ...results.intervals import Interval
 from ...results.tally import Tally
@@ -15,6 +14,9 @@ from ..workers import Workers
 class Sampling(Protocol):
     """What the user chooses: a sampler, or a way to choose one."""
 
+    def check(self, experiment: Experiment) -> None:
+        """Refuses a point that it cannot measure, before any point runs."""
+
     def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler": ...
 
 
@@ -24,6 +26,14 @@ class Sampler(ABC):
     # The limits of a point, where the user sets none.
     default_errors: ClassVar[int]
     default_frames: ClassVar[int]
+
+    def obstacle(self, experiment: Experiment) -> str:
+        """Why it cannot measure this point, if it cannot."""
+        return ""
+
+    def check(self, experiment: Experiment) -> None:
+        if obstacle := self.obstacle(experiment):
+            raise InputError(f"{self.name} sampling {obstacle}")
 
     def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler":
         return self
@@ -48,16 +58,12 @@ class AwgnSampler(Sampler):
     weighted = True
 
     def obstacle(self, experiment: Experiment) -> str:
-        """Why it cannot measure this point, if it cannot."""
-        if type(experiment.channel) is not Awgn:
-            return f"needs the awgn channel; use plain sampling on {experiment.channel.name}"
+        if not experiment.is_plain_awgn:
+            return (
+                f"needs the awgn channel, unquantised; use plain sampling on {experiment.channel.description}"
+            )
         if experiment.decoder.erase_above is not None:
             return "weighs only frame errors, so it cannot count erasures; use plain sampling"
         if experiment.ranks and experiment.decoder.retries:
             return "cannot weigh the list misses that retries mend; measure ranks with no retries"
         return ""
-
-    def for_point(self, experiment: Experiment, workers: Workers) -> Sampler:
-        if obstacle := self.obstacle(experiment):
-            raise InputError(f"importance sampling {obstacle}")
-        return self

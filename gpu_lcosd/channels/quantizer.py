@@ -1,0 +1,49 @@
+"""A receiver's quantiser: kernels/channels/quantize.hpp, from the host's side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError, check_integer, check_real
+
+# A float32 holds every whole number of steps up to here.
+MOST_BITS = 24
+LEAST_STEP, LARGEST_STEP = 1e-6, 1e6
+# The size that the kernels give an LLR of 0. Its sign is the bit of a random codeword.
+ERASED = 2.0**-126
+
+QuantizerLike = tuple[int, float] | str
+
+
+@dataclass(frozen=True)
+class Quantizer:
+    bits: int
+    step: float
+
+    @classmethod
+    def checked(cls, given: Any) -> "Quantizer":
+        """From a pair, or from the text BITS:STEP."""
+        parts = _numbers_in(given) if isinstance(given, str) else given
+        if not isinstance(parts, Sequence) or len(parts) != 2:
+            raise InputError(
+                f"quantize must be BITS:STEP, such as 6:0.5, or in Python a pair (6, 0.5); got {given!r}"
+            )
+        limits = f"between 2 and {MOST_BITS}; for signs alone, choose the bsc channel"
+        bits = check_integer("the bits of quantize", parts[0], 2, MOST_BITS, limits)
+        step = check_real("the step of quantize", parts[1], LEAST_STEP, LARGEST_STEP)
+        return cls(bits, float(f"{step:.9g}"))  # the digits that the results file has
+
+    @property
+    def most_steps(self) -> int:
+        return 2 ** (self.bits - 1) - 1
+
+    def __str__(self) -> str:
+        return f"{self.bits}:{self.step:.9g}"
+
+
+def _numbers_in(text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        return []
+    return [int(number) if number.is_integer() else number for number in numbers]
