@@ -11,7 +11,7 @@ from .backends.choice import BackendChoice
 from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
-from .errors import InputError
+from .errors import InputError, notify
 from .limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 from .settings import DecoderSettings, Output, Settings, check_max_list, check_min_list, contradicts_order
 
@@ -155,7 +155,7 @@ class Decoder:
 
         Args:
             llr: Shape (..., n), of any real dtype, on the host or on a GPU. A positive LLR means
-                bit 0, zero an erasure, and infinity a known bit.
+                bit 0, zero an erasure, and infinity a known bit. An unsigned dtype gets a `Notice`.
 
         Returns:
             The decisions, with the batch's shape.
@@ -269,6 +269,11 @@ class Decoder:
             raise InputError(
                 f"the LLRs must have shape (..., n = {self.code.n}) for {self.code.name},"
                 f" got {array.shape}{hint}"
+            )
+        if array.dtype.kind == "u":
+            notify(
+                f"LLRs of dtype {array.dtype} are never negative, so they decode to zeros;"
+                " for hard bits b, pass 1 - 2.0 * b, and for offset binary, 128.0 - b"
             )
         return array
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpu_lcosd import BackendError
+from gpu_lcosd import BackendError, load_code
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.cli import run
 
@@ -72,6 +72,18 @@ def lcosd(capsys, tmp_path, monkeypatch):
     return call
 
 
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """Loads bytes, or text in which / is a line break, from a file with no extension."""
+    path = tmp_path_factory.mktemp("codes") / "matrix"
+
+    def load(content, **options):
+        path.write_bytes(content if isinstance(content, bytes) else content.replace("/", "\n").encode())
+        return load_code(path, **options)
+
+    return load
+
+
 def pytest_make_parametrize_id(val, argname):
     """A file's bytes would make a long name, and one that holds the time of day."""
-    return argname if isinstance(val, bytes) else None
+    return argname if isinstance(val, bytes) or (isinstance(val, str) and len(val) > 200) else None

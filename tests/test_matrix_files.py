@@ -22,18 +22,6 @@ ALIST = "3 2/2 2/1 2 1/2 2/1 0/1 2/2 0/1 2/2 3"
 ROWS = [" ".join(map(str, row)) for row in H7]
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    """Loads bytes, or text in which / is a line break, from a file with no extension."""
-    path = tmp_path_factory.mktemp("codes") / "matrix"
-
-    def load(content, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.replace("/", "\n").encode())
-        return load_code(path, **options)
-
-    return load
-
-
 def written(save, *arguments, **options):
     file = io.BytesIO()
     save(file, *arguments, **options)
@@ -185,7 +173,6 @@ HUGE_MAT = written(scipy.io.savemat, {"H": H3}).replace(
         ("H = [1 1 0]/G = [1 1 1]", "line 2: a second matrix"),
         ("[[1 1 0]/[0 1 1]", "brackets do not close"),
         (str(np.zeros((50, 50), int)), "printed with '...'"),
-        ("3 2 1/0 0 -1/-1 0 0/1 1 0", "line 4: this puncture pattern is not applied"),
         ("3 2 1/0 0 -1", "line 2: the file ends"),
         ("0 3 -1 2/-1 0 0 1", "only 0 and 1"),
         ("1 1/1 2/2 2/2 3/3 3/3 4", "coordinates"),

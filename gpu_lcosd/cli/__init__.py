@@ -11,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ..errors import BackendError, InputError, Notice
+from ..storage.sniff import readable
 from . import bench, code, decode, plot, predict, selftest, simulate, snr, spectrum, tune
 
 app = typer.Typer(
@@ -56,7 +57,7 @@ def top(
 
 
 def say(kind: str, message: object) -> None:
-    print(f"{kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    print(f"{kind}: {' '.join(readable(str(message)).split())}", file=sys.stderr)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

@@ -32,11 +32,13 @@ def note_far_from_ml(
     tune = shlex.join(
         ["lcosd", "tune", sources[worst.encoder], *code_flags, "--ebn0", f"{worst.ebn0_db:.9g}"]
     )
+    can_tune = worst.channel == "awgn" and worst.quantize is None
+    tuning = f"; `{tune}` looks for the fastest settings near ML" if can_tune else ""
     notify(
         f"{worst.code} at {worst.ebn0_db:g} dB{others} may be far from ML:"
         f" only {worst.ml_fer / worst.fer:.0%} of its errors are ML errors,"
         f" so ML's FER lies anywhere from about {worst.ml_fer:.2g} to {worst.fer:.2g}."
-        f" {_remedy(worst)}; `{tune}` looks for the fastest settings near ML"
+        f" {_remedy(worst)}{tuning}"
     )
 
 

@@ -7,6 +7,7 @@ from typer import Option
 
 from . import options as shared
 from . import parsing
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_rows, progress_line
 from .table import print_comment, print_table
@@ -50,9 +51,11 @@ def bench(
     device: shared.Device = None,
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
     quiet: shared.Quiet = False,
 ) -> None:
     """Time the back ends side by side.
@@ -61,7 +64,7 @@ def bench(
     """
     from .. import diagnostics
 
-    loaded = shared.open_code(code, generator, variable, transposed)
+    loaded = CodeFlags(generator, variable, transposed, lift, frozen).open(code)
     point = 3.0 if ebn0 is None and esn0 is None else shared.as_ebn0(loaded, ebn0, esn0)
     with progress_line(quiet) as show:
         results = diagnostics.bench(

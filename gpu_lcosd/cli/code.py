@@ -8,6 +8,7 @@ from typer import Argument, Option
 from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_json, print_rows
 
@@ -31,9 +32,12 @@ def code(
     puncture: Annotated[str | None, Option(metavar="LIST", help="Then puncture these.")] = None,
     extend: Annotated[bool, Option("--extend", help="Then add an overall parity bit.")] = False,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
+    message_positions: shared.MessagePositions = None,
 ) -> None:
     """List the families of codes, or describe and export one code."""
     from ..codes import FAMILIES, save_code
@@ -46,7 +50,7 @@ def code(
         ]
         print_rows(families, layout, dict.fromkeys(families[0], ""))
         return
-    loaded = shared.open_code(name, generator, variable, transposed, announce=False)
+    loaded = CodeFlags(generator, variable, transposed, lift, frozen, message_positions).load(name)
     origin = loaded.origin
     if shorten:
         positions = parsing.counts("--shorten", shorten)

@@ -6,9 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
+from .code_flags import CodeFlags
 from .output import progress_line
 
 
@@ -39,6 +40,10 @@ def decode(
         str | None,
         Option("--format", metavar="NAME", help="table, csv, json, npy or raw.  [default: by extension]"),
     ] = None,
+    values: Annotated[
+        str | None,
+        Option(metavar="NAME", help="What the numbers are: llr, bits, offset (binary) or probability."),
+    ] = None,
     sigma: Annotated[
         float | None, Option(metavar="X", help="The file holds samples of +-1, with this noise deviation.")
     ] = None,
@@ -48,7 +53,8 @@ def decode(
         bool, Option("--positive-is-one", help="The opposite sign convention, as in Sionna and GNU Radio.")
     ] = False,
     dtype: Annotated[
-        str | None, Option(metavar="TYPE", help="The file is raw float32, float64, int8 or the like.")
+        str | None,
+        Option(metavar="TYPE", help="The file is raw float32, float64, int8, uint8, complex64 or the like."),
     ] = None,
     frames_in_columns: Annotated[bool, Option("--frames-in-columns", help="Each column is a frame.")] = False,
     variable: Annotated[
@@ -63,22 +69,26 @@ def decode(
     threads: shared.Threads = None,
     device: shared.Device = None,
     list_algorithm: shared.ListAlgorithm = None,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     code_variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
+    message_positions: shared.MessagePositions = None,
     quiet: shared.Quiet = False,
 ) -> None:
     """Decode recorded LLRs or channel samples. Positive means bit 0."""
     from ..channels import noise_sigma
     from ..decoder import Decoder
-    from ..recordings import decode_file
+    from ..recordings import DecodeSummary, decode_file
 
     if sum(level is not None for level in (sigma, ebn0, esn0)) > 1:
         raise InputError("give the noise level as only one of --sigma, --ebn0 and --esn0")
     if file == "-" and sys.stdin.isatty():
         raise InputError("name a file of frames, or pipe them in")
+    flags = CodeFlags(generator, code_variable, transposed, lift, frozen, message_positions)
     try:
-        loaded = shared.open_code(code, generator, code_variable, transposed)
+        loaded = flags.open(code, for_messages=messages)
     except InputError as error:
         raise InputError(str(error).replace("--variable", "--code-variable")) from None
     if ebn0 is not None or esn0 is not None:
@@ -89,10 +99,17 @@ def decode(
     )
     # A bar would tear the decisions apart if both went to the terminal.
     with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:
+
+        def report(so_far: DecodeSummary) -> None:
+            if so_far.variable:
+                notify(f"the frames are those of the variable {so_far.variable}")
+            show(f"{so_far.frames:,} frames decoded", so_far.fraction)
+
         summary = decode_file(
             decoder,
             file,
             out,
+            values=values,
             sigma=sigma,
             positive_is_one=positive_is_one,
             messages=messages,
@@ -105,7 +122,7 @@ def decode(
             dtype=dtype,
             frames_in_columns=frames_in_columns,
             output_format=layout,
-            progress=lambda so_far: show(f"{so_far.frames:,} frames decoded", so_far.fraction),
+            progress=report,
         )
     if not quiet:
         searches = summary.searches / max(summary.frames, 1)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..errors import notify
 from ..settings import rule_names
 
 if TYPE_CHECKING:
@@ -21,8 +20,22 @@ class Layout(StrEnum):
 
 CODE_HELP = "A name such as ebch-128-64, or a matrix file."
 CodeName = Annotated[str, Argument(metavar="CODE", help=CODE_HELP, show_default=False)]
-Generator = Annotated[bool, Option("--generator", help="The matrix file holds G, not H.")]
+Generator = Annotated[
+    bool | None,
+    Option(
+        "--generator/--parity-check",
+        help="Whether the matrix file holds G or H.  [default: H, unless the file says G]",
+        show_default=False,
+    ),
+]
 Variable = Annotated[str | None, Option(metavar="NAME", help="The matrix's variable in a .mat or .npz file.")]
+Lift = Annotated[
+    int | None, Option(metavar="Z", help="The matrix file holds shifts, for circulants of this size.")
+]
+Frozen = Annotated[str | None, Option(metavar="LIST", help="A polar code's frozen indices, counted from 0.")]
+MessagePositions = Annotated[
+    str | None, Option(metavar="LIST", help="Where the message stands in a codeword; or first, or last.")
+]
 Transposed = Annotated[
     bool | None,
     Option(
@@ -76,7 +89,11 @@ Metric = Annotated[
 Errors = Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")]
 Frames = Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")]
 Seconds = Annotated[float | None, Option(metavar="S", help="End a point after this long.")]
-Channel = Annotated[str, Option(metavar="NAME", help="The channel's model.")]
+Channel = Annotated[str, Option(metavar="NAME", help="awgn, rayleigh, or bsc for hard decisions.")]
+Quantize = Annotated[
+    str | None,
+    Option(metavar="BITS:STEP", help="Round the LLRs to steps, and clip them. A list may hold none."),
+]
 Sampling = Annotated[
     str,
     Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
@@ -88,25 +105,6 @@ Out = Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and 
 Devices = Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 CodeNames = Annotated[list[str], Argument(metavar="CODE...", help=CODE_HELP, show_default=False)]
-
-
-def open_code(
-    source: str, generator: bool, variable: str | None, transposed: bool | None, announce: bool = True
-) -> "Code":
-    """A file cannot say whether it holds H or G, so the user is told which it was taken for."""
-    from ..codes import load_code
-
-    code = load_code(source, "generator" if generator else None, variable, transposed)
-    if code.origin and announce:
-        notify(f"{code.origin}: n = {code.n}, k = {code.k}")
-    return code
-
-
-def code_flags(generator: bool, variable: str | None, transposed: bool | None) -> list[str]:
-    """For a command that is printed, so that it reads the same code."""
-    flags = ["--generator"] if generator else []
-    flags += ["--variable", variable] if variable else []
-    return flags if transposed is None else [*flags, "--transposed" if transposed else "--not-transposed"]
 
 
 def as_ebn0(code: "Code", ebn0: float | None, esn0: float | None) -> float:

@@ -38,7 +38,12 @@ def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str], 
     else:
         writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows({name: _never_a_formula(cell) for name, cell in row.items()} for row in rows)
+
+
+def _never_a_formula(cell: Any) -> Any:
+    """A quote in front keeps it text in a spreadsheet."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def status_of(point: "Point") -> str:

@@ -105,6 +105,13 @@ def decoder_lists(
     }
 
 
+def quantizers(text: str | None) -> list[str | None]:
+    return [
+        None if item.strip().lower() == "none" else item
+        for item in ("none" if text is None else text).split(",")
+    ]
+
+
 def device(text: str | None) -> int | str | None:
     return text if text == "all" else optional(count, "--device", text)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError
+from ..storage.sniff import readable
 from . import options as shared
 
 
@@ -55,4 +56,4 @@ def plot(
         title=title,
         codes=code or [],
     )
-    print(out)
+    print(readable(str(out)))

@@ -6,6 +6,7 @@ from typer import Option
 
 from . import options as shared
 from . import parsing
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_rows, progress_line
 
@@ -34,9 +35,11 @@ def predict(
     ] = "120000",
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
     quiet: shared.Quiet = False,
 ) -> None:
     """Predict the list FER, the mean rank and the RCU bound.
@@ -47,7 +50,7 @@ def predict(
     from ..analysis.report import Predictor
     from ..channels import ebn0_points
 
-    loaded = shared.open_code(code, generator, variable, transposed)
+    loaded = CodeFlags(generator, variable, transposed, lift, frozen).open(code)
     points = ebn0_points(
         loaded,
         parsing.optional(parsing.numbers, "--ebn0", ebn0),

@@ -9,6 +9,7 @@ from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
 from .advice import note_far_from_ml
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_json, progress_line, status_of
 from .table import print_comment, print_table
@@ -39,6 +40,7 @@ def simulate(
         Option(metavar="LIST", help="Count erasures and undetected errors, at this error probability."),
     ] = None,
     channel: shared.Channel = "awgn",
+    quantize: shared.Quantize = None,
     sampling: shared.Sampling = "plain",
     rho: shared.Rho = None,
     ranks: Annotated[
@@ -60,27 +62,35 @@ def simulate(
     device: shared.Devices = None,
     list_algorithm: shared.ListAlgorithm = None,
     scheduler: shared.Scheduler = None,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
+    message_positions: shared.MessagePositions = None,
     quiet: shared.Quiet = False,
 ) -> None:
-    """Simulate FER and BER curves over BPSK and AWGN.
+    """Simulate FER and BER curves of BPSK, over AWGN, Rayleigh fading or the BSC.
 
     A point ends at the first of --errors, --frames and --seconds. With neither of the last two, it ends
     at 100 errors or 1e8 frames; with importance sampling, at 1000 effective errors or 1e7 frames.
     Each code and each combination of the lists gives a curve.
     """
     from .. import plots, simulation
+    from ..channels import channel_named, describe_channel
 
     outputs = [path.resolve() for path in (out, save_errors, plot) if path]
     if len(set(outputs)) < len(outputs):
         raise InputError("--out, --save-errors and --plot need different files")
     overlays = overlay.split(",") if overlay else []
     plots.check_request(plot, metric, overlays)
+    quantizers = parsing.quantizers(quantize)
+    links = {describe_channel(channel_named(channel).name, quantizer) for quantizer in quantizers}
+    plots.check_channels(overlays, links)
     if plot and metric.lower() in plots.ERASURE_METRICS and erase_above is None:
         raise InputError(f"--metric {metric} needs --erase-above")
-    loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
+    flags = CodeFlags(generator, variable, transposed, lift, frozen, message_positions)
+    loaded = [flags.open(code) for code in codes]
     lists: dict[str, Any] = parsing.decoder_lists(delta, max_list, stop, retries, order)
     finished: list[Point] = []
     try:
@@ -102,6 +112,7 @@ def simulate(
                 seed=seed,
                 erase_above=parsing.optional(parsing.numbers, "--erase-above", erase_above),
                 channel=channel,
+                quantize=quantizers,
                 sampling=sampling,
                 rho=rho,
                 ranks=ranks,
@@ -120,16 +131,14 @@ def simulate(
         if finished:
             _print_points(finished, layout, esn0 is not None)
     ran_out = [point for point in finished if point.stopped_by == "frames"]
-    is_plain, try_auto = (
-        sampling.lower() == "plain",
-        "try --sampling auto, which needs far fewer for rare errors",
-    )
+    auto_helps = sampling.lower() == "plain" and links == {"awgn"}
+    try_auto = "try --sampling auto, which needs far fewer for rare errors"
     if ran_out and frames is None:
-        way_out = f", or {try_auto}" if is_plain else ""
+        way_out = f", or {try_auto}" if auto_helps else ""
         notify(f"a point reached the default limit on frames; raise it with --frames{way_out}")
-    elif is_plain and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
+    elif auto_helps and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
         notify(f"a point ran out of frames before it had enough errors; {try_auto}")
-    note_far_from_ml(finished, loaded, codes, shared.code_flags(generator, variable, transposed))
+    note_far_from_ml(finished, loaded, codes, flags.words())
     if plot:
         plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None, codes=loaded)
 
@@ -145,6 +154,12 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
         print_json(rows)
         return
     settings = {"code": "", "n": "d", "k": "d"}
+    if len({point.code for point in points}) < len({point.encoder for point in points}):
+        settings["encoder"] = ""
+    if points[0].channel != "awgn":
+        settings["channel"] = ""
+    if any(point.quantize for point in points):
+        settings["quantize"] = ""
     settings |= {"delta": "d", "max_list": "d", "stop": ""} if points[0].order is None else {"order": "d"}
     if any(point.retries for point in points):
         settings["retries"] = "d"

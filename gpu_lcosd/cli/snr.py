@@ -8,11 +8,12 @@ from typer import Option
 from . import options as shared
 from . import parsing
 from .advice import note_far_from_ml
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_rows, progress_line, status_of
 
 FORMATS = {"code": "", "fer": "g", "ebn0_db": ".3f", "ebn0_low": ".3f", "ebn0_high": ".3f"}
-SETTINGS = {"delta": "d", "max_list": "d", "stop": "", "retries": "d", "order": "d"}
+SETTINGS = {"delta": "d", "max_list": "d", "stop": "", "retries": "d", "order": "d", "quantize": ""}
 
 
 def snr(
@@ -27,6 +28,7 @@ def snr(
     retries: shared.RetryCounts = "0",
     order: shared.Orders = None,
     channel: shared.Channel = "awgn",
+    quantize: shared.Quantize = None,
     sampling: shared.Sampling = "auto",
     rho: shared.Rho = None,
     seed: shared.Seed = 0,
@@ -37,9 +39,11 @@ def snr(
     device: shared.Devices = None,
     list_algorithm: shared.ListAlgorithm = None,
     scheduler: shared.Scheduler = None,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
     quiet: shared.Quiet = False,
 ) -> None:
     """Find the Eb/N0 at which codes reach an FER, with a 95% interval.
@@ -48,12 +52,14 @@ def snr(
     ends at 1000 errors.
     """
     from ..simulation import RequiredEbn0, required_ebn0
-    from ..simulation.grid import decoder_grid
+    from ..simulation.grid import decoder_grid, quantizers
 
-    loaded = [shared.open_code(code, generator, variable, transposed) for code in codes]
+    flags = CodeFlags(generator, variable, transposed, lift, frozen)
+    loaded = [flags.open(code) for code in codes]
     lists = parsing.decoder_lists(delta, max_list, stop, retries, order)
     # A mistake in the last of them is found before the first runs.
     decoders = decoder_grid(loaded, **lists)
+    lists["quantize"] = [each and str(each) for each in quantizers(parsing.quantizers(quantize))]
     common: dict[str, Any] = {
         "errors": parsing.optional(parsing.count, "--errors", errors),
         "frames": parsing.optional(parsing.count, "--frames", frames),
@@ -73,8 +79,10 @@ def snr(
     try:
         with progress_line(quiet) as show:
             common["progress"] = lambda point, fraction: show(status_of(point), fraction)
-            for decoder, rate in itertools.product(decoders, parsing.numbers("--fer", fer)):
-                found.append(required_ebn0(decoder.problem.code, rate, **decoder.columns(), **common))
+            rates = parsing.numbers("--fer", fer)
+            for decoder, quantizer, rate in itertools.product(decoders, lists["quantize"], rates):
+                settings = decoder.columns() | common | {"quantize": quantizer}
+                found.append(required_ebn0(decoder.problem.code, rate, **settings))
     finally:
         # Whatever ended the run, the answers so far are worth having.
         rows = [
@@ -90,6 +98,4 @@ def snr(
                 FORMATS | differing | ({} if all(each.trusted for each in found) else {"trusted": ""}),
                 keys=2,
             )
-    note_far_from_ml(
-        [each.points[0] for each in found], loaded, codes, shared.code_flags(generator, variable, transposed)
-    )
+    note_far_from_ml([each.points[0] for each in found], loaded, codes, flags.words())

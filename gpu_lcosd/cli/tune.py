@@ -6,8 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
+from ..storage.sniff import readable
 from . import options as shared
 from . import parsing
+from .code_flags import CodeFlags
 from .options import Layout
 from .output import print_json, print_rows, progress_line
 from .table import print_comment
@@ -54,16 +56,19 @@ def tune(
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
     device: shared.Device = None,
-    generator: shared.Generator = False,
+    generator: shared.Generator = None,
     variable: shared.Variable = None,
     transposed: shared.Transposed = None,
+    lift: shared.Lift = None,
+    frozen: shared.Frozen = None,
     quiet: shared.Quiet = False,
 ) -> None:
     """Recommend delta, max_list and retries for this machine."""
     from .. import tuning
     from ..tuning.floor import ml_bracket
 
-    loaded = shared.open_code(code, generator, variable, transposed)
+    flags = CodeFlags(generator, variable, transposed, lift, frozen)
+    loaded = flags.open(code)
     point = shared.as_ebn0(loaded, ebn0, esn0)
     limit = parsing.optional(parsing.byte_size, "--max-memory", max_memory)
     with progress_line(quiet) as show:
@@ -82,7 +87,7 @@ def tune(
             device=device,
             progress=show,
         )
-    words = ["lcosd", "simulate", code, *shared.code_flags(generator, variable, transposed)]
+    words = ["lcosd", "simulate", code, *flags.words()]
     words += [
         "--ebn0",
         f"{point:.9g}",
@@ -91,7 +96,8 @@ def tune(
         "--max-list",
         str(result.best.max_list),
     ]
-    command = shlex.join([*words, "--retries", str(result.best.retries)] if result.best.retries else words)
+    words += ["--retries", str(result.best.retries)] if result.best.retries else []
+    command = readable(shlex.join(words))
     if layout == Layout.JSON:
         summary = {
             "delta": result.best.delta,

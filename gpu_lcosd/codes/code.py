@@ -2,52 +2,18 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, check_integer, notify
-from ..limits import check_dimensions, check_matrix_size
+from ..errors import InputError, check_choice, check_integer, notify
+from ..limits import MAX_LENGTH, check_dimensions
 from . import gf2
+from .bits import MatrixLike, as_bits, as_matrix, as_positions
+from .encoders import Encoder, generator_of
 from .gf2 import Bits
-
-
-class SparseMatrix(Protocol):
-    """Any of SciPy's."""
-
-    def toarray(self) -> Any: ...
-
-
-MatrixLike = ArrayLike | SparseMatrix
-
-
-def as_bits(values: ArrayLike, what: str) -> Bits:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"the rows of {what} differ in length") from None
-    if array.dtype.kind not in "biufc":
-        raise InputError(f"{what} must hold the numbers 0 and 1, got dtype {array.dtype}")
-    ones = array == 1
-    wrong = ~ones & (array != 0)
-    if wrong.any():
-        index = tuple(int(i) for i in np.argwhere(wrong)[0])
-        raise InputError(f"{what} must hold only 0 and 1, got {array[index]} at index {index}")
-    return np.ascontiguousarray(ones).view(np.uint8).reshape(array.shape)
-
-
-def as_matrix(matrix: Any, what: str) -> Bits:
-    if hasattr(matrix, "toarray") and len(matrix.shape) == 2:
-        check_matrix_size(*matrix.shape)
-        matrix = matrix.toarray()
-    bits = as_bits(matrix, what)
-    if bits.ndim != 2:
-        raise InputError(f"{what} must have two dimensions, got shape {bits.shape}")
-    check_matrix_size(*bits.shape)
-    return bits
 
 
 def digest(prefix: str, matrix: Bits) -> str:
@@ -59,7 +25,7 @@ def digest(prefix: str, matrix: Bits) -> str:
 class Code:
     """A binary linear code, with its encoder.
 
-    `load_code`, `from_parity_check` and `from_generator` are the usual ways to make one.
+    `load_code`, `from_parity_check`, `from_generator` and `from_encoder` are the usual ways to make one.
 
     Args:
         parity_check: H, of shape (rows, n). It is kept as given, with any redundant rows.
@@ -158,11 +124,37 @@ class Code:
         if len(generator) == 0:
             raise InputError("the generator matrix is zero, which leaves k = 0")
         if len(generator) < len(rows):
+            hint = "; that leaves rate 1, so G may be transposed" * (len(generator) == rows.shape[1])
             notify(
                 f"{len(rows) - len(generator)} of the generator's {len(rows)} rows depend on earlier ones"
-                " and are dropped"
+                f" and are dropped{hint}"
             )
         return cls(gf2.null_space(generator), generator, name or f"code-{rows.shape[1]}-{len(generator)}")
+
+    @classmethod
+    def from_encoder(cls, encode: Encoder, k: int, name: str | None = None) -> "Code":
+        """The code of any linear encoder, with whatever CRC, interleaving and rate matching it has.
+
+        Args:
+            encode: Maps a NumPy array of (m, k) bits to (m, n) bits. It is tried on every message for k up
+                to 10, and otherwise on 513, so a rare departure from linearity can go unseen.
+            k: The bits in a message.
+            name: By default "code-N-K".
+
+        Returns:
+            A code whose `encode` gives the same words.
+
+        Raises:
+            InputError: The encoder fails, is not linear or gives two messages one word; or the code is
+                too large.
+
+        Example:
+            >>> Code.from_encoder(lambda u: np.repeat(u, 3, axis=1), k=2).generator.tolist()
+            [[1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]]
+        """
+        if not callable(encode):
+            raise InputError(f"encode must be a function, got {type(encode).__name__}")
+        return cls.from_generator(generator_of(encode, check_integer("k", k, 1, MAX_LENGTH)), name)
 
     @property
     def n(self) -> int:
@@ -226,6 +218,38 @@ class Code:
                 f"messages must have shape (..., k = {self.k}) for {self.name}, got {bits.shape}"
             )
         return gf2.multiply(bits.reshape(-1, self.k), self.generator).reshape(*bits.shape[:-1], self.n)
+
+    def with_message_positions(self, positions: str | Iterable[int]) -> "Code":
+        """The same codewords, with the message standing in them where you choose.
+
+        Args:
+            positions: The position of each of the k message bits, counted from 0; or "first" or "last".
+
+        Returns:
+            A new code, whose messages are `codewords[..., positions]`.
+
+        Raises:
+            InputError: The bits at those positions are not independent, or are not k.
+
+        Example:
+            >>> code = Code.from_parity_check([[1, 1, 1]]).with_message_positions("last")
+            >>> code.encode([0, 1]).tolist()
+            [1, 0, 1]
+        """
+        ends = {"first": range(self.k), "last": range(self.n - self.k, self.n)}
+        given = (
+            ends[check_choice("positions", positions, tuple(ends))]
+            if isinstance(positions, str)
+            else positions
+        )
+        chosen = as_positions(given, self.k, self.n, f"message positions of {self.name}")
+        columns = self.generator[:, chosen]
+        if dependent := sorted(set(range(self.k)) - set(gf2.independent_rows(columns.T))):
+            raise InputError(
+                f"position {chosen[dependent[0]]} of {self.name} is fixed by the positions listed before it,"
+                " so they cannot hold every message"
+            )
+        return replace(self, generator=gf2.multiply(gf2.right_inverse(columns), self.generator))
 
     def extend(self) -> "Code":
         """Add an overall parity bit at the end.

@@ -1,12 +1,16 @@
 """A code from whatever names it, and back to a file."""
 
 import os
+from collections.abc import Iterable
+from dataclasses import replace
 
-from ..errors import InputError, check_choice
+from ..errors import InputError, check_choice, check_integer
+from ..limits import MAX_LENGTH
 from ..storage.atomic import PathLike
 from . import files
 from .code import Code
 from .families import is_name, named_code
+from .families.polar import with_frozen_set
 
 CodeLike = Code | str | os.PathLike[str]
 
@@ -16,15 +20,21 @@ def load_code(
     kind: str | None = None,
     variable: str | None = None,
     transposed: bool | None = None,
+    *,
+    lift: int | None = None,
+    frozen: Iterable[int] | None = None,
 ) -> Code:
     """A code by its name, or from a matrix file. docs/codes.md lists the families and the formats.
 
     Args:
         source: A name, FAMILY-N-K, or a path.
-        kind: "generator" if the file holds G; by default it holds H.
-        variable: Which of several variables to take from a .mat or .npz file.
-        transposed: Whether the file has a row for each bit. If this is left out, only an alist can be
-            taken that way, where its rank shows it.
+        kind: "generator" if the file holds G, or "parity_check". By default it holds H, unless its variable
+            or its title says that it is a generator.
+        variable: Which of several variables to take; "code.H" is a field of a struct.
+        transposed: Whether the file has a row for each bit. If this is left out, an alist, a generator
+            and lists of indices are taken that way where their shape or rank shows it.
+        lift: The file holds a base matrix of shifts, for circulants of this size.
+        frozen: For a polar or capolar name, the frozen indices, from 0, in place of those of 5G NR.
 
     Returns:
         The code. For a file, its `origin` says how the file was read.
@@ -35,17 +45,26 @@ def load_code(
     Example:
         >>> load_code("eBCH-128-64")
         Code('ebch-128-64', n=128, k=64)
+        >>> load_code("polar-4-2", frozen=[0, 2]).generator.tolist()
+        [[1, 1, 0, 0], [1, 1, 1, 1]]
     """
+    return open_code(source, files.Request(kind, variable, transposed, lift), frozen)
+
+
+def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Iterable[int] | None) -> Code:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"a code is a name or a path, got {type(source).__name__};"
             " for a matrix use Code.from_parity_check"
         )
-    if kind is not None:
+    if (kind := request.kind) is not None:
         kind = check_choice("kind", kind.replace("-", "_") if isinstance(kind, str) else kind, files.KINDS)
+    lift = None if request.lift is None else check_integer("lift", request.lift, 1, MAX_LENGTH)
     if isinstance(source, str) and (is_name(source) or not _means_a_file(source)):
-        return named_code(source)
-    return files.read_code(os.fspath(source), kind, variable, transposed)
+        return named_code(source) if frozen is None else with_frozen_set(named_code(source), frozen)
+    if frozen is not None:
+        raise InputError(f"only a polar or capolar name takes a frozen set, not the file {os.fspath(source)}")
+    return files.read_code(os.fspath(source), replace(request, kind=kind, lift=lift))
 
 
 def _means_a_file(text: str) -> bool:

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..decoder import Decoder, DecodeResult, NanError, SoftResult
-from ..errors import InputError, check_real
+from ..errors import InputError
 from ..settings import check_erase_above
 from ..storage.atomic import PathLike, file_errors
 from .readers import Recording
+from .values import Values
 from .writers import Columns, DecisionsOutput, frame_columns, open_llr_output
 
 __all__ = ["DecodeSummary", "decode_file"]
@@ -30,6 +31,7 @@ class DecodeSummary:
         proven_ml: How many decisions are proven to be maximum likelihood.
         fraction: The share of the input that has been read, if its size is known.
         erased: How many frames are marked as erased.
+        variable: The variable that is read, in a file that has variables.
     """
 
     frames: int = 0
@@ -37,6 +39,7 @@ class DecodeSummary:
     proven_ml: int = 0
     fraction: float | None = None
     erased: int = 0
+    variable: str | None = None
 
 
 def decode_file(
@@ -44,6 +47,7 @@ def decode_file(
     source: PathLike,
     out: PathLike | None = None,
     *,
+    values: str | None = None,
     sigma: float | None = None,
     positive_is_one: bool = False,
     messages: bool = False,
@@ -65,7 +69,11 @@ def decode_file(
         source: The file of LLRs, or "-" for standard input.
         out: Where to write; by default standard output. An old file is replaced only once every frame
             is decoded.
-        sigma: If given, the file holds BPSK samples of +-1, with noise of this standard deviation.
+        values: What the numbers are: "llr"; "bits" for hard bits; "offset" for offset binary, from 0 for
+            a sure 0 through 128 to 255; or "probability", that of bit 1. By default they are LLRs, and are
+            refused, or get a `Notice`, if they seem not to be.
+        sigma: If given, the file holds BPSK samples of +-1, with noise of this standard deviation; or hard
+            decisions on those.
         positive_is_one: Whether a positive value means bit 1.
         messages: Write messages, not codewords.
         details: Add each frame's soft weight, searches and ML proof.
@@ -73,8 +81,9 @@ def decode_file(
         erase_above: Mark a frame as erased if its error probability is above this.
         bit_llrs: A file for each bit's a-posteriori LLR, with the sign convention of the input.
         min_list: As for `Decoder.decode_soft`.
-        variable: Which of several variables to take from a .mat or .npz file.
-        dtype: Marks the file as raw numbers of this type, such as "int8".
+        variable: Which of several variables to take from a .mat, .npz or Octave file.
+        dtype: Marks the file as raw numbers of this type, such as "int8". "uint8" implies offset binary,
+            and of "complex64" the real parts are read.
         frames_in_columns: Whether each column is a frame, and not each row.
         output_format: "table", "csv", "json", "npy" or "raw"; by default from the extension of `out`.
         progress: Called with the summary so far, after each chunk.
@@ -86,16 +95,17 @@ def decode_file(
         InputError: A file cannot be read or written, or does not hold whole frames of this code.
 
     Example:
-        >>> np.save("frames.npy", np.ones((100, 7)))
+        >>> np.save("frames.npy", np.tile([1.0, -1.0], 350))
         >>> decode_file(Decoder("hamming-7-4", backend="cpu"), "frames.npy", "words.csv").frames
         100
     """
-    scale = 1.0 if sigma is None else 2 / check_real("sigma", sigma, 1e-15, 1e15) ** 2
-    scale = -scale if positive_is_one else scale
+    numbers = Values(values, dtype, sigma, positive_is_one)
     erase_above = None if erase_above is None else check_erase_above(erase_above)
     soft = soft or erase_above is not None or bit_llrs is not None
     if min_list != 1 and not soft:
         raise InputError("min_list belongs to soft output; ask for that too, or leave min_list out")
+    if soft:
+        numbers.check_for_soft_output()
     name = "standard input" if source == "-" else os.fspath(source)
 
     def decode(llr: NDArray[Any]) -> tuple[DecodeResult, Columns]:
@@ -112,13 +122,12 @@ def decode_file(
         _refuse_shared_paths(
             None if source == "-" else source, [*output.paths, *([bit_llrs] if bit_llrs else [])]
         )
-        recording = Recording(file, name, code.n, variable, dtype, frames_in_columns)
+        recording = Recording(file, name, code, variable, dtype, frames_in_columns)
         write = stack.enter_context(output.opened(code.k if messages else code.n))
         write_llrs = stack.enter_context(open_llr_output(bit_llrs, code.n)) if bit_llrs else None
-        for chunk in recording.chunks():
+        for chunk in recording.llrs(numbers):
             try:
-                with np.errstate(over="ignore", invalid="ignore"):
-                    result, columns = decode(chunk if scale == 1 else chunk * np.float32(scale))
+                result, columns = decode(chunk)
             except NanError as error:
                 raise InputError(
                     f"{name}: frame {summary.frames + error.frame} (counted from 0) holds a NaN"
@@ -132,6 +141,7 @@ def decode_file(
                 summary.proven_ml + int(result.proven_ml.sum()),
                 recording.fraction_read(),
                 summary.erased + int(np.sum(columns.get("erased", 0))),
+                recording.variable,
             )
             if progress:
                 progress(summary)

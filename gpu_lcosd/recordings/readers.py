@@ -10,14 +10,20 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ..codes import Code
 from ..errors import InputError, check_choice
 from ..storage.atomic import FileError, file_errors
 from ..storage.matlab import mat_variables
-from ..storage.numpy_files import check_plain, choose_variable, npz_variables, read_npy, read_npy_header
+from ..storage.numpy_files import NPY_MAGIC, check_plain, npz_variables, read_npy, read_npy_header
+from ..storage.octave import is_octave_text, octave_variables
 from ..storage.sniff import HEAD_BYTES, container, text_encoding
+from ..storage.variables import Variable, choose_variable
+from . import raw_types
 from .text import text_chunks, text_rows
+from .values import Values
+from .variables import likeliest_frames
 
-RAW_TYPES = ("float32", "float64", "float16", "int8", "int16", "int32")
+RAW_TYPES = ("float32", "float64", "float16", "int8", "int16", "int32", "uint8", "complex64", "complex128")
 CHUNK_BYTES = 16 << 20
 Frames = NDArray[Any]
 
@@ -37,56 +43,73 @@ class _Rejoined(io.RawIOBase):
 
 class Recording:
     def __init__(
-        self, file: BinaryIO, name: str, n: int, variable: str | None, dtype: str | None, in_columns: bool
+        self, file: BinaryIO, name: str, code: Code, variable: str | None, dtype: str | None, in_columns: bool
     ) -> None:
-        self._file, self._name, self._n = file, name, n
-        self._variable, self._in_columns = variable, in_columns
+        self._file, self._name, self._code, self._n = file, name, code, code.n
+        self.variable: str | None = None  # the one that is read
+        self._wanted, self._in_columns = variable, in_columns
         self._dtype = dtype and check_choice("dtype", dtype, RAW_TYPES)
         self._size = _regular_size(file)
 
     def fraction_read(self) -> float | None:
         return self._file.tell() / self._size if self._size else None
 
-    def chunks(self) -> Iterator[Frames]:
+    def llrs(self, values: Values) -> Iterator[Frames]:
         """Arrays of shape (frames, n). Each is valid until the next one is asked for."""
         try:
             with file_errors(self._name, "read"):
-                yield from self._read()
+                yield from map(values.llr, self._read(values.kind == "bits"))
         except FileError:
             raise
         except InputError as error:
+            where = f", variable {self.variable}" if self.variable else ""
             raise InputError(
-                f"{self._name}{',' if str(error).startswith('line ') else ':'} {error}"
+                f"{self._name}{where}{',' if str(error).startswith('line ') else ':'} {error}"
             ) from None
+        values.note_one_sign(self._name)
 
-    def _read(self) -> Iterator[Frames]:
-        head = self._file.read(HEAD_BYTES)
+    def _peek(self, size: int) -> bytes:
+        """The first bytes, which are then read again."""
+        head = self._file.read(size)
         if self._size is None:
             self._file = io.BufferedReader(_Rejoined(head, self._file))
         else:
             self._file.seek(0)
-        layout = container(head)
-        if self._variable is not None and layout not in ("npz", "mat"):
-            raise InputError(f"it has no variables, so none is called {self._variable!r}")
-        if layout == "npy":
-            yield from self._npy()
-        elif layout:
+        return head
+
+    def _read(self, are_bits: bool) -> Iterator[Frames]:
+        head = self._peek(HEAD_BYTES)
+        layout, encoding = container(head), None if self._dtype else text_encoding(head)
+        start = head.decode(encoding, errors="replace") if encoding and not layout else ""
+        if "\ufffd" in start[:-1] and len(start.splitlines()) == 1:
+            encoding = None  # hard decisions as float32 can have few enough other bytes to pass for text
+        if encoding and is_octave_text(start):
+            variables = octave_variables(self._file.read().decode(encoding, errors="replace"))
+            yield from self._whole(self._pick(variables))
+        elif layout in ("npz", "mat"):
             data = self._file.read()
             yield from self._whole(
                 self._pick(mat_variables(data) if layout == "mat" else npz_variables(data))
             )
-        elif not self._dtype and (encoding := text_encoding(head)):
-            text = io.TextIOWrapper(self._file, encoding, errors="replace")
-            try:
-                if self._in_columns:
-                    yield from self._whole(np.array([values for _, values in text_rows(text, None)]))
-                else:
-                    yield from text_chunks(text, self._n)
-            finally:
-                if not self._file.closed:
-                    text.detach()
+        elif self._wanted is not None:
+            raise InputError(f"it has no variables, so none is called {self._wanted!r}")
+        elif layout:
+            yield from self._npy()
+        elif encoding:
+            yield from self._text(encoding, are_bits)
         else:
-            yield from self._raw(head)
+            yield from self._raw(are_bits)
+
+    def _text(self, encoding: str, are_bits: bool) -> Iterator[Frames]:
+        text = io.TextIOWrapper(self._file, encoding, errors="replace")
+        try:
+            if self._in_columns:
+                yield from self._whole(np.array([values for _, values in text_rows(text, None, are_bits)]))
+            else:
+                yield from text_chunks(text, self._n, are_bits)
+        finally:
+            if not self._file.closed:
+                text.detach()
 
     def _frames_in(self, shape: tuple[int, ...]) -> int:
         count, n = math.prod(shape), self._n
@@ -96,13 +119,11 @@ class Recording:
         hint = "; if each column is a frame, add --frames-in-columns" if shape[:1] == (n,) else ""
         raise InputError(f"its shape {shape} does not hold frames of n = {n} values{hint}")
 
-    def _pick(self, variables: dict[str, Any]) -> Frames:
-        numeric = [name for name, v in variables.items() if v.numeric and math.prod(v.shape) > 1]
-        fitting = [name for name in numeric if self._n in variables[name].shape] or numeric
-        usual = [name for name in fitting if name.lower() in ("llr", "llrs")]
-        variable = variables[choose_variable(variables, usual or fitting, self._variable, "the frames")]
-        self._frames_in(variable.shape)
-        return variable.load()
+    def _pick(self, variables: dict[str, Variable]) -> Frames:
+        fitting = likeliest_frames(variables, self._n)
+        self.variable = choose_variable(variables, fitting, self._wanted, "the frames")
+        self._frames_in(variables[self.variable].shape)
+        return variables[self.variable].load()
 
     def _whole(self, array: Frames) -> Iterator[Frames]:
         count = self._frames_in(array.shape)
@@ -115,36 +136,46 @@ class Recording:
         header = read_npy_header(self._file)
         check_plain(header.dtype)
         count = self._frames_in(header.shape)
-        if (
-            self._size is not None
-            and (present := self._size - self._file.tell()) != count * self._n * header.dtype.itemsize
-        ):
-            raise InputError(
-                f"shape {header.shape} needs {count * self._n * header.dtype.itemsize} bytes,"
-                f" but {present} follow"
-            )
+        size = count * self._n * header.dtype.itemsize
+        if self._size is not None and (present := self._size - self._file.tell()) != size:
+            if present > size:
+                self._file.seek(size, os.SEEK_CUR)
+                _refuse_another_array(self._file.read(len(NPY_MAGIC)))
+            raise InputError(f"shape {header.shape} needs {size} bytes, but {present} follow")
         if header.fortran_order == self._in_columns or sum(size > 1 for size in header.shape) <= 1:
             yield from self._stream(header.dtype, count)
         elif self._size is not None and len(header.shape) == 2:
             yield from self._stream_across(header.dtype, count)
         else:
-            yield from self._whole(read_npy(self._file, header))
+            array = read_npy(self._file, header)
+            _refuse_another_array(self._file.read(len(NPY_MAGIC)))
+            yield from self._whole(array)
 
-    def _raw(self, head: bytes) -> Iterator[Frames]:
-        dtype = np.dtype(self._dtype or "float32").newbyteorder("<")
-        if not self._dtype:
-            # Bytes of any other type, read as float32, give many numbers of absurdly small size.
-            sizes = np.frombuffer(head[: len(head) // 4 * 4], "<u4") & 0x7FFFFFFF
-            if ((sizes > 0) & (sizes < 0x27000000)).sum() > 0.03 * len(sizes):
-                raise InputError(
-                    "it is neither text, .npy or .mat, nor does it look like raw float32;"
-                    " name its type with --dtype"
-                )
+    def _raw(self, are_bits: bool) -> Iterator[Frames]:
+        sample = self._first_signal()
+        name = self._dtype or ("uint8" if are_bits and max(sample, default=0) <= 1 else None)
+        if not name:
+            raw_types.check_float32(sample)
+            name = "complex64" if raw_types.is_complex64(sample, self._code, self._name) else "float32"
+        elif name in ("int8", "uint8") and max(sample, default=0) > 1:
+            raw_types.note_wrong_bytes(sample, name, self._code, self._name)
+        dtype = np.dtype(name).newbyteorder("<")
+        if dtype.kind == "c":
+            raw_types.note_signal_in_imaginary(sample, dtype, self._name)
         if self._in_columns:
             raise InputError("a raw file has no columns; its frames must follow each other")
         if self._size is not None:
             self._check_whole_frames(self._size, dtype)
-        yield from self._stream(dtype, None)
+        for chunk in self._stream(dtype, None):
+            yield chunk.real
+
+    def _first_signal(self) -> bytes:
+        """A recording may start with silence, which shows nothing of its type."""
+        head = self._peek(raw_types.SAMPLE_BYTES)
+        head = head if head.strip(b"\0") else self._peek(CHUNK_BYTES)
+        step = 16 * self._n  # whole frames of any type
+        start = (len(head) - len(head.lstrip(b"\0"))) // step * step
+        return head[start : start + raw_types.SAMPLE_BYTES]
 
     def _check_whole_frames(self, size: int, dtype: np.dtype[Any]) -> None:
         if extra := size % (self._n * dtype.itemsize):
@@ -160,6 +191,8 @@ class Recording:
         buffer, done = np.empty((self._chunk_frames(dtype.itemsize), self._n), dtype), 0
         frame_bytes = self._n * dtype.itemsize
         while size := self._file.readinto(buffer.reshape(-1).view(np.uint8)):  # type: ignore[attr-defined]
+            if count is not None and (end := (count - done) * frame_bytes) < size:
+                _refuse_another_array(buffer.reshape(-1).view(np.uint8)[max(end, 0) :][:size].tobytes())
             self._check_whole_frames(done * frame_bytes + size, dtype)
             done += size // frame_bytes
             yield buffer[: size // frame_bytes]
@@ -176,6 +209,14 @@ class Recording:
                 row[:] = np.frombuffer(self._file.read(row.nbytes), dtype)
             self._file.seek(start + (first + chunk.shape[1]) * self._n * dtype.itemsize)  # for the progress
             yield chunk.T
+
+
+def _refuse_another_array(following: bytes) -> None:
+    if following.startswith(NPY_MAGIC):
+        raise InputError(
+            "it holds two or more arrays, saved one after another;"
+            " join them with numpy.concatenate, and save that"
+        )
 
 
 def _regular_size(file: BinaryIO) -> int | None:

@@ -15,6 +15,8 @@ from ..storage.sniff import COMMENT, numbers_columns
 CHUNK_VALUES = 1 << 19
 MAX_LINE = 1 << 24
 _ONE_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_COMPLEX = re.compile(r"[0-9.][ij](?!\w)")
+_INDEX_NAMES = ("", "frame", "frames", "frame_id", "frame_index", "index", "idx", "id", "row")
 _SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, "[": None, "]": None, "\xa0": " "})
 
 
@@ -46,7 +48,7 @@ def _is_number(cell: str) -> bool:
     return "_" not in cell
 
 
-def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.float64]]]:
+def text_rows(text: TextIO, n: int | None, are_bits: bool) -> Iterator[tuple[int, NDArray[np.float64]]]:
     """Each line of numbers, with its line number. All have the same length."""
     width, has_index = None, False
     for number in count(1):
@@ -67,8 +69,12 @@ def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.flo
             cells = _cells(line, n)
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
+        if are_bits and len(cells) == 1 and not cells[0].strip("01"):
+            cells = list(cells[0])
+        if width is None:
+            _refuse_other_values(number, cells, n)
         if width is None and (labels := _labels(cells, n)) is not None:
-            has_index = len(cells) > 1 and not cells[0].strip()  # as pandas writes its row numbers
+            has_index = _starts_with_index(cells, n)
             if labels:
                 notify(f"line {number} numbers the columns, and is skipped as a header")
             continue
@@ -86,9 +92,26 @@ def text_rows(text: TextIO, n: int | None) -> Iterator[tuple[int, NDArray[np.flo
         yield number, values
 
 
+def _refuse_other_values(number: int, cells: list[str], n: int | None) -> None:
+    """For the first line of data."""
+    if _COMPLEX.search(line := " ".join(cells)) and not re.search("[a-df-hk-z]", line, re.IGNORECASE):
+        raise InputError(f"line {number}: the values are complex; save their real parts, or the LLRs")
+    word = cells[0].strip()
+    if len(cells) == 1 and not word.strip("01") and (len(word) >= 10 or (len(word) == n and len(word) >= 4)):
+        raise InputError(f"line {number}: it looks like a word of hard bits; for those, add --values bits")
+
+
+def _starts_with_index(header: list[str], n: int | None) -> bool:
+    """pandas leaves the heading of its row numbers empty, unless they have a name."""
+    name = header[0].strip().lower()
+    return len(header) > 1 and name in _INDEX_NAMES and (not name or len(header) - 1 == n)
+
+
 def _labels(cells: list[str], n: int | None) -> bool | None:
     """None for a row of data. For a header, whether it could have passed for one."""
     named = [cell.strip() for cell in cells if cell.strip()]
+    if cells[0].strip() and _starts_with_index(cells, n):
+        return False
     # pandas numbers its columns from 0. A short run from 1 is more likely a frame typed by hand.
     if (len(named) > 3 and numbers_columns(named, 0)) or (len(named) > 8 and numbers_columns(named, 1)):
         return True
@@ -101,10 +124,10 @@ def _labels(cells: list[str], n: int | None) -> bool | None:
     return None if numbers == len(cells) or damaged or numbers > 8 else False
 
 
-def text_chunks(text: TextIO, n: int) -> Iterator[NDArray[np.float64]]:
+def text_chunks(text: TextIO, n: int, are_bits: bool) -> Iterator[NDArray[np.float64]]:
     rows: list[NDArray[np.float64]] = []
     held = lines = number = 0
-    for number, values in text_rows(text, n):
+    for number, values in text_rows(text, n, are_bits):
         lines += 1
         # A whole series on one line is fine, but many long lines are frames of another code.
         if len(values) not in (1, n) and (len(values) % n or lines > 1):

@@ -14,17 +14,10 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .variables import Variable
 
 NPY_HEADER_BYTES = 128
-
-
-@dataclass(frozen=True)
-class Variable:
-    """An array whose shape is known before it is loaded."""
-
-    shape: tuple[int, ...]
-    numeric: bool
-    load: Callable[[], NDArray[Any]]
+NPY_MAGIC = b"\x93NUMPY"
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ def npy_header(shape: tuple[int, ...], dtype: Any) -> bytes:
     """Always the same length, so that a writer can fill in the number of rows last."""
     text = repr({"descr": np.dtype(dtype).str, "fortran_order": False, "shape": shape})
     size = NPY_HEADER_BYTES - 10
-    return b"\x93NUMPY\x01\x00" + size.to_bytes(2, "little") + text.ljust(size - 1).encode() + b"\n"
+    return NPY_MAGIC + b"\x01\x00" + size.to_bytes(2, "little") + text.ljust(size - 1).encode() + b"\n"
 
 
 def check_plain(dtype: np.dtype[Any]) -> None:
@@ -87,7 +80,7 @@ def npz_variables(data: bytes) -> dict[str, Variable]:
                     result = read(member)
                     member.read(1)  # reaching the end checks the CRC
                     return result
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except Exception as error:  # zipfile and each decompressor have errors of their own
             raise InputError(f"the .npz archive is damaged ({error})") from error
@@ -106,17 +99,3 @@ def npz_variables(data: bytes) -> dict[str, Variable]:
             header.shape, header.dtype.kind in "biufcO", partial(from_archive, name, read_npy)
         )
     return variables
-
-
-def choose_variable(variables: dict[str, Variable], fitting: list[str], wanted: str | None, what: str) -> str:
-    """`wanted`, or else the only name in `fitting`."""
-    listed = ", ".join(f"{name} {variable.shape}" for name, variable in variables.items()) or "nothing"
-    if wanted is not None:
-        if wanted not in variables or not variables[wanted].numeric:
-            raise InputError(f"it has no numeric variable {wanted!r}; it holds {listed}")
-        return wanted
-    if not fitting:
-        raise InputError(f"it has no variable that could be {what}; it holds {listed}")
-    if len(fitting) > 1:
-        raise InputError(f"any of {', '.join(fitting)} could be {what}; choose one with --variable")
-    return fitting[0]

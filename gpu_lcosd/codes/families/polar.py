@@ -1,16 +1,19 @@
 """Codes made of rows of the Kronecker power of [[1, 0], [1, 1]]: Reed-Muller, polar and CA-polar."""
 
+from collections.abc import Iterable
 from math import comb
 
 import numpy as np
 
+from ...errors import InputError
 from .. import gf2
+from ..bits import as_positions
 from ..code import Code
 from ..gf2 import Bits
 from .family import Family
 from .polar_sequence import SEQUENCE
 
-CRC11 = 0xE21
+CRC11, CRC_BITS = 0xE21, 11
 LENGTHS = [2**m for m in range(1, 11)]
 
 
@@ -41,9 +44,25 @@ def polar(n: int, k: int) -> Code:
     return Code.from_generator(most_reliable_rows(n, k))
 
 
+def with_crc(k: int, rows: Bits) -> Bits:
+    return gf2.multiply(np.hstack([np.eye(k, dtype=np.uint8), crc_matrix(k, CRC11)]), rows)
+
+
 def crc_aided_polar(n: int, k: int) -> Code:
-    with_crc = np.hstack([np.eye(k, dtype=np.uint8), crc_matrix(k, CRC11)])
-    return Code.from_generator(gf2.multiply(with_crc, most_reliable_rows(n, k + 11)))
+    return Code.from_generator(with_crc(k, most_reliable_rows(n, k + CRC_BITS)))
+
+
+def with_frozen_set(code: Code, frozen: Iterable[int]) -> Code:
+    """The code of the same family and size, on the other rows."""
+    family = code.name.partition("-")[0]
+    if family not in (POLAR.name, CAPOLAR.name):
+        raise InputError(f"only a polar or capolar name takes a frozen set, not {code.name}")
+    count = code.n - code.k - CRC_BITS * (family == CAPOLAR.name)
+    indices = as_positions(frozen, count, code.n, f"frozen indices of {code.name}")
+    rows = kronecker_rows(list(set(range(code.n)) - set(indices)), code.n)
+    return Code.from_generator(
+        rows if family == POLAR.name else with_crc(code.k, rows), f"{code.name}-custom"
+    )
 
 
 def reed_muller_sizes() -> list[tuple[int, int]]:

@@ -3,26 +3,27 @@
 import numpy as np
 
 from ...errors import InputError
-from ...limits import MAX_LENGTH, check_matrix_size
 from ..gf2 import Bits
+from .request import Request
 from .rows import LineError, Row
 
+AS_WRITTEN = "# the first number counts the columns"
 Entry = tuple[int, int]  # a line, and a number on it
 
 
-def check_header(row: Row, height: int, width: int) -> None:
+def check_header(row: Row, height: int, width: int, request: Request, reading: str = "") -> None:
     try:
         if min(height, width) < 1:
             raise InputError(f"the size must be positive, got {width} by {height}")
-        check_matrix_size(height, width)
+        request.check_size(height, width)
     except InputError as error:
-        raise LineError(row.line, str(error)) from None
+        raise LineError(row.line, f"{reading}{error}") from None
 
 
-def parse_alist(rows: list[Row], transposed: bool = False) -> Bits:
+def parse_alist(rows: list[Row], request: Request) -> Bits:
     """The matrix as written: the first number counts its columns."""
     width, height = rows[0].integers()
-    check_header(rows[0], *((width, height) if transposed and height <= MAX_LENGTH else (height, width)))
+    check_header(rows[0], height, width, request, "as the header of an alist, ")
     if (
         len(rows) == width + 2
         and len(rows[1].cells) == 2

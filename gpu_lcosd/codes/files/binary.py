@@ -1,79 +1,155 @@
-"""Matrices in .npy, .npz and .mat files."""
+"""Matrices that are arrays: in .npy and .npz, in .mat, and in Octave's text format."""
 
 import io
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from ...limits import MAX_LENGTH, MAX_ROWS, check_matrix_size
+from ...errors import InputError, notify
+from ...limits import MAX_LENGTH, MAX_ROWS
 from ...storage.matlab import mat_variables
-from ...storage.numpy_files import (
-    Variable,
-    check_plain,
-    choose_variable,
-    npz_variables,
-    read_npy,
-    read_npy_header,
-)
+from ...storage.numpy_files import NPY_MAGIC, check_plain, npz_variables, read_npy, read_npy_header
 from ...storage.sparse import from_compressed_rows, from_coordinates
-from ..code import as_bits
-from ..gf2 import Bits
+from ...storage.variables import Variable, choose_variable, own_name
+from ..bits import as_bits
+from .dense import LIFT_HINT
+from .index_lists import look_like_index_lists, parse_index_lists
+from .quasi_cyclic import lift_base_matrix
+from .request import Found, Request
+from .roles import USUAL_NAMES
 from .text import COORDINATES
 
-USUAL_NAMES = {
-    "parity_check": ("h", "pcm", "parity_check", "paritycheck", "parity_check_matrix"),
-    "generator": ("g", "gm", "generator", "generator_matrix"),
-}
+# Of a table of indices. With more entries, the code is past the limits.
+MOST_INDICES = MAX_ROWS * 32
 
 
-def parse_binary(
-    data: bytes, container: str, kind: str, wanted: str | None, transposed: bool
-) -> tuple[Bits, str | None]:
-    """The matrix as written, and the name of its variable if it has one."""
+def parse_binary(data: bytes, container: str, request: Request) -> Found:
     if container == "npy":
-        header = read_npy_header(io.BytesIO(data))
+        file = io.BytesIO(data)
+        header = read_npy_header(file)
         check_plain(header.dtype)
-        return _load(Variable(header.shape, True, lambda: read_npy(io.BytesIO(data))), transposed), None
+        found = _load(Variable(header.shape, True, lambda: read_npy(file, header)), container, request)
+        if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
+            notify("several arrays were saved one after another in this file, and the first is read")
+        return found
     variables = mat_variables(data) if container == "mat" else npz_variables(data)
     if container == "npz" and {"format", "shape", "data"} <= variables.keys():
-        return _load(_scipy_sparse(variables), transposed), None
-    matrices = [
+        return _load(_scipy_sparse(variables), container, request)
+    return parse_variables(variables, container, request)
+
+
+def parse_variables(variables: dict[str, Variable], container: str, request: Request) -> Found:
+    fitting = _candidates(variables, request) if request.variable is None else []
+    name = choose_variable(variables, fitting, request.variable, "the matrix")
+    try:
+        found = _load(variables[name], container, request)
+    except InputError as error:
+        raise InputError(f"variable {name}: {error}") from None
+    if name.rpartition(".")[2] in ("h", "g") and variables[name].is_vector and not found.matrix.all():
+        notify(
+            f"{name} is read as a matrix of one row; if it is a polynomial, save the code's matrix instead"
+        )
+    struct = name.rpartition(".")[0]
+    siblings = [other for other in variables if other != name and other.rpartition(".")[0] == struct]
+    generators = [other for other in siblings if own_name(other) in USUAL_NAMES["generator"]]
+    beside = {
+        other: variables[other] for other in generators if _shares_a_side(variables[other], variables[name])
+    }
+    return replace(found, name=name, generators=beside)
+
+
+def _shares_a_side(variable: Variable, other: Variable) -> bool:
+    return variable.numeric and len(variable.shape) == 2 and max(variable.shape) in other.shape
+
+
+def _candidates(variables: dict[str, Variable], request: Request) -> list[str]:
+    """The likeliest variables: those with a usual name, or else any matrix of bits."""
+    arrays = [
         name for name, v in variables.items() if v.numeric and len(v.shape) == 2 and math.prod(v.shape) > 1
     ]
-    usual = [name for name in matrices if name.lower() in USUAL_NAMES[kind]]
-    wide = [name for name in matrices if min(variables[name].shape) > 1]
-    name = choose_variable(
-        variables,
-        usual or wide or matrices or list(variables)[:1] * (len(variables) == 1),
-        wanted,
-        "the matrix",
-    )
-    return _load(variables[name], transposed), name
+    wide = [name for name in arrays if not variables[name].is_vector]
+    usual = [name for name in arrays if own_name(name) in USUAL_NAMES[request.kind or "parity_check"]]
+    if wide:
+        usual = [name for name in usual if name in wide or not _is_polynomial(name, variables, wide)]
+    if outermost := [name for name in usual if "." not in name]:
+        return outermost
+    # A matrix of any name may be meant as much as a struct's field of the usual one.
+    chosen = usual + [name for name in wide if "." not in name] or wide or arrays
+    if len(chosen) > 1 and request.lift is None:
+        chosen = [name for name in chosen if _holds_bits(variables[name], request)] or chosen
+    return chosen or [name for name, v in variables.items() if v.numeric and len(variables) == 1]
 
 
-def _load(variable: Variable, transposed: bool) -> Bits:
+def _is_polynomial(name: str, variables: dict[str, Variable], wide: list[str]) -> bool:
+    """A cyclic code's h(x) or g(x) is shorter than the code, unlike a matrix of one row."""
+    length, sides = max(variables[name].shape), [size for other in wide for size in variables[other].shape]
+    return name[-1].islower() and length < max(sides)
+
+
+def _holds_bits(variable: Variable, request: Request) -> bool:
+    """One that is too large to look at may."""
+    try:
+        request.check_size(*variable.shape)
+    except InputError:
+        return True
+    try:
+        as_bits(variable.load(), "it")
+    except InputError:
+        return False
+    return True
+
+
+def _load(variable: Variable, container: str, request: Request) -> Found:
     shape = variable.shape
     if len(shape) != 2 or not variable.numeric:
         raise InputError(f"a matrix must be a numeric array of two dimensions, got shape {shape}")
-    array = None
-    # A long list of coordinates is past the limits too, but that would be the wrong thing to say of it.
-    if 2 in shape and 2 < max(shape) <= MAX_ROWS * 16:
-        array = variable.load()
-        if array.dtype.kind in "iuf" and array.min() >= 0 and (array > 1).mean() > 0.4:
+    # A long table of indices is past the limits too, but that would be the wrong thing to say of it.
+    if not 0 < math.prod(shape) <= MOST_INDICES:
+        request.check_size(*shape)
+    array = variable.load()
+    is_whole = (
+        array.size > 0
+        and array.dtype.kind in "biuf"
+        and bool(np.isfinite(array).all() and (array % 1 == 0).all())
+    )
+    if request.lift is not None:
+        if not is_whole:
+            raise InputError("a base matrix must hold whole numbers")
+        request.check_size(shape[0] * request.lift, shape[1] * request.lift)
+        return _within(container, lift_base_matrix(_as_lists(array), request.lift, request))
+    if is_whole and array.size <= MOST_INDICES and (array > 1).mean() > 0.4:
+        if 2 in shape and max(shape) > 2 and array.min() >= 0:
             raise InputError(COORDINATES)
-    check_matrix_size(*(shape[::-1] if transposed else shape))
-    return as_bits(variable.load() if array is None else array, "the matrix")
+        # A row is a list, unless its indices repeat. Fortran and MATLAB often give each list a column.
+        for lists in map(_as_lists, (array, array.T)):
+            if look_like_index_lists(lists):
+                return _within(container, parse_index_lists(lists, request))
+    request.check_size(*shape)
+    try:
+        return Found(as_bits(array, "the matrix"), container)
+    except InputError as error:
+        raise InputError(f"{error}{LIFT_HINT if is_whole and array.min() == -1 else ''}") from None
+
+
+def _as_lists(array: NDArray[Any]) -> list[list[int]]:
+    return [[int(value) for value in row] for row in array.tolist()]
+
+
+def _within(container: str, found: Found) -> Found:
+    return replace(found, layout=f"{container}, {found.layout}")
 
 
 def _scipy_sparse(variables: dict[str, Variable]) -> Variable:
     """The layout of scipy.sparse.save_npz."""
 
     def part(name: str) -> NDArray[Any]:
-        if name not in variables or math.prod(variables[name].shape) > MAX_ROWS * MAX_LENGTH:
-            raise InputError(f"the sparse matrix is damaged: {name!r} is missing or too large")
+        if name not in variables:
+            raise InputError(f"the sparse matrix is damaged: {name!r} is missing")
+        if (entries := math.prod(variables[name].shape)) > MAX_ROWS * MAX_LENGTH:
+            raise InputError(f"the sparse matrix is too large: {name!r} has {entries} entries")
         return variables[name].load()
 
     size, layout = part("shape"), part("format").tobytes().replace(b"\0", b"").decode(errors="replace")[:9]

@@ -1,11 +1,28 @@
 """A matrix written out in full, as text or CSV."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from ...limits import check_matrix_size
+from ...errors import notify
 from ...storage.sniff import numbers_columns
 from ..gf2 import Bits
+from .request import Request
 from .rows import LineError, Row
+
+LIFT_HINT = "; for a base matrix of shifts, give the lifting size with --lift"
+
+
+def has_name(row: Row) -> bool:
+    """A word, or a number with a colon."""
+    return len(row.cells) > 1 and (row.cells[0].isidentifier() or row.cells[0].endswith(":"))
+
+
+def without_row_names(rows: list[Row]) -> list[Row]:
+    named = rows[numbers_columns(rows[0].cells, 0) :]
+    if len({row.cells[0] for row in named}) == len(named) > 1 and all(map(has_name, named)):
+        return [Row(row.line, row.cells[1:]) for row in named]
+    return rows
 
 
 def without_labels(rows: list[Row]) -> list[Row]:
@@ -43,23 +60,33 @@ def is_dense(rows: list[Row]) -> bool:
     return all(set(row.integers()) <= {0, 1} for row in rows)
 
 
-def parse_dense(rows: list[Row]) -> Bits:
+def parse_dense(rows: list[Row], request: Request) -> Bits:
     # The first row decides, so that one bad digit further down is reported where it is.
     packed = _is_packed(rows[:1]) and max(map(len, rows[0].cells)) > 1
     width = len(_bits(rows[0], packed))
-    check_matrix_size(len(rows), width)
+    request.check_size(len(rows), width)
     matrix = np.empty((len(rows), width), np.uint8)
     for index, row in enumerate(rows):
         values = Row(row.line, list("".join(row.cells))).integers() if packed else row.integers()
         if wrong := [value for value in values if value not in (0, 1)]:
-            hint = "; a base matrix needs the .qc header 'columns rows Z'" if -1 in wrong else ""
+            hint = LIFT_HINT if -1 in wrong or len(wrong) > 1 or any("-1" in r.cells for r in rows) else ""
             raise LineError(row.line, f"a matrix must hold only 0 and 1, got {wrong[0]:.9g}{hint}")
         if len(values) != width:
             raise LineError(
                 row.line, f"this row has {len(values)} entries, but line {rows[0].line} has {width}"
             )
         matrix[index] = values
+    _note_two_blocks(rows)
     return matrix
+
+
+def _note_two_blocks(rows: list[Row]) -> None:
+    gaps = [index for index, (row, after) in enumerate(pairwise(rows), 1) if after.line > row.line + 1]
+    if len(gaps) == 1 and 1 < gaps[0] < len(rows) - 1:
+        notify(
+            f"the rows from line {rows[gaps[0]].line} on stand apart, and are read as more of the same"
+            " matrix; if they are a second one, keep one in each file"
+        )
 
 
 def format_dense(matrix: Bits, separator: str) -> str:

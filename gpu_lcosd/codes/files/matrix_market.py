@@ -4,10 +4,11 @@ import numpy as np
 
 from ..gf2 import Bits
 from .alist import check_header
+from .request import Request
 from .rows import LineError, Row
 
 
-def parse_matrix_market(banner: str, rows: list[Row]) -> Bits:
+def parse_matrix_market(banner: str, rows: list[Row], request: Request) -> Bits:
     words = banner.lower().split()[1:]
     allowed = (
         ["matrix"],
@@ -21,7 +22,7 @@ def parse_matrix_market(banner: str, rows: list[Row]) -> Bits:
     if len(rows[0].cells) != 2 + listed:
         raise LineError(rows[0].line, f"the size line must have {2 + listed} numbers")
     height, width, *declared = rows[0].integers()
-    check_header(rows[0], height, width)
+    check_header(rows[0], height, width, request)
     if symmetric and height != width:
         raise LineError(rows[0].line, "a symmetric matrix must be square")
     count = declared[0] if listed else height * (height + 1) // 2 if symmetric else height * width

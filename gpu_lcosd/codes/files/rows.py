@@ -10,7 +10,11 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 # What Python, MATLAB, C and Sage put around a matrix.
 _OPENING = re.compile(r"^[^\[\]{}()]*(\[\w*\])*\s*:?=\s*(?=[\w.(\s]*[\[{]|$)|[A-Za-z_][\w.]*\(\s*(?=[\[{])")
-_CLOSING = re.compile(r"(?<=[\]}])\s*(,\s*(dtype|shape)\s*=.*|\)[\s);]*)$")
+_CLOSING = re.compile(r"(?<=[\]}])\s*(,\s*(dtype|shape)\s*=.*|,\s*order\s*=\s*2\s*\)|\)[\s);]*)$")
+_NAME = re.compile(r"([A-Za-z_][\w.]*)\s*(\[\w*\])*\s*:?=")
+_LIST_NUMBER = re.compile(r"[0-9]+:")
+# Standards print a zero block as a dash.
+DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
 _DECIMAL_COMMAS = re.compile(r"[01],0+([eE][+-]?0+)?")
 _SECOND_MATRIX = "a second matrix starts here; keep one in each file"
 _TRUTH = {"true": "1", "false": "0"}
@@ -36,22 +40,43 @@ class Row:
         return values
 
 
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
 def split_lines(text: str) -> list[str]:
     return re.split(r"\r\n|\r|\n", text)
+
+
+def _without_comment(line: str) -> str:
+    return COMMENT.sub("", line.translate(_SPELLINGS)).strip()
+
+
+def assigned_name(lines: list[str]) -> str | None:
+    """The last name that these lines assign a matrix to."""
+    openings = (_OPENING.search(line) for line in map(_without_comment, lines) if "=" in line)
+    names = [_NAME.search(opening[0]) for opening in openings if opening]
+    return names[-1][1] if names and names[-1] else None
+
+
+def refuse_a_row_taken_for_a_title(lines: list[str]) -> None:
+    """For the lines above a table with no header, which would not miss a damaged first row."""
+    for number, line in enumerate(map(_without_comment, lines), 1):
+        cells = re.findall(r"[^\s,;\[\]]+", line)
+        if 2 * sum(map(is_number, cells)) > len(cells):
+            raise LineError(
+                number, "it is mostly numbers, but no row; mend it, or start it with # if it is a title"
+            )
 
 
 def read_rows(text: str) -> list[Row]:
     """Comments, blank lines and titles before the first row are left out."""
     lines: list[tuple[int, str]] = []
     for number, raw in enumerate(split_lines(text), 1):
-        line = COMMENT.sub("", raw.translate(_SPELLINGS)).strip()
+        line = _without_comment(raw)
         if ("=" in line or "(" in line) and (opening := _OPENING.search(line)):
-            if (
-                "=" in opening[0]
-                and lines
-                and lines[-1][1].rstrip(";) ").endswith("]")
-                and not _is_title(lines[-1][1])
-            ):
+            follows_a_row = "=" in opening[0] and lines and not _is_title(lines[-1][1])
+            if follows_a_row and (lines[-1][1].rstrip(";) ").endswith("]") or _has_rows(lines)):
                 raise LineError(number, _SECOND_MATRIX)
             line = _OPENING.sub("", line)
         line = _CLOSING.sub("", line) if ")" in line else line
@@ -64,10 +89,18 @@ def read_rows(text: str) -> list[Row]:
     return [row for number, line in lines for row in _plain_rows(number, line)]
 
 
+def _has_rows(lines: list[tuple[int, str]]) -> bool:
+    """A console prints scalars too, each under its name."""
+    return any(not _is_title(line) and (" " in line or "," in line) for _, line in lines[-1:])
+
+
 def _is_title(line: str) -> bool:
     """A damaged first row must not pass for a title, or the code would lose a check unnoticed."""
     cells = [cell for cell in re.split(r"[\s,;\[\]]+", line) if cell.strip(".")]
     words = [cell for cell in cells if not _NUMBER.fullmatch(cell) and cell.lower() not in _TRUTH]
+    # A list's number, or a zero block of a base matrix, makes no title of a row of numbers.
+    if all(_LIST_NUMBER.fullmatch(word) or word in DASHES for word in words) and len(words) < len(cells):
+        return False
     if not words:
         return False
     others = [cell for cell in cells if cell not in words]

@@ -1,0 +1,59 @@
+"""Checks of the bits, matrices and positions that users give."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, check_integer
+from ..limits import check_matrix_size
+from .gf2 import Bits
+
+
+class SparseMatrix(Protocol):
+    """Any of SciPy's."""
+
+    def toarray(self) -> Any: ...
+
+
+MatrixLike = ArrayLike | SparseMatrix
+
+
+def as_bits(values: ArrayLike, what: str) -> Bits:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length") from None
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{what} must hold the numbers 0 and 1, got dtype {array.dtype}")
+    ones = array == 1
+    wrong = ~ones & (array != 0)
+    if wrong.any():
+        index = tuple(int(i) for i in np.argwhere(wrong)[0])
+        raise InputError(f"{what} must hold only 0 and 1, got {array[index]} at index {index}")
+    return np.ascontiguousarray(ones).view(np.uint8).reshape(array.shape)
+
+
+def as_matrix(matrix: Any, what: str) -> Bits:
+    if hasattr(matrix, "toarray") and len(matrix.shape) == 2:
+        check_matrix_size(*matrix.shape)
+        matrix = matrix.toarray()
+    bits = as_bits(matrix, what)
+    if bits.ndim != 2:
+        raise InputError(f"{what} must have two dimensions, got shape {bits.shape}")
+    check_matrix_size(*bits.shape)
+    return bits
+
+
+def as_positions(given: Any, count: int, n: int, what: str) -> list[int]:
+    """So many different positions, in the order given."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"the {what} must be a list of numbers, got {given!r}")
+    values = given.tolist() if hasattr(given, "tolist") else given
+    positions = [check_integer(f"each of the {what}", value, 0, n - 1) for value in values]
+    if len(positions) != count or len(set(positions)) != count:
+        raise InputError(
+            f"there must be {count} different {what}, got {len(positions)} with {len(set(positions))} values"
+        )
+    return positions
