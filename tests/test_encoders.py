@@ -102,6 +102,8 @@ def test_the_command_takes_a_message_that_comes_last(lcosd):
     for positions in "last", "3:6":
         decoded = lcosd(f"decode h.txt llr.txt --messages --message-positions {positions}")
         assert decoded.out.split() == ["1000", "0100", "0010", "0001"]
+    lcosd("code bch-15-7 --shorten 0:1 --message-positions last --out-generator g.npy")
+    np.testing.assert_array_equal(np.load("g.npy")[:, -5:], np.eye(5))
 
 
 def test_a_frozen_set_chooses_the_rows_of_the_kronecker_power(lcosd):

@@ -212,7 +212,10 @@ def test_a_matrix_alone_is_no_frames(decode):
 
 
 def test_a_named_column_of_frame_numbers_is_no_llr(decode):
-    np.testing.assert_array_equal(decode(pandas.DataFrame(LLR).rename_axis("frame").to_csv()), SENT)
+    table = pandas.DataFrame(LLR).rename_axis("frame").to_csv()
+    np.testing.assert_array_equal(decode(table), SENT)
+    with pytest.raises(InputError, match="line 62: 'Total' is no frame's number"):
+        decode(table + lines([["Total", *LLR.sum(axis=0)]], ","))
 
 
 def test_arrays_saved_one_after_another_are_named_for_what_they_are(decode):

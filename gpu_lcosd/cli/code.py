@@ -50,7 +50,8 @@ def code(
         ]
         print_rows(families, layout, dict.fromkeys(families[0], ""))
         return
-    loaded = CodeFlags(generator, variable, transposed, lift, frozen, message_positions).load(name)
+    flags = CodeFlags(generator, variable, transposed, lift, frozen, message_positions)
+    loaded = flags.load(name)
     origin = loaded.origin
     if shorten:
         positions = parsing.counts("--shorten", shorten)
@@ -60,6 +61,7 @@ def code(
         loaded = _announced("punctured", positions, loaded, loaded.puncture(positions))
     if extend:
         loaded = loaded.extend()
+    loaded = flags.with_messages_placed(loaded)
     for path, kind in (out, "parity_check"), (out_generator, "generator"):
         if path:
             save_code(loaded, path, kind)

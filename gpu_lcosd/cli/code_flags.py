@@ -27,7 +27,9 @@ class CodeFlags:
         kind = None if self.generator is None else "generator" if self.generator else "parity_check"
         stored_encoder = for_messages and kind is None and self.message_positions is None
         request = Request(kind, self.variable, self.transposed, self.lift, stored_encoder)
-        code = open_code(source, request, parsing.optional(parsing.counts, "--frozen", self.frozen))
+        return open_code(source, request, parsing.optional(parsing.counts, "--frozen", self.frozen))
+
+    def with_messages_placed(self, code: "Code") -> "Code":
         if (positions := self.message_positions) is None:
             return code
         return code.with_message_positions(
@@ -36,7 +38,7 @@ class CodeFlags:
 
     def open(self, source: str, for_messages: bool = False) -> "Code":
         """A file seldom says whether it holds H or G, so the user is told how it was read."""
-        code = self.load(source, for_messages)
+        code = self.with_messages_placed(self.load(source, for_messages))
         if code.origin:
             notify(f"{code.origin}: n = {code.n}, k = {code.k}")
         return code

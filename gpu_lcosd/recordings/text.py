@@ -50,7 +50,7 @@ def _is_number(cell: str) -> bool:
 
 def text_rows(text: TextIO, n: int | None, are_bits: bool) -> Iterator[tuple[int, NDArray[np.float64]]]:
     """Each line of numbers, with its line number. All have the same length."""
-    width, has_index = None, False
+    width, has_index, is_numbered = None, False, False
     for number in count(1):
         if not (line := text.readline(MAX_LINE)):
             return
@@ -78,6 +78,11 @@ def text_rows(text: TextIO, n: int | None, are_bits: bool) -> Iterator[tuple[int
             if labels:
                 notify(f"line {number} numbers the columns, and is skipped as a header")
             continue
+        if is_numbered and not _is_number(cells[0]):
+            raise InputError(
+                f"line {number}: {cells[0][:20]!r} is no frame's number; remove any row of totals"
+            )
+        is_numbered = has_index and _is_number(cells[0])
         cells = cells[has_index:]
         try:
             values = np.array(cells, np.float64)

@@ -91,7 +91,7 @@ class ClusterWorkers:
         if not hasattr(self._client, "get_executor"):
             raise InputError(f"client must be a distributed.Client, got {type(client).__name__}")
         self._executor = self._client.get_executor(pure=False)
-        self._resources.callback(self._executor.shutdown, wait=False)
+        self._resources.callback(self._cancel_all)
         # Dask reports a batch's end on its event loop, which must not be called back into.
         self._resubmitter = self._resources.enter_context(ThreadPoolExecutor(1))
         # Dask gives a worker one batch for each of its threads, so a batch takes one thread.
@@ -117,16 +117,24 @@ class ClusterWorkers:
         self._send(task, outcome, submissions=1)
         return outcome
 
+    @property
+    def _is_connected(self) -> bool:
+        return self._client.status == "running"
+
+    def _cancel_all(self) -> None:
+        if self._is_connected:
+            self._executor.shutdown(wait=False)
+
     def _send(self, task: Task, outcome: Future[Batch], submissions: int) -> None:
-        if self._client.status != "running":
+        if not self._is_connected:
             _settle(outcome, _lost_scheduler())
             return
         try:
             attempt = self._executor.submit(run_remotely, task, self._choice, NOISE_VERSION)
         except Exception as error:  # on the resubmitter's thread, nobody else would see it
-            _settle(outcome, error if self._client.status == "running" else _lost_scheduler())
+            _settle(outcome, error if self._is_connected else _lost_scheduler())
             return
-        outcome.add_done_callback(lambda ended: ended.cancelled() and attempt.cancel())
+        outcome.add_done_callback(lambda ended: ended.cancelled() and self._is_connected and attempt.cancel())
         attempt.add_done_callback(partial(self._receive, task, outcome, submissions))
 
     def _receive(self, task: Task, outcome: Future[Batch], submissions: int, attempt: Future[Batch]) -> None:
