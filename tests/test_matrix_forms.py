@@ -126,7 +126,7 @@ def test_more_ways_to_write_h7(read, content, origin):
 
 
 def test_one_check_is_still_a_matrix_but_a_polynomial_gets_a_note(read):
-    assert read(mat(h=np.ones(7), sent=G7)).k == 6
+    assert read(mat(h=np.ones(7), sent=np.tile(G7, (5, 1)))).k == 6
     with pytest.warns(Notice, match="polynomial"):
         read(mat(h=[1, 0, 1, 1, 1], n=7))
 
@@ -259,6 +259,7 @@ def sparse_npz_that_claims(entries):
         (mat(codes=np.array([(H7,), (H7,)], [("H", object)])), "codes .an array of structs"),
         (mat(cells=np.array([1, "a"], object)), "cells .a cell array"),
         (mat(code={"H": H7}, sent=G7), "code.H, sent.*--variable"),
+        (mat(A=H7 + np.eye(3, 7), sent=G7), "A, sent.*--variable"),
         (octave("H", H7)[:-6], "variable H: it should have 21 numbers"),
         ("1 0 " * 600, "one row of 1200 entries.*flattened"),
         ("1200 2400/6 3", "2400 x 1200 matrix is too large"),

@@ -204,7 +204,9 @@ def test_the_frames_are_found_beside_the_matrix_and_named(decode, lcosd, content
     assert f"the variable {name}\n" in lcosd("decode ebch-64-36 frames").err
 
 
-def test_a_matrix_alone_is_no_frames(decode):
+def test_a_matrix_is_no_frames(decode):
+    with pytest.warns(Notice, match="a matrix saved with the LLRs"):
+        decode(lines(CODE.parity_check) + lines(LLR))
     with pytest.raises(InputError, match="variable H: every value is 0 or 1"):
         decode(mat(H=CODE.parity_check * 1.0))
     with pytest.raises(InputError, match=r"variable llr: its shape \(60, 63\)"):

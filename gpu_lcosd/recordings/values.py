@@ -30,7 +30,7 @@ class Values:
             raise InputError("probabilities need no noise level; leave it out")
         self._is_assumed = kind is None
         # In the other kinds, a larger value always means bit 1.
-        self.is_negated = positive_is_one and self.kind == "llr"
+        self._is_negated = positive_is_one and self.kind == "llr"
         self._least, self._most, self._only_bits = np.inf, -np.inf, True
 
     def check_for_soft_output(self) -> None:
@@ -56,7 +56,7 @@ class Values:
             chunk = OFFSET - chunk.astype(np.float32)
         elif chunk.dtype.kind in "bu":
             chunk = chunk.astype(np.float32)
-        scale = (1.0 if self._sigma is None else 2 / self._sigma**2) * (-1 if self.is_negated else 1)
+        scale = (1.0 if self._sigma is None else 2 / self._sigma**2) * (-1 if self._is_negated else 1)
         with np.errstate(over="ignore", invalid="ignore"):
             return chunk if scale == 1 else chunk * np.float32(scale)
 
@@ -70,7 +70,7 @@ class Values:
                 f"{name} has no negative value, so every frame gets the same word."
                 f" That may be right at a high SNR; if they are {guess}, say so with {_WAYS}"
             )
-        elif self._most <= 0 > self._least and not self.is_negated:
+        elif self._most <= 0 > self._least and not self._is_negated:
             notify(
                 f"{name} has no positive value. That may be right at a high SNR;"
                 " if they are logarithms of probabilities, subtract those of bit 1 from those of bit 0"
@@ -87,6 +87,8 @@ class Values:
     def _watch(self, chunk: Frames) -> None:
         if self._least < 0 < self._most:
             return
+        if self._least > self._most and self.kind == "llr":
+            _note_a_matrix_on_top(chunk)
         self._least, self._most = min(self._least, float(chunk.min())), max(self._most, float(chunk.max()))
         self._only_bits = self._only_bits and self._least >= 0 and bool(((chunk == 0) | (chunk == 1)).all())
         if chunk.dtype.kind == "b" or (self._only_bits and self._least < self._most):
@@ -99,6 +101,12 @@ class Values:
                 f"its type is {chunk.dtype}, so no value is negative and all would decode to zeros;"
                 f" say what they are with {_WAYS}"
             )
+
+
+def _note_a_matrix_on_top(first_chunk: Frames) -> None:
+    """MATLAB's save -ascii writes several variables one under another, with no names."""
+    if len(first_chunk) > 2 and np.unique(first_chunk[:2]).tolist() == [0, 1] and first_chunk.min() < -1:
+        notify("the first frames hold only 0 and 1; if they are a matrix saved with the LLRs, remove them")
 
 
 def _check_all(chunk: Frames, right: NDArray[np.bool_], rule: str) -> None:

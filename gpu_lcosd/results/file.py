@@ -83,6 +83,7 @@ class SavedResults(Results):
             raise FileError(f"{error}{self._rescue()}") from error
 
     def _checkpoint(self) -> None:
+        self._format_new_rows()  # once for each row, so it is no part of what a save costs
         start = time.process_time()
         try:
             self._save()
@@ -148,11 +149,14 @@ class SavedResults(Results):
         self._known, self._lines = data, {}
         return True
 
-    def _as_bytes(self) -> bytes:
+    def _format_new_rows(self) -> None:
         for identity in self._points.keys() - self._lines.keys():
             extras = self._extras.get(identity, {})
             cells = [extras.get(name, "") for name in self._added]
             self._lines[identity] = format_row(self._points[identity], cells)
+
+    def _as_bytes(self) -> bytes:
+        self._format_new_rows()
         rows = "".join(self._lines[identity] for identity in self._points)
         return (format_line([*COLUMNS, *self._added]) + rows).encode()
 

@@ -12,7 +12,7 @@ from ..errors import InputError
 from .sparse import from_coordinates
 from .variables import Variable
 
-_START = re.compile(r"^\W*?[#%] *name: *(\S+)\s+[#%] *type: *(.*\S)", re.MULTILINE)
+_START = re.compile(r"^[^\w\n]*?[#%] *name: *(\S+)\s+[#%] *type: *(.*\S)", re.MULTILINE)
 _KEYWORD = re.compile(r"\s*[#%] *(\w+): *(\d{1,18})\b")
 _COMMENT = re.compile(r"[#%].*")
 _NUMERIC = re.compile(r"(global )?(sparse )?(float |bool |u?int\d+ )?matrix")
@@ -22,7 +22,7 @@ def is_octave_text(text: str) -> bool:
     start = _START.search(text := text.replace("\r", "\n"))
     return (
         start is not None
-        and re.search(r"^\s*[#%] *(rows|ndims|name):", text[start.end() :], re.MULTILINE) is not None
+        and re.search(r"^[ \t]*[#%] *(rows|ndims|name):", text[start.end() :], re.MULTILINE) is not None
     )
 
 

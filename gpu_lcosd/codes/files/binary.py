@@ -66,7 +66,7 @@ def _shares_a_side(variable: Variable, other: Variable) -> bool:
 
 
 def _candidates(variables: dict[str, Variable], request: Request) -> list[str]:
-    """The likeliest variables: those with a usual name, or else any matrix of bits."""
+    """The likeliest variables: those with a usual name, or else any that may be a matrix."""
     arrays = [
         name for name, v in variables.items() if v.numeric and len(v.shape) == 2 and math.prod(v.shape) > 1
     ]
@@ -79,27 +79,29 @@ def _candidates(variables: dict[str, Variable], request: Request) -> list[str]:
     # A matrix of any name may be meant as much as a struct's field of the usual one.
     chosen = usual + [name for name in wide if "." not in name] or wide or arrays
     if len(chosen) > 1 and request.lift is None:
-        chosen = [name for name in chosen if _holds_bits(variables[name], request)] or chosen
+        chosen = [name for name in chosen if _may_be_a_matrix(variables[name], request)] or chosen
     return chosen or [name for name, v in variables.items() if v.numeric and len(variables) == 1]
 
 
 def _is_polynomial(name: str, variables: dict[str, Variable], wide: list[str]) -> bool:
     """A cyclic code's h(x) or g(x) is shorter than the code, unlike a matrix of one row."""
     length, sides = max(variables[name].shape), [size for other in wide for size in variables[other].shape]
-    return name[-1].islower() and length < max(sides)
+    return name[-1].islower() and length not in sides and length < max(sides)
 
 
-def _holds_bits(variable: Variable, request: Request) -> bool:
-    """One that is too large to look at may."""
+def _may_be_a_matrix(variable: Variable, request: Request) -> bool:
+    """LLRs and samples are not. One with a stray 2 may be, and so may one that is too large to look at."""
     try:
         request.check_size(*variable.shape)
+        array = variable.load()
     except InputError:
         return True
-    try:
-        as_bits(variable.load(), "it")
-    except InputError:
-        return False
-    return True
+    return _is_whole(array) and bool(array.min() >= 0)
+
+
+def _is_whole(array: NDArray[Any]) -> bool:
+    is_real = array.size > 0 and array.dtype.kind in "biuf"
+    return is_real and bool(np.isfinite(array).all() and (array % 1 == 0).all())
 
 
 def _load(variable: Variable, container: str, request: Request) -> Found:
@@ -110,11 +112,7 @@ def _load(variable: Variable, container: str, request: Request) -> Found:
     if not 0 < math.prod(shape) <= MOST_INDICES:
         request.check_size(*shape)
     array = variable.load()
-    is_whole = (
-        array.size > 0
-        and array.dtype.kind in "biuf"
-        and bool(np.isfinite(array).all() and (array % 1 == 0).all())
-    )
+    is_whole = _is_whole(array)
     if request.lift is not None:
         if not is_whole:
             raise InputError("a base matrix must hold whole numbers")

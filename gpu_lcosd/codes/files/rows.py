@@ -75,8 +75,7 @@ def read_rows(text: str) -> list[Row]:
     for number, raw in enumerate(split_lines(text), 1):
         line = _without_comment(raw)
         if ("=" in line or "(" in line) and (opening := _OPENING.search(line)):
-            follows_a_row = "=" in opening[0] and lines and not _is_title(lines[-1][1])
-            if follows_a_row and (lines[-1][1].rstrip(";) ").endswith("]") or _has_rows(lines)):
+            if "=" in opening[0] and lines and _ends_a_matrix(lines[-1][1]):
                 raise LineError(number, _SECOND_MATRIX)
             line = _OPENING.sub("", line)
         line = _CLOSING.sub("", line) if ")" in line else line
@@ -89,9 +88,9 @@ def read_rows(text: str) -> list[Row]:
     return [row for number, line in lines for row in _plain_rows(number, line)]
 
 
-def _has_rows(lines: list[tuple[int, str]]) -> bool:
-    """A console prints scalars too, each under its name."""
-    return any(not _is_title(line) and (" " in line or "," in line) for _, line in lines[-1:])
+def _ends_a_matrix(line: str) -> bool:
+    """A lone number does not, since a console prints scalars under their names too."""
+    return not _is_title(line) and (line.rstrip(";) ").endswith("]") or " " in line or "," in line)
 
 
 def _is_title(line: str) -> bool:

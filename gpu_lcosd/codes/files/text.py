@@ -58,7 +58,7 @@ def _from_gap(text: str) -> list[Row]:
 
 
 def _parse_rows(text: str, rows: list[Row], request: Request) -> Found:
-    if banner := re.search(r"^\W*(%%MatrixMarket[\w \t-]*)", text, re.MULTILINE | re.IGNORECASE):
+    if banner := re.search(r"^[^\w\n]*(%%MatrixMarket[\w \t-]*)", text, re.MULTILINE | re.IGNORECASE):
         return Found(parse_matrix_market(banner[1], rows, request), "MatrixMarket")
     if request.lift is not None:
         return parse_base_matrix(rows, request.lift, request)
