@@ -22,7 +22,9 @@ class Quantizer:
 
     @classmethod
     def checked(cls, given: Any) -> "Quantizer":
-        """From a pair, or from the text BITS:STEP."""
+        """From a pair, or from the text BITS:STEP. One that was made here passes through."""
+        if isinstance(given, Quantizer):
+            return given
         parts = _numbers_in(given) if isinstance(given, str) else given
         if not isinstance(parts, Sequence) or len(parts) != 2:
             raise InputError(

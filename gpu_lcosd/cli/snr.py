@@ -59,7 +59,7 @@ def snr(
     lists = parsing.decoder_lists(delta, max_list, stop, retries, order)
     # A mistake in the last of them is found before the first runs.
     decoders = decoder_grid(loaded, **lists)
-    lists["quantize"] = [each and str(each) for each in quantizers(parsing.quantizers(quantize))]
+    lists["quantize"] = quantizers(parsing.quantizers(quantize))
     common: dict[str, Any] = {
         "errors": parsing.optional(parsing.count, "--errors", errors),
         "frames": parsing.optional(parsing.count, "--frames", frames),

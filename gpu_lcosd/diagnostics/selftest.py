@@ -23,7 +23,7 @@ CASES = (("hamming-7-4", 2, 16, 0.0), ("ebch-128-64", 8, 512, 1.0), ("random-200
 # Code, order and Eb/N0, of classic OSD.
 ORDER_CASE = ("random-70-36", 3, 2.0)
 RULES = ("dai", "trivial", 4.0)
-FRAMES, SIMULATED_FRAMES = 12, 100
+FRAMES, SIMULATED_FRAMES = 12, 200
 PACKAGES = (
     "gpu-lcosd",
     "numpy",

@@ -8,24 +8,22 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..codes import Code
 from ..errors import InputError, check_choice
 from ..storage.atomic import FileError, file_errors
 from ..storage.matlab import mat_variables
-from ..storage.numpy_files import NPY_MAGIC, check_plain, npz_variables, read_npy, read_npy_header
+from ..storage.numpy_files import check_plain, npz_variables, read_npy, read_npy_header
 from ..storage.octave import is_octave_text, octave_variables
-from ..storage.sniff import HEAD_BYTES, container, text_encoding
+from ..storage.sniff import HEAD_BYTES, NPY_MAGIC, container, text_encoding
 from ..storage.variables import Variable, choose_variable
 from . import raw_types
 from .text import text_chunks, text_rows
-from .values import Values
+from .values import Frames, Values
 from .variables import likeliest_frames
 
 RAW_TYPES = ("float32", "float64", "float16", "int8", "int16", "int32", "uint8", "complex64", "complex128")
 CHUNK_BYTES = 16 << 20
-Frames = NDArray[Any]
 
 
 class _Rejoined(io.RawIOBase):

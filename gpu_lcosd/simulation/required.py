@@ -100,7 +100,7 @@ def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> Require
 def _checked(settings: dict[str, Any]) -> dict[str, Any]:
     settings = dict(settings)
     if len(receivers := quantizers(settings.get("quantize"))) == 1:
-        settings["quantize"] = receivers[0] and str(receivers[0])
+        settings["quantize"] = receivers[0]
     for name, value in settings.items():
         if name in ("ebn0_db", "esn0_db", "min_fer"):
             raise InputError(f"required_ebn0 chooses its own points, so it takes no {name}")

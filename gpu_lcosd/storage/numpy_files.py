@@ -14,10 +14,10 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .sniff import NPY_MAGIC
 from .variables import Variable
 
 NPY_HEADER_BYTES = 128
-NPY_MAGIC = b"\x93NUMPY"
 
 
 @dataclass(frozen=True)

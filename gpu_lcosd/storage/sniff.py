@@ -6,6 +6,7 @@ import re
 from ..errors import InputError
 
 HEAD_BYTES = 4096
+NPY_MAGIC = b"\x93NUMPY"
 # What starts a comment in a file of numbers. A spreadsheet's #N/A is a damaged cell, not a comment.
 COMMENT = re.compile(r"(#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#*[,;\t][-+0-9])|%|//|```).*")
 
@@ -62,7 +63,7 @@ def container(head: bytes) -> str | None:
     for signature, reason in _UNSUPPORTED:
         if head.startswith(signature):
             raise InputError(reason)
-    if head.startswith(b"\x93NUMPY"):
+    if head.startswith(NPY_MAGIC):
         return "npy"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "npz"

@@ -81,6 +81,6 @@ CAPOLAR = Family(
     "capolar",
     "polar with the 5G NR CRC-11; K leaves out the CRC",
     "capolar-128-64",
-    lambda: [(n, k) for n in LENGTHS for k in range(1, n - 10)],
+    lambda: [(n, k) for n in LENGTHS for k in range(1, n - CRC_BITS + 1)],
     crc_aided_polar,
 )

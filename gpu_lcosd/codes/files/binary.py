@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from ...errors import InputError, notify
 from ...limits import MAX_LENGTH, MAX_ROWS
 from ...storage.matlab import mat_variables
-from ...storage.numpy_files import NPY_MAGIC, check_plain, npz_variables, read_npy, read_npy_header
+from ...storage.numpy_files import check_plain, npz_variables, read_npy, read_npy_header
+from ...storage.sniff import NPY_MAGIC
 from ...storage.sparse import from_compressed_rows, from_coordinates
 from ...storage.variables import Variable, choose_variable, own_name
 from ..bits import as_bits
@@ -54,15 +55,12 @@ def parse_variables(variables: dict[str, Variable], container: str, request: Req
         )
     struct = name.rpartition(".")[0]
     siblings = [other for other in variables if other != name and other.rpartition(".")[0] == struct]
-    generators = [other for other in siblings if own_name(other) in USUAL_NAMES["generator"]]
-    beside = {
-        other: variables[other] for other in generators if _shares_a_side(variables[other], variables[name])
+    generators = {
+        other: variables[other]
+        for other in siblings
+        if variables[other].numeric and own_name(other) in USUAL_NAMES["generator"]
     }
-    return replace(found, name=name, generators=beside)
-
-
-def _shares_a_side(variable: Variable, other: Variable) -> bool:
-    return variable.numeric and len(variable.shape) == 2 and max(variable.shape) in other.shape
+    return replace(found, name=name, generators=generators)
 
 
 def _candidates(variables: dict[str, Variable], request: Request) -> list[str]:
@@ -112,13 +110,12 @@ def _load(variable: Variable, container: str, request: Request) -> Found:
     if not 0 < math.prod(shape) <= MOST_INDICES:
         request.check_size(*shape)
     array = variable.load()
-    is_whole = _is_whole(array)
     if request.lift is not None:
-        if not is_whole:
+        if not _is_whole(array):
             raise InputError("a base matrix must hold whole numbers")
         request.check_size(shape[0] * request.lift, shape[1] * request.lift)
         return _within(container, lift_base_matrix(_as_lists(array), request.lift, request))
-    if is_whole and array.size <= MOST_INDICES and (array > 1).mean() > 0.4:
+    if array.size <= MOST_INDICES and _is_whole(array) and (array > 1).mean() > 0.4:
         if 2 in shape and max(shape) > 2 and array.min() >= 0:
             raise InputError(COORDINATES)
         # A row is a list, unless its indices repeat. Fortran and MATLAB often give each list a column.
@@ -129,7 +126,8 @@ def _load(variable: Variable, container: str, request: Request) -> Found:
     try:
         return Found(as_bits(array, "the matrix"), container)
     except InputError as error:
-        raise InputError(f"{error}{LIFT_HINT if is_whole and array.min() == -1 else ''}") from None
+        hint = LIFT_HINT if _is_whole(array) and array.min() == -1 else ""
+        raise InputError(f"{error}{hint}") from None
 
 
 def _as_lists(array: NDArray[Any]) -> list[list[int]]:
