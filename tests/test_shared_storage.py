@@ -170,6 +170,19 @@ def test_a_file_that_cannot_be_replaced_is_found_before_any_frame_runs(out, monk
     assert out.read_bytes() == before and os.listdir(out.parent) == ["run.csv"]
 
 
+def test_a_new_file_is_not_seen_before_it_has_rows(out, monkeypatch):
+    real, seen = os.replace, []
+
+    def watched(source, target):
+        real(source, target)
+        seen.append(len(read_results(out)) if out.exists() else None)
+
+    monkeypatch.setattr(os, "replace", watched)
+    run(3, out=out)
+    assert seen[0] is None and set(seen[1:]) == {1}
+    assert os.listdir(out.parent) == ["run.csv"]
+
+
 def test_a_failed_write_of_failed_frames_is_tried_again(out, monkeypatch):
     real, calls = os.fsync, []
 

@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, notify
@@ -54,7 +55,7 @@ class SavedResults(Results):
         self._failing_since: float | None = None
         self._take_in_changes()
         try:
-            persistently(self._replace_with_itself)  # fails now, rather than after work that cannot be kept
+            persistently(self._rehearse_save)  # fails now, rather than after work that cannot be kept
         except FileError as error:
             if error.number not in (errno.EBUSY, errno.EXDEV):
                 raise
@@ -118,14 +119,19 @@ class SavedResults(Results):
                 f"something else has written to {os.fspath(self._path)}; its rows are kept beside this run's"
             )
 
-    def _replace_with_itself(self) -> None:
+    def _rehearse_save(self) -> None:
         with turn_at(self._path) as scratch:
-            data = self._current()
-            with replacing(self._path, scratch) as file:
-                file.write(data or b"")
-            if data is None:
-                with file_errors(self._path, "write"):
-                    os.unlink(os.path.realpath(self._path))
+            if (data := self._current()) is not None:
+                with replacing(self._path, scratch) as file:
+                    file.write(data)
+                return
+            # Under another name, since a script that watches the file must not see it come and go.
+            folder, name = os.path.split(os.path.realpath(self._path))
+            written, moved = Path(scratch, name), Path(folder, f".{name}.trial")
+            with file_errors(self._path, "write"):
+                written.touch()
+                os.replace(written, moved)
+                moved.unlink()
 
     def _current(self) -> bytes | None:
         """None only if the file is surely not there."""
