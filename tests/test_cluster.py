@@ -64,6 +64,40 @@ def test_a_worker_that_is_killed_mid_run_changes_nothing(client):
     assert counts(spread) == counts(simulate(**options)[0])
 
 
+def test_results_that_are_lost_on_their_way_change_nothing(client, monkeypatch, caplog):
+    real, calls = client.scheduler.gather, []
+
+    async def flaky(**arguments):
+        calls.append(arguments)
+        if len(calls) in (1, 3):
+            raise distributed.comm.CommClosedError("Stream is closed")
+        return await real(**arguments)
+
+    def never_stuck(point, fraction):
+        assert point.seconds < 60
+
+    monkeypatch.setattr(client.scheduler, "gather", flaky, raising=False)
+    options = {"code": "golay-24-12", "ebn0_db": 4, "errors": 200, "backend": "cpu", "batch_size": 5000}
+    [spread] = simulate(client=client, progress=never_stuck, **options)
+    assert len(calls) > 3 and counts(spread) == counts(simulate(**options)[0])
+    assert not [record for record in caplog.records if record.name == "tornado.application"]
+
+
+def test_a_workers_own_error_is_reported_and_not_tried_again(client, monkeypatch):
+    def broken(*arguments):
+        raise OSError("no room for the kernel cache")
+
+    monkeypatch.setattr(cluster, "run_remotely", broken)
+    with pytest.raises(BackendError, match="a worker failed with OSError: no room"):
+        simulate("golay-24-12", 4, backend="cpu", client=client)
+
+
+def test_a_run_leaves_no_batch_on_the_cluster(client):
+    simulate("golay-24-12", [1, 2], errors=10, batch_size=50_000, backend="cpu", client=client)
+    wait_until(lambda: not client.cluster.scheduler.tasks)
+    assert not client.futures
+
+
 def start(*arguments):
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     return subprocess.Popen([sys.executable, "-m", "dask", *arguments, *local], stderr=subprocess.DEVNULL)

@@ -3,10 +3,9 @@
 import logging
 import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future, InvalidStateError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, InvalidStateError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from ..backends.choice import BackendChoice
@@ -19,7 +18,7 @@ CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2
 # Dask gives a batch up after a few of its workers have died. One that it gives up this often is the cause.
 MOST_SUBMISSIONS = 20
-CLIENT_LOGGERS = ("distributed.client", "distributed.core", "distributed.batched")
+CLIENT_LOGGERS = ("distributed.client", "distributed.core", "distributed.batched", "tornado.application")
 
 
 def _check_address(address: str) -> None:
@@ -88,12 +87,8 @@ class ClusterWorkers:
     def __init__(self, choice: BackendChoice, client: Any, scheduler: str | None) -> None:
         self.local_threads, self._resources = choice.threads, ExitStack()
         self._client = self._resources.enter_context(connected(scheduler or "")) if client is None else client
-        if not hasattr(self._client, "get_executor"):
+        if not hasattr(self._client, "nthreads"):
             raise InputError(f"client must be a distributed.Client, got {type(client).__name__}")
-        self._executor = self._client.get_executor(pure=False)
-        self._resources.callback(self._cancel_all)
-        # Dask reports a batch's end on its event loop, which must not be called back into.
-        self._resubmitter = self._resources.enter_context(ThreadPoolExecutor(1))
         # Dask gives a worker one batch for each of its threads, so a batch takes one thread.
         self._choice = replace(choice, threads=choice.threads or 1)
         self._threads, self._counted_at = -1, -float("inf")
@@ -114,53 +109,47 @@ class ClusterWorkers:
 
     def submit(self, task: Task) -> Future[Batch]:
         outcome: Future[Batch] = Future()
-        self._send(task, outcome, submissions=1)
+        # Not the client's executor: that never settles a batch whose result is lost on its way here.
+        self._client.loop.add_callback(self._settle, task, outcome)
         return outcome
+
+    def close(self) -> None:
+        self._resources.close()
 
     @property
     def _is_connected(self) -> bool:
         return self._client.status == "running"
 
-    def _cancel_all(self) -> None:
-        if self._is_connected:
-            self._executor.shutdown(wait=False)
+    async def _settle(self, task: Task, outcome: Future[Batch]) -> None:
+        """Runs on the client's event loop, where nobody would see an exception."""
+        with suppress(InvalidStateError):  # the batch is no longer wanted
+            try:
+                outcome.set_result(await self._run(task, outcome))
+            except Exception as error:
+                outcome.set_exception(error if self._is_connected else _lost_scheduler())
 
-    def _send(self, task: Task, outcome: Future[Batch], submissions: int) -> None:
-        if not self._is_connected:
-            _settle(outcome, _lost_scheduler())
-            return
-        try:
-            attempt = self._executor.submit(run_remotely, task, self._choice, NOISE_VERSION)
-        except Exception as error:  # on the resubmitter's thread, nobody else would see it
-            _settle(outcome, error if self._is_connected else _lost_scheduler())
-            return
-        outcome.add_done_callback(lambda ended: ended.cancelled() and self._is_connected and attempt.cancel())
-        attempt.add_done_callback(partial(self._receive, task, outcome, submissions))
+    async def _run(self, task: Task, outcome: Future[Batch]) -> Batch:
+        for _ in range(MOST_SUBMISSIONS):
+            if outcome.cancelled() or not self._is_connected:
+                raise CancelledError
+            if (batch := await self._attempt(task, outcome)) is not None:
+                return batch
+        raise BackendError(
+            f"the cluster lost one batch {MOST_SUBMISSIONS} times, so that batch may be what ends its"
+            " workers; see their logs, and give them more memory"
+        )
 
-    def _receive(self, task: Task, outcome: Future[Batch], submissions: int, attempt: Future[Batch]) -> None:
+    async def _attempt(self, task: Task, outcome: Future[Batch]) -> Batch | None:
+        """None if the cluster lost the batch."""
         from distributed import KilledWorker
 
-        if outcome.cancelled():
-            return
-        error = CancelledError() if attempt.cancelled() else attempt.exception()
-        if not isinstance(error, KilledWorker | CancelledError):
-            _settle(outcome, error or attempt.result())
-        elif submissions == MOST_SUBMISSIONS:
-            cause = (
-                f"the cluster lost one batch {submissions} times, so that batch may be what ends its workers"
-            )
-            _settle(outcome, BackendError(f"{cause}; see their logs, and give them more memory"))
-        else:
-            with suppress(RuntimeError):  # the run has ended
-                self._resubmitter.submit(self._send, task, outcome, submissions + 1)
-
-    def close(self) -> None:
-        self._resources.close()
-
-
-def _settle(outcome: Future[Batch], result: Batch | BaseException) -> None:
-    with suppress(InvalidStateError):  # it is no longer wanted
-        if isinstance(result, BaseException):
-            outcome.set_exception(result)
-        else:
-            outcome.set_result(result)
+        attempt = self._client.submit(run_remotely, task, self._choice, NOISE_VERSION, pure=False)
+        outcome.add_done_callback(lambda _: attempt.release())
+        try:
+            return await attempt
+        except (KilledWorker, CancelledError):
+            return None
+        except OSError:
+            if attempt.status == "error":  # the batch itself raised it, and not a connection
+                raise
+            return None
