@@ -94,8 +94,8 @@ def test_a_workers_own_error_is_reported_and_not_tried_again(client, monkeypatch
 
 def test_a_run_leaves_no_batch_on_the_cluster(client):
     simulate("golay-24-12", [1, 2], errors=10, batch_size=50_000, backend="cpu", client=client)
-    wait_until(lambda: not client.cluster.scheduler.tasks)
-    assert not client.futures
+    wait_until(lambda: not client.futures and not client.cluster.scheduler.tasks)
+    assert client.cluster.scheduler.n_tasks > 0
 
 
 def start(*arguments):
