@@ -133,6 +133,8 @@ def test_tune_prints_a_command_that_runs(lcosd):
 
 def test_selftest_and_bench(lcosd):
     report = lcosd("selftest").out
+    serial = [line for line in report.splitlines() if line.startswith("serial ")]
+    assert [line.split(", ")[-2] for line in serial] == ["slva", "tfpt"]
     assert "cpu portable  ok" in report and "serial tfpt   ok" in report and "CuPy is not installed" in report
     rows = json.loads(lcosd("bench golay-24-12 --frames 50 --format json").out)
     assert [row["backend"] for row in rows[-5:]] == [

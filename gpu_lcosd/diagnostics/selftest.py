@@ -147,7 +147,7 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
             progress(f"{variant.label}: {problem.code.name}")
             try:
                 backend = variant.open(problem)
-                hardware = backend.hardware
+                hardware = hardware or backend.hardware  # the last problem has no list algorithm to name
                 fault = _first_fault(backend, problem, ebn0_db)
             except BackendError as error:
                 fault = str(error)
