@@ -5,10 +5,32 @@ from numpy.typing import NDArray
 _Settings = tuple[int, float, int, int, int, int, float]
 _Array = NDArray[Any]
 
+STRENGTHS: int
+
 def instruction_sets() -> list[str]: ...
 def column_words(rows: int, /) -> int: ...
 def full_capacity(max_list: int, /) -> int: ...
 def count_on_lattice(llr: _Array, counts: _Array, /) -> None: ...
+def pick(
+    target: str, threads: int, matrix: _Array, units: _Array, delta: int, order: _Array, /, *outputs: _Array
+) -> None: ...
+def walk(
+    target: str,
+    threads: int,
+    matrix: _Array,
+    units: _Array,
+    delta: int,
+    log_mass: _Array,
+    mass_up_to: _Array,
+    gains: _Array,
+    costs: _Array,
+    stride: int,
+    sweeps: int,
+    key: int,
+    scouts: _Array,
+    sums: _Array,
+    /,
+) -> None: ...
 def cuda_plan(
     n: int,
     k: int,
@@ -79,6 +101,7 @@ class CensusTaker:
         key: int,
         outside: int,
         flips: int,
+        step_bits: int,
         threads: int,
         room: int,
         lightest_room: int,
@@ -87,6 +110,7 @@ class CensusTaker:
     def take(self, first: int, count: int, /) -> None: ...
     def hits(self) -> list[int]: ...
     def squared_hits(self) -> list[int]: ...
+    def most_hits(self) -> list[int]: ...
     def steps(self) -> int: ...
     def lost_windows(self) -> int: ...
     def most_dependent(self) -> int: ...

@@ -1,5 +1,8 @@
 """The largest problems that the kernels take, and the defaults."""
 
+import math
+from collections.abc import Mapping, Sized
+
 from .errors import InputError
 
 MAX_LENGTH = 1024
@@ -11,6 +14,7 @@ MAX_RETRIES = 1024  # with MAX_LIST, a frame's searches still fit 32 bits
 # Rows of a matrix as given, redundant ones included.
 MAX_ROWS = 2**16
 MAX_FRAMES = 2**62
+MAX_SWEEP = 10**6  # points in one call, over all its curves
 
 
 class _DefaultInt(int):
@@ -41,3 +45,13 @@ def check_dimensions(n: int, k: int) -> None:
         raise InputError(f"k must be between 1 and n = {n}, got {k}")
     if n - k > MAX_CHECKS:
         raise InputError(f"n - k must be at most {MAX_CHECKS}, got {n} - {k} = {n - k}")
+
+
+def check_sweep(lists: Mapping[str, Sized]) -> None:
+    """Called with the lists by name, before their combinations are made."""
+    if (points := math.prod(map(len, lists.values()))) > MAX_SWEEP:
+        crossed = " x ".join(f"{len(values)} {name}" for name, values in lists.items() if len(values) > 1)
+        raise InputError(
+            f"the lists make a sweep of {points:.3g} points ({crossed}), and the most is {MAX_SWEEP:,};"
+            " a range is start:step:stop"
+        )

@@ -8,7 +8,7 @@ from ..settings import check_delta, check_max_list
 from .bounds import rcu_saddlepoint, rcu_sampled
 from .randomness import Randomness
 from .ranks import predict_ranks
-from .sampling import Estimate
+from .sampling import LEAST_SAMPLES, Estimate, check_samples
 
 TRUSTED_ERROR = 0.15
 # Below this list FER, a few light words that no search has ruled out can decide it.
@@ -25,7 +25,7 @@ class Predictor:
         samples: int,
         seed: int,
     ) -> None:
-        self._code, self._samples, self._seed = code, samples, seed
+        self._code, self._samples, self._seed = code, check_samples(samples), seed
         self._deltas = [check_delta(delta, code.n - code.k, code.name) for delta in deltas or [None]]
         self._sizes = [check_max_list(size) for size in max_lists]
         self._randomness = Randomness(code)
@@ -33,7 +33,7 @@ class Predictor:
     def rows(self, ebn0_db: float) -> list[dict[str, float]]:
         """A row for each delta and max_list."""
         # The bound's terms vary less than the list FER's, so fewer samples do.
-        bound = rcu_sampled(self._code, ebn0_db, max(self._samples // 4, 60), self._seed)
+        bound = rcu_sampled(self._code, ebn0_db, max(self._samples // 4, LEAST_SAMPLES), self._seed)
         closed_form = float(rcu_saddlepoint(self._code, ebn0_db))
         rows = []
         for delta in self._deltas:

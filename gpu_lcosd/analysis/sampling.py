@@ -13,6 +13,7 @@ from .tilts import Tilts, has_errors
 
 GALLAGER_RHOS = (0, 0.2, 0.4, 0.6, 0.8, 1.0)
 CHUNK_VALUES = 1 << 18
+LEAST_SAMPLES, MOST_SAMPLES = 60, 10**8
 
 
 class Estimate(NamedTuple):
@@ -46,6 +47,10 @@ class Estimate(NamedTuple):
         return cls(float(terms.mean()), float(terms.std(ddof=1) / np.sqrt(len(terms))))
 
 
+def check_samples(samples: int) -> int:
+    return check_integer("samples", samples, LEAST_SAMPLES, MOST_SAMPLES)
+
+
 def tilted_frames(
     n: int, sigma: float, samples: int, seed: int, right: int | None = None, levels: Sequence[float] = ()
 ) -> Iterator[tuple[Reals, Reals]]:
@@ -55,7 +60,7 @@ def tilted_frames(
     `levels`, and are weighed against the mixture. So no one tilt has to be right, and since the channel
     itself is among them, no weight is large.
     """
-    samples = check_integer("samples", samples, 60, 10**8)
+    samples = check_samples(samples)
     key = int(np.random.SeedSequence(check_seed(seed)).generate_state(1, np.uint64)[0])
     step, noiseless = CHUNK_VALUES // n, 2 / sigma**2
     chunks = (np.arange(done, min(done + step, samples)) for done in range(0, samples, step))

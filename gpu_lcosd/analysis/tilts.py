@@ -10,8 +10,9 @@ Frames far above the level have tiny importance weights and long lists. A tilt d
 that above its level it is proportional to p(r) itself. A dropped frame counts as one with no error.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class Grid:
     """The channel's density and its tilts, as constants on cells of the reliability."""
 
     def __init__(self, sigma: float) -> None:
-        self.mean, self.deviation = 2 / sigma**2, 2 / sigma
+        self.sigma, self.mean, self.deviation = sigma, 2 / sigma**2, 2 / sigma
         self.width = (self.mean + 9 * self.deviation) / CELLS
         self.bounds = np.arange(CELLS + 1) * self.width
         centres = self.bounds[:-1] + self.width / 2
@@ -53,9 +54,26 @@ class Grid:
         mass = np.exp(log_folded) * self.width
         self.above = np.pad(np.cumsum(mass[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
         self.below = np.append(0, np.cumsum(mass[0]))
+        self.shares_below = self.below / self.below[-1]
+
+    def __reduce__(self) -> tuple[Callable[[float], "Grid"], tuple[float]]:
+        """A worker makes the tables once, where they would travel with every batch."""
+        return grid_of, (self.sigma,)
 
     def exact_log_density(self, llr: Reals) -> Reals:
         return -(((llr - self.mean) / self.deviation) ** 2) / 2 - np.log(self.deviation * np.sqrt(2 * np.pi))
+
+    def log_cells_over_exact(self, llr: Reals) -> Reals:
+        """For each frame, ln of the channel's density as the cells have it, over its true density."""
+        entry = 2 * self.cell(np.abs(llr)) + (llr < 0)
+        return (self.log_density.ravel()[entry] - self.exact_log_density(llr)).sum(axis=1)
+
+    def depth_of(self, size: Reals) -> Reals:
+        """-ln of the chance that a bit is less reliable than this."""
+        return -np.log(np.maximum(np.interp(size, self.bounds, self.shares_below), 1e-300))
+
+    def size_at(self, depth: Reals) -> Reals:
+        return np.interp(np.exp(-np.minimum(depth, 690)), self.shares_below, self.bounds)
 
     def cell(self, size: Reals) -> NDArray[np.intp]:
         return np.minimum((size / self.width).astype(np.intp), CELLS - 1)
@@ -76,6 +94,11 @@ class Grid:
         return ways + self.log_plain_folded[self.cell(edge)] + special.xlogy(left - 1, self.mass_below(edge))
 
 
+@lru_cache(maxsize=2)
+def grid_of(sigma: float) -> Grid:
+    return Grid(sigma)
+
+
 @dataclass(frozen=True, eq=False)
 class Tilt:
     right: int  # how many of the most reliable bits it tilts
@@ -88,9 +111,8 @@ class Tilts:
     """A family of tilts, for frames of length n."""
 
     def __init__(self, n: int, sigma: float) -> None:
-        self.n, self.grid = n, Grid(sigma)
+        self.n, self.grid = n, grid_of(sigma)
         self.members: list[Tilt] = []
-        self.log_bounds: list[float] = []  # for each, Chernoff's bound on the chance of reaching its level
 
     def __len__(self) -> int:
         return len(self.members)
@@ -107,21 +129,11 @@ class Tilts:
             log_shares = log_edge + log_bounds.min(axis=0)
             total = float(special.logsumexp(log_shares))
             self.members.append(Tilt(right, level, log_bounds.argmin(axis=0), log_shares - total))
-            self.log_bounds.append(total)
 
     def add_whole(self, rhos: Sequence[float]) -> None:
         """Gallager's own tilts, of all n bits, which drop no frame. A rho of 0 is the channel itself."""
         for rho in rhos:
             self.members.append(Tilt(self.n, np.inf, np.abs(RHOS - rho).argmin(keepdims=True), np.zeros(1)))
-            self.log_bounds.append(0.0)
-
-    def likeness(self) -> Reals:
-        """For each pair of tilts, from 0 to 1: how nearly they draw the same frames."""
-        rights = np.array([tilt.right for tilt in self.members])
-        widths = np.log(2 + rights - rights.min())
-        # Gallager's own have no level, and resemble each other alone.
-        levels = np.array([min(tilt.level, 1e3) for tilt in self.members])
-        return np.exp(-np.abs(levels - levels[:, None]) / 1.5 - np.abs(widths - widths[:, None]))
 
     def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[NDArray[np.intp], Reals]:
         """Frame i comes from tilt `members[i]`. Returns the frames that are not dropped, and their LLRs."""
@@ -174,7 +186,7 @@ class Tilts:
         grid = self.grid
         llr = np.take_along_axis(llr, np.argsort(-np.abs(llr), axis=1), axis=1)
         entry = 2 * grid.cell(np.abs(llr)) + (llr < 0)
-        cells_over_exact = (grid.log_density.ravel()[entry] - grid.exact_log_density(llr)).sum(axis=1)
+        cells_over_exact = grid.log_cells_over_exact(llr)
         ratios = np.empty((len(self), len(llr)))
         for ratio, tilt in zip(ratios, self.members, strict=True):
             edge, log_edge_ratio = np.zeros(len(llr)), np.zeros(len(llr))

@@ -16,6 +16,8 @@ from .snr import noise_sigma
 
 # Saved results name this, and resume only on the same one. Raise it whenever a frame's LLRs change.
 NOISE_VERSION = 1
+# The same for the frames of the importance sampler's mixture.
+MIXTURE_NOISE_VERSION = 2
 # `Channel` in kernels/shape/job.hpp.
 KERNEL_LAYOUT = np.dtype(
     [

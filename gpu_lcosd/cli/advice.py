@@ -37,7 +37,7 @@ def note_far_from_ml(
     notify(
         f"{worst.code} at {worst.ebn0_db:g} dB{others} may be far from ML:"
         f" only {worst.ml_fer / worst.fer:.0%} of its errors are ML errors,"
-        f" so ML's FER lies anywhere from about {worst.ml_fer:.2g} to {worst.fer:.2g}."
+        f" so ML's FER lies anywhere from {worst.ml_fer_low:.2g} to {worst.fer_high:.2g}."
         f" {_remedy(worst)}{tuning}"
     )
 

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 
-MAX_POINTS = 10_000
+# In one range, and in one list.
+MAX_POINTS, MAX_VALUES = 10_000, 200_000
 Value = TypeVar("Value")
 _UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30}
 
@@ -64,15 +65,22 @@ def numbers(flag: str, text: str) -> list[float]:
                 " with the step in the middle"
             )
         values += [round(start + i * step, 9) for i in range(int(steps) + 1)]
+        _check_length(flag, values)
     return values
 
 
 def counts(flag: str, text: str) -> list[int]:
-    ranges = [
-        [f"{value:.15g}" for value in numbers(flag, item)] if ":" in item else [item]
-        for item in text.split(",")
-    ]
-    return [count(flag, item) for items in ranges for item in items]
+    values: list[int] = []
+    for item in text.split(","):
+        texts = [f"{value:.15g}" for value in numbers(flag, item)] if ":" in item else [item]
+        values += [count(flag, each) for each in texts]
+        _check_length(flag, values)
+    return values
+
+
+def _check_length(flag: str, values: Sized) -> None:
+    if len(values) > MAX_VALUES:
+        raise InputError(f"{flag} has over {MAX_VALUES:,} values")
 
 
 def max_list(text: str | None) -> int:

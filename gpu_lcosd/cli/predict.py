@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..limits import check_sweep
 from . import options as shared
 from . import parsing
 from .code_flags import CodeFlags
@@ -57,6 +58,7 @@ def predict(
         parsing.optional(parsing.numbers, "--esn0", esn0),
     )
     deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.max_lists(max_list)
+    check_sweep({"delta": deltas or [None], "max_list": sizes, "channel points": points})
     predictor = Predictor(loaded, deltas, sizes, parsing.count("--samples", samples), seed)
     rows = []
     with progress_line(quiet) as show:

@@ -139,6 +139,8 @@ def simulate(
     elif auto_helps and any(errors is not None or point.frame_errors < FEW_ERRORS for point in ran_out):
         notify(f"a point ran out of frames before it had enough errors; {try_auto}")
     note_far_from_ml(finished, loaded, codes, flags.words())
+    if plot and not finished:
+        raise InputError(f"no point has an estimate, so {plot} is not drawn")
     if plot:
         plots.plot(finished, plot, metric=metric, overlays=overlays, esn0=esn0 is not None, codes=loaded)
 
@@ -184,7 +186,13 @@ def _print_points(points: list["Point"], layout: Layout, esn0: bool) -> None:
     if all(point.sampling == "plain" for point in points):
         columns |= {"ml_errors": "d", "avg_searches": ".1f"}
     else:
-        columns |= {"ml_fer": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
+        columns |= {
+            "ml_fer": ".2e",
+            "ml_fer_low": ".2e",
+            "rho": "g",
+            "effective_errors": ".0f",
+            "trusted": "",
+        }
     if points[0].erase_above is not None:
         columns |= {
             "erasures": "d",

@@ -57,9 +57,10 @@ def snr(
     flags = CodeFlags(generator, variable, transposed, lift, frozen)
     loaded = [flags.open(code) for code in codes]
     lists = parsing.decoder_lists(delta, max_list, stop, retries, order)
+    receivers, rates = quantizers(parsing.quantizers(quantize)), parsing.numbers("--fer", fer)
     # A mistake in the last of them is found before the first runs.
-    decoders = decoder_grid(loaded, **lists)
-    lists["quantize"] = quantizers(parsing.quantizers(quantize))
+    decoders = decoder_grid(loaded, {"quantize": receivers, "fer": rates}, **lists)
+    lists["quantize"] = receivers
     common: dict[str, Any] = {
         "errors": parsing.optional(parsing.count, "--errors", errors),
         "frames": parsing.optional(parsing.count, "--frames", frames),
@@ -79,8 +80,7 @@ def snr(
     try:
         with progress_line(quiet) as show:
             common["progress"] = lambda point, fraction: show(status_of(point), fraction)
-            rates = parsing.numbers("--fer", fer)
-            for decoder, quantizer, rate in itertools.product(decoders, lists["quantize"], rates):
+            for decoder, quantizer, rate in itertools.product(decoders, receivers, rates):
                 settings = decoder.columns() | common | {"quantize": quantizer}
                 found.append(required_ebn0(decoder.problem.code, rate, **settings))
     finally:

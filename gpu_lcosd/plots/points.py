@@ -93,6 +93,9 @@ def _best_mark(runs: list[Point], metric: Metric, esn0: bool) -> Mark:
     weighted = [run for run in weighted if not run.rho] or (
         [] if any(run.fer for run in by_noise.values()) else weighted
     )
+    # So can an earlier mixture, on a code whose positions are unequal.
+    latest = max((run.noise_version for run in weighted if run.trusted), default=0)
+    weighted = [run for run in weighted if run.noise_version >= latest]
     marks = [_pooled(list(by_noise.values()), metric, db)] if by_noise else []
     if not metric.is_rate:
         return marks[0] if marks else Mark(db, getattr(weighted[0], metric.column))

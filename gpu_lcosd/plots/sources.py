@@ -32,7 +32,7 @@ def curves_of(sources: Sources, metric: str, esn0: bool, among_others: bool) -> 
         else:
             raise InputError(f"plot takes points and the paths of files, got {type(source).__name__}")
     column = METRICS[metric].column
-    points = [point for point in longest_runs(points) if getattr(point, column) is not None]
+    points = [point for point in longest_runs(points) if point.frames and getattr(point, column) is not None]
     if not points:
         if not tabled:
             raise InputError(f"there are no points with {column} to draw")

@@ -70,6 +70,26 @@ def weighted_interval(sums: WeightSums, frames: int, log_largest_weight: float) 
     return end(sums, -NORMAL_QUANTILE), end(one_more, NORMAL_QUANTILE)
 
 
+def ml_lower_limit(tally: Tally, fer_low: float) -> float:
+    """The lower end of a 95% interval for the rate of ML errors, and so a lower limit on ML's FER.
+
+    With importance weights it is Fay and Feuer's: that of the Poisson count with the same relative variance.
+    """
+    from scipy.special import gammaincinv
+
+    if (sums := tally.weights) is None:
+        return binomial_interval(tally.ml_errors, tally.frames)[0]
+    # Rows of format versions before 6 lack the ML errors' own sums, which those of all errors bound.
+    squares, spectrum_low = sums.squared_ml_errors, sums.ml_spectrum_low
+    if not squares:
+        squares, spectrum_low = min(sums.squared_errors, sums.largest * sums.ml_errors), sums.spectrum_low
+    if not squares:
+        return 0.0
+    events = sums.ml_errors / squares * sums.ml_errors
+    by_chance = sums.ml_errors * (1 - float(gammaincinv(events, TAIL)) / events)
+    return min(max(sums.ml_errors - math.hypot(by_chance, spectrum_low), 0.0) / tally.frames, fer_low)
+
+
 def doubt_of(sums: WeightSums) -> str:
     if not sums.errors:
         return "no frame failed"
@@ -93,11 +113,17 @@ def mixture_interval(sums: WeightSums, frames: int) -> Interval:
         return Interval(0.0, undetectable, doubt_of(WeightSums()))
     fer, (low, high) = sums.errors / frames, weighted_interval(sums, frames, 0.0)
     unseen = min(sums.unseen / frames, undetectable)
+    unreached = min(sums.unreached / frames, undetectable)
     below = math.hypot(fer - low, sums.spectrum_low / frames)
-    above = math.hypot(high - fer, sums.spectrum_high / frames) + unseen
+    above = math.hypot(high - fer, sums.spectrum_high / frames) + unseen + unreached
     doubt = doubt_of(sums)
     if sums.spectrum_high > TRUSTED_SPECTRUM_SHARE * sums.errors:
         doubt = "the search found too few of the code's lightest words to count them well"
+    if unreached > TRUSTED_SPECTRUM_SHARE * fer:
+        doubt = (
+            "the sampler does not cover this code and decoder: its scouts met a kind of error"
+            f" that it hardly draws, which would add about {unreached:.1g} to the FER"
+        )
     if unseen > TRUSTED_SPECTRUM_SHARE * fer:
         doubt = "the code may have light words that the search did not find, and they would raise the FER"
     return Interval(max(fer - below, 0.0), min(fer + above, 1.0), doubt)

@@ -8,6 +8,7 @@ from typing import Any
 from ..channels import CHANNELS
 from . import cells
 from .columns import Column, column
+from .intervals import ml_lower_limit
 from .tally import Tally, WeightSums
 
 Identity = tuple[Any, ...]
@@ -19,7 +20,8 @@ class Point:
     """The error rates of one code and one decoder, at one Eb/N0.
 
     Each field is a column of the results file, and docs/results.md describes them all. None marks
-    one that does not apply.
+    one that does not apply. A point that could not be set up within `seconds` has no frames, and its
+    rates are NaN.
 
     Attributes:
         frames: How many frames were decoded.
@@ -29,7 +31,8 @@ class Point:
         fer_high: The upper end.
         trusted: False if the interval cannot be relied on.
         ber: The error rate of the message bits.
-        ml_fer: A lower bound on the FER of maximum-likelihood decoding.
+        ml_fer: The rate of the errors that maximum-likelihood decoding would make too.
+        ml_fer_low: The lower end of its 95% interval. ML's FER lies between this and `fer_high`.
         stopped_by: The limit that ended the point.
 
     Example:
@@ -92,6 +95,13 @@ class Point:
     )
     list_algorithm: str | None = column(identity=True, since=4, older=None, read=cells.matching("slva|tfpt"))
     quantize: str | None = column(identity=True, since=5, older=None, read=cells.read_quantizer)
+    ml_fer_low: float = column(since=6, older=0.0)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A point that an earlier release pickled gets its `ml_fer_low`, as a row of its files does."""
+        vars(self).update(state)
+        if "ml_fer_low" not in state:
+            vars(self)["ml_fer_low"] = ml_lower_limit(tally_of(self), self.fer_low)
 
     @property
     def identity(self) -> Identity:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from .cells import read_whole
-from .intervals import binomial_interval
+from .intervals import binomial_interval, ml_lower_limit
 from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
 
 Extras = dict[str, str]  # a row's cells in columns that the user added
@@ -88,6 +88,8 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     _check_counts(point)
     if point.weight_sums is None:
         point = _with_its_own_interval(point)
+    if version < 6:
+        point = replace(point, ml_fer_low=ml_lower_limit(tally_of(point), point.fer_low))
     return point, _users_own(row)
 
 

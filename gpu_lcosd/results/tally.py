@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-VERSION_1_SUMS = 6
+# How many sums the rows of earlier format versions have.
+EARLIER_SUMS = (6, 12)
 
 
 def cautious_squares(squares: ArrayLike, expected: ArrayLike, largest: ArrayLike) -> NDArray[np.float64]:
@@ -35,6 +36,9 @@ class WeightSums(NamedTuple):
     squared_list_misses: float = 0.0
     expected_squares: float = 0.0  # what the pilot expects `squared_errors` to be
     channel_frames: float = 0.0  # how many of the frames came from the channel itself, on average
+    unreached: float = 0.0  # what errors that the mixture hardly draws could add to `errors`
+    squared_ml_errors: float = 0.0
+    ml_spectrum_low: float = 0.0  # how far the spectrum's error could lower `ml_errors`
 
     @property
     def effective_errors(self) -> float:
@@ -49,7 +53,7 @@ class WeightSums(NamedTuple):
     def from_text(cls, text: str) -> "WeightSums":
         """Raises ValueError for a damaged one."""
         values = [float.fromhex(part) for part in text.split("|")]
-        is_whole = len(values) in (VERSION_1_SUMS, len(cls._fields))
+        is_whole = len(values) in (*EARLIER_SUMS, len(cls._fields))
         if not is_whole or not all(0 <= value < float("inf") for value in values):
             raise ValueError(text)
         return cls(*values)

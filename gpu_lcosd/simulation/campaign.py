@@ -1,14 +1,15 @@
 """`simulate`: curves of points, resumed from and saved to a results file."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from ..backends.choice import BackendChoice
 from ..channels import QuantizerLike, channel_named, ebn0_points
+from ..clock import OutOfTime, Stopwatch
 from ..codes import Code, CodeLike, as_code
 from ..errors import BackendError, InputError, check_integer, check_seed, notify
 from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
@@ -23,9 +24,10 @@ from .experiment import Experiment
 from .failures import FailedFrames, failure_paths
 from .grid import decoder_grid, quantizers, several
 from .limits import Limits, RequestedLimits
-from .loop import MAX_BATCH, PointLoop
+from .loop import PointLoop
+from .pace import MAX_BATCH
 from .sampling import Sampler, Sampling, sampling_named
-from .summary import summarise
+from .summary import summarise, without_estimate
 from .workers import GpuWorkers, LocalWorker, Workers
 
 Progress = Callable[[Point, float], None]
@@ -75,7 +77,8 @@ def simulate(
         esn0_db: Or as Es/N0 in dB.
         errors: End a point at this many frame errors; with importance sampling, effective ones.
         frames: End a point at this many frames.
-        seconds: End a point after this long.
+        seconds: End a point after this long, the setting up of its sampler included. A point that cannot be
+            set up in that time has no frames and NaN for its rates, and is not saved.
         min_fer: End a curve after the first point below this FER.
         seed: Chooses the noise.
         delta: As for `Decoder`; or several.
@@ -123,12 +126,13 @@ def simulate(
     ebn0s = None if ebn0_db is None else several("the channel points", ebn0_db)
     esn0s = None if esn0_db is None else several("the channel points", esn0_db)
     receivers = quantizers(quantize)
+    others = {"quantize": receivers, "channel points": ebn0s or esn0s or []}
     curves = [
         [
             Experiment(decoder, channel_type, db, seed, bool(ranks), choice.program_for(decoder), quantizer)
             for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
         ]
-        for decoder in decoder_grid(codes, delta, max_list, stop, retries, order, erase_above)
+        for decoder in decoder_grid(codes, others, delta, max_list, stop, retries, order, erase_above)
         for quantizer in receivers
     ]
     for curve in curves:
@@ -165,18 +169,27 @@ class Campaign:
         return points
 
     def run_point(self, experiment: Experiment) -> Point:
-        sampler = self.sampling.for_point(experiment, self.workers)
+        watch = Stopwatch(self.limits.seconds or math.inf)
+        try:
+            with watch.enforced():
+                sampler = self.sampling.for_point(experiment, self.workers)
+        except OutOfTime:
+            return self._not_set_up(experiment, self.sampling.candidates())
         limits = self.limits.for_sampler(sampler)
-        saved = self.results.find(experiment.columns() | sampler.columns())
-        tally = tally_of(saved) if saved else Tally(weights=WeightSums() if sampler.weighted else None)
+        tally = self._saved_tally(experiment, sampler)
         report = partial(self._report, experiment, sampler, limits)
         point = report(tally)
         if point.stopped_by == "running":
             failed = self.failed.get(experiment.code)
+            watch.limit -= tally.seconds
             try:
-                source = sampler.source(experiment, self.workers)
+                with watch.enforced():
+                    source = sampler.source(experiment, self.workers)
+                tally = replace(tally, seconds=tally.seconds + watch.seconds)
                 for tally in PointLoop(source, tally, limits, self.workers, self.batch_size, failed).run():  # noqa: B020
                     point = report(tally)
+            except OutOfTime:
+                return self._not_set_up(experiment, [sampler])
             except KeyboardInterrupt:
                 report(tally, "interrupted")
                 raise
@@ -185,6 +198,22 @@ class Campaign:
         elif experiment.ranks and experiment.problem.can_miss and has_few_list_misses(tally):
             notify(f"{point.code} at {point.ebn0_db:g} dB: list_fer rests on few frames, and may be far off")
         return point
+
+    def _saved_tally(self, experiment: Experiment, sampler: Sampler) -> Tally:
+        saved = self.results.find(experiment.columns() | sampler.columns())
+        return tally_of(saved) if saved else Tally(weights=WeightSums() if sampler.weighted else None)
+
+    def _not_set_up(self, experiment: Experiment, samplers: Sequence[Sampler]) -> Point:
+        """The saved row of one of these samplers, or else a point with no estimate."""
+        sampler = max(samplers, key=lambda each: self._saved_tally(experiment, each).effective_errors)
+        limits, tally = self.limits.for_sampler(sampler), self._saved_tally(experiment, sampler)
+        if not limits.reached(tally):
+            outcome = "its saved row is not added to" if tally.frames else "it has no estimate"
+            notify(
+                f"{experiment.code.name} at {experiment.ebn0_db:g} dB could not be set up within"
+                f" {limits.seconds:g} s, so {outcome}; raise --seconds"
+            )
+        return self._report(experiment, sampler, limits, tally, "seconds")
 
     def _report(
         self,
@@ -195,6 +224,8 @@ class Campaign:
         unfinished: str = "running",
     ) -> Point:
         point = summarise(experiment, sampler, tally, limits.reached(tally) or unfinished)
+        if point.stopped_by == "seconds" and not point.frames:
+            point = without_estimate(point)
         self.results.record(point)
         if self.progress:
             self.progress(point, limits.fraction(tally))

@@ -9,10 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..backends.choice import BackendChoice
-from ..channels import NOISE_VERSION
 from ..errors import BackendError, InputError, notify
 from .batch import Batch, Source, Task
-from .workers import run_remotely
+from .workers import NOISE_VERSIONS, run_remotely
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2
@@ -143,7 +142,7 @@ class ClusterWorkers:
         """None if the cluster lost the batch."""
         from distributed import KilledWorker
 
-        attempt = self._client.submit(run_remotely, task, self._choice, NOISE_VERSION, pure=False)
+        attempt = self._client.submit(run_remotely, task, self._choice, NOISE_VERSIONS, pure=False)
         outcome.add_done_callback(lambda _: attempt.release())
         try:
             return await attempt

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ..backends.choice import Program
-from ..channels import NOISE_VERSION, Awgn, Channel, Quantizer
+from ..channels import Awgn, Channel, Quantizer
 from ..codes import Code
 from ..errors import InputError
 from ..settings import DecoderSettings, Problem, Rule, Settings, contradicts_order
@@ -71,7 +71,6 @@ class Experiment:
             "quantize": self.quantizer and str(self.quantizer),
             "ebn0_db": self.ebn0_db,
             "seed": self.seed,
-            "noise_version": NOISE_VERSION,
             "ranks": self.ranks,
             **self.program._asdict(),
         }

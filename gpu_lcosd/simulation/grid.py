@@ -1,7 +1,7 @@
 """Arguments that hold one value or several, and the decoders that their combinations make."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sized
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -11,15 +11,19 @@ import numpy as np
 from ..channels import Quantizer
 from ..codes import Code
 from ..errors import InputError
+from ..limits import MAX_SWEEP, check_sweep
 from ..settings import DecoderSettings, check_stop
 
 
 def several(name: str, value: Any) -> list[Any]:
     if isinstance(value, np.ndarray):
-        value = value.ravel().tolist()
-    values = [value] if isinstance(value, str | bytes) or not isinstance(value, Iterable) else list(value)
+        value = value.flat[: MAX_SWEEP + 1].tolist()
+    is_one = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+    values = [value] if is_one else list(itertools.islice(value, MAX_SWEEP + 1))
     if not values:
         raise InputError(f"{name} must hold at least one value")
+    if len(values) > MAX_SWEEP:
+        raise InputError(f"{name} must hold at most {MAX_SWEEP:,} values")
     return values
 
 
@@ -32,21 +36,29 @@ def quantizers(quantize: Any) -> list[Quantizer | None]:
 
 
 def decoder_grid(
-    codes: list[Code], delta: Any, max_list: Any, stop: Any, retries: Any, order: Any, erase_above: Any = None
+    codes: list[Code],
+    crossed_with: Mapping[str, Sized],
+    delta: Any,
+    max_list: Any,
+    stop: Any,
+    retries: Any,
+    order: Any,
+    erase_above: Any = None,
 ) -> list[DecoderSettings]:
-    """Every distinct combination, checked."""
+    """Every distinct combination, checked. `crossed_with` has the other lists of the sweep."""
+    lists = {
+        "codes": codes,
+        "delta": several("delta", delta),
+        "max_list": several("max_list", max_list),
+        "stop": several("stop", stop),
+        "retries": several("retries", retries),
+        "erase_above": several("erase_above", erase_above),
+        "order": several("order", order),
+    }
+    check_sweep({**lists, **crossed_with})
     # A threshold is kept to the digits that the results file has.
-    rules = [
-        rule if isinstance(rule, str) else float(f"{check_stop(rule):.7g}") for rule in several("stop", stop)
+    lists["stop"] = [
+        rule if isinstance(rule, str) else float(f"{check_stop(rule):.7g}") for rule in lists["stop"]
     ]
-    combinations = itertools.product(
-        codes,
-        several("delta", delta),
-        several("max_list", max_list),
-        rules,
-        several("retries", retries),
-        several("erase_above", erase_above),
-        several("order", order),
-    )
     checked = partial(DecoderSettings.checked, simulating=True)
-    return list(dict.fromkeys(itertools.starmap(checked, combinations)))
+    return list(dict.fromkeys(itertools.starmap(checked, itertools.product(*lists.values()))))

@@ -14,50 +14,13 @@ from .batch import Batch, Source, Task
 from .counting import add_batch
 from .failures import FailedFrames
 from .limits import Limits
+from .pace import FIRST_BATCH, MAX_BATCH, POLL_SECONDS, Pace
 from .workers import Workers, result_of
 
-FIRST_BATCH = 32
-MAX_BATCH = 1 << 28
 # Rows of counters in a batch: when they sum groups of frames, and when each frame needs its own.
 GROUP_ROWS_BITS, MAX_FRAME_ROWS = 10, 1 << 17
 # Finished batches that may wait behind a slow worker's, for each slot.
 BACKLOG = 32
-
-
-class Pace:
-    """Sizes batches to take about `seconds`, and never far longer on the slowest worker.
-
-    Where a frame can be slow, they only double, so that a batch holds about one that the pace has not shown.
-    """
-
-    def __init__(self, seconds: float, slow_frames: bool = False) -> None:
-        self._seconds, self._largest, self._least = seconds, 0, 1
-        self._slow_frames = slow_frames
-        self._first, self._growth = (1, 2) if slow_frames else (FIRST_BATCH, 8)
-        self._recent: deque[tuple[int, float]] = deque(maxlen=8)
-
-    def saw(self, batch: Batch) -> None:
-        self._largest = max(self._largest, batch.frames)
-        self._least = batch.frames_at_once if self._slow_frames else 1
-        self._recent.append((batch.frames, batch.seconds + 1e-6))
-
-    def frames(self, seconds_left: float) -> int:
-        if not self._recent:
-            return self._first
-        frames, seconds = map(sum, zip(*self._recent, strict=True))
-        slowest = min(
-            (count / took for count, took in self._recent if 8 * count >= self._largest),
-            default=frames / seconds,
-        )
-        rate = min(frames / seconds, 10 * slowest)
-        return max(
-            min(
-                int(rate * min(self._seconds, max(seconds_left, 0.01))),
-                self._growth * self._largest,
-                MAX_BATCH,
-            ),
-            self._least,
-        )
 
 
 class PointLoop:
@@ -75,10 +38,7 @@ class PointLoop:
         self._source, self._tally, self._limits = source, tally, limits
         self._workers, self._batch_size, self._failed = workers, batch_size, failed
         self._each_frame = tally.weights is not None or source.experiment.ranks or failed is not None
-        self._pace = Pace(
-            workers.batch_seconds,
-            source.experiment.problem.has_slow_frames(source.experiment.settings.retries),
-        )
+        self._pace = Pace.of(source.experiment, workers)
         self._flying: deque[Future[Batch]] = deque()
         self._handed_out = tally.frames
         self._horizon = limits.frames  # no frame from here on is needed
@@ -91,7 +51,7 @@ class PointLoop:
             while not self._limits.reached(self._tally):
                 self._hand_out()
                 if not flying[0].done():
-                    wait([future for future in flying if not future.done()], 0.25, FIRST_COMPLETED)
+                    wait([future for future in flying if not future.done()], POLL_SECONDS, FIRST_COMPLETED)
                 while flying and flying[0].done() and not self._limits.reached(self._tally):
                     self._take_in(result_of(flying.popleft()))
                 self._tally = replace(self._tally, seconds=time.perf_counter() - origin)

@@ -24,6 +24,7 @@ LOWEST_DB, HIGHEST_DB = -30.0, 60.0
 LEAST_MARGIN, SLACK = 0.15, 0.8
 # A plain point this far below the target has shown enough, and ends.
 FAR_BELOW = 4
+SETUP_ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,16 @@ def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> Require
     settings = _checked(settings)
 
     def run(ebn0_db: float) -> Point:
-        with muted("cannot be trusted"):
-            return simulate(code, ebn0_db, min_fer=fer / FAR_BELOW, **settings)[0]
+        # Each attempt goes on with the search for the spectrum, which all the points share.
+        for _ in range(SETUP_ATTEMPTS):
+            with muted("cannot be trusted"), muted("could not be set up"):
+                [point] = simulate(code, ebn0_db, min_fer=fer / FAR_BELOW, **settings)
+            if point.frames:
+                return point
+        raise InputError(
+            f"{code.name} at {ebn0_db:g} dB could not be set up within {settings['seconds']:g} s;"
+            " raise --seconds"
+        )
 
     above, below = Bracketing(code, fer, run).find()
     if not (trusted := above.trusted and below.trusted):

@@ -1,7 +1,9 @@
 """A point's tally as its row of results."""
 
 import math
+from dataclasses import replace
 
+from ..results.intervals import ml_lower_limit
 from ..results.point import FORMAT_VERSION, Point
 from ..results.tally import Tally, WeightSums
 from .experiment import Experiment
@@ -32,6 +34,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         ber=sums.bit_errors / (frames * code.k),
         ml_errors=tally.ml_errors if plain else None,
         ml_fer=min(sums.ml_errors / frames, 1.0),
+        ml_fer_low=ml_lower_limit(tally, interval.low),
         avg_searches=tally.searches / frames if plain else None,
         frames_per_second=tally.frames / tally.seconds if tally.seconds else 0.0,
         stopped_by=stopped_by,
@@ -54,3 +57,11 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         undetected_errors=tally.undetected_errors if erasing else None,
         undetected_rate=tally.undetected_errors / frames if erasing else None,
     )
+
+
+def without_estimate(point: Point) -> Point:
+    """The row of a point that has no frames. A rate of 0 would pass for a measurement."""
+    rates = dict.fromkeys(["fer", "ber", "ml_fer"], math.nan) | {
+        "list_fer": math.nan if point.ranks else None
+    }
+    return replace(point, trusted=False, **rates)  # type: ignore[arg-type]

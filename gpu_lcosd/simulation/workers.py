@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from ..backends.choice import BackendChoice
 from ..backends.protocol import Backend, Problem
-from ..channels import NOISE_VERSION
+from ..channels.channel import MIXTURE_NOISE_VERSION, NOISE_VERSION
 from ..errors import BackendError
 from .batch import Batch, Source, Task
 
@@ -119,12 +119,13 @@ class GpuWorkers:
         self._pool.shutdown(cancel_futures=True)
 
 
+NOISE_VERSIONS = (NOISE_VERSION, MIXTURE_NOISE_VERSION)
 _on_this_thread = threading.local()
 
 
-def run_remotely(task: Task, choice: BackendChoice, noise_version: int) -> Batch:
+def run_remotely(task: Task, choice: BackendChoice, noise_versions: tuple[int, ...]) -> Batch:
     """What a cluster's worker runs. Each of its threads keeps a runner."""
-    if noise_version != NOISE_VERSION:
+    if noise_versions != NOISE_VERSIONS:
         raise BackendError(
             "a worker's gpu-lcosd makes other noise than the client's; install the same release on both"
         )

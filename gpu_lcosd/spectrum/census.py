@@ -8,6 +8,13 @@ from ..codes.gf2 import Bits
 
 # Words that are kept of each of the lightest weights.
 ROOM = 4096
+# A window is given up at two to the power of so many steps.
+STEP_BITS = 26
+
+
+def room_for(lighter: int, lightest_room: int) -> int:
+    """For the words of a weight that has so many lighter ones, as kernels/cpu/collector.hpp has it."""
+    return max(ROOM >> lighter // 3, 64) if lighter else lightest_room
 
 
 def open_census(
@@ -17,6 +24,7 @@ def open_census(
     *,
     outside: int = 0,
     flips: int = 0,
+    step_bits: int = STEP_BITS,
     room: int = ROOM,
     lightest_room: int = ROOM,
 ) -> _native.CensusTaker:
@@ -27,6 +35,7 @@ def open_census(
         key,
         outside,
         flips,
+        step_bits,
         threads or usable_cores(),
         room,
         lightest_room,

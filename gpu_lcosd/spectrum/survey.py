@@ -1,35 +1,22 @@
-"""Finding a code's spectrum: by enumeration where that is quick, and otherwise from random windows."""
+"""Finding a code's spectrum, from the searches of its parts."""
 
-import hashlib
-import math
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import partial, reduce
 
-import numpy as np
-
-from .. import _native
 from ..codes import Code, CodeLike, as_code
-from ..errors import check_integer, check_real, check_seed, notify
-from .census import ROOM, kept_words, open_census
-from .estimates import from_distinct, from_hits
-from .exact import macwilliams, weight_divisor
-from .rows import Spectrum, WeightCount
-from .windows import WindowShape, choose_shape
+from ..errors import check_integer, check_real, check_seed
+from .census import ROOM
+from .parts import direct_sum, parts_of
+from .rows import Spectrum
+from .search import Search, most_rows
 
 LIGHTEST_ROOM = 1 << 18
-# Estimates end where, on the way to heavier weights, their intervals grow wider than this.
-WIDEST_HEAVY_INTERVAL = 0.2
-MANY_WINDOWS = 100
-ROUND_SECONDS = 0.1
 CLOSING_SECONDS = 0.2  # left for gathering the words and making the estimates
 
 
 class Survey:
-    """One code's spectrum, which gets surer as more windows are searched.
-
-    It enumerates the code or its dual if a formula puts that within `enumeration_seconds`.
-    """
+    """One code's spectrum, which gets surer as more windows are searched."""
 
     def __init__(
         self,
@@ -39,95 +26,33 @@ class Survey:
         enumeration_seconds: float,
         lightest_room: int = ROOM,
     ) -> None:
-        self.code, self.windows = code, 0
-        self._threads, self._lightest_room = threads, lightest_room
-        digest = hashlib.sha256(f"spectrum {seed} {code.fingerprint}".encode()).digest()
-        self._key = int.from_bytes(digest[:8], "little")
-        self._enumerated: _native.CensusTaker | None = None
-        self._counts: list[int] | None = None
-        word_seconds = 1.5e-9 * (1 + code.n / 128)
-        most_rows = max(min(int(np.log2(enumeration_seconds / word_seconds)), 60), 16)
-        if code.k <= min(most_rows, max(code.n - code.k, 16)):
-            self._enumerated = open_census(code.generator, self._key, threads, lightest_room=lightest_room)
-            self._enumerated.take(0, 2**code.k)
-            self._counts = self._enumerated.hits()
-        elif code.n - code.k <= most_rows:
-            dual = open_census(code.systematic[0], self._key, threads, room=0)
-            dual.take(0, 2 ** (code.n - code.k))
-            self._counts = macwilliams(dual.hits())
+        self._n, self._lightest_room = code.n, lightest_room
+        is_small = min(code.k, code.n - code.k) <= most_rows(code, enumeration_seconds)
+        self._parts = [] if is_small else parts_of(code)
+        codes = [part.code for part in self._parts] or [code]
+        self._searches = [
+            Search(each, seed, threads, enumeration_seconds / len(codes), lightest_room) for each in codes
+        ]
+        self._by_windows = [search for search in self._searches if search.needs_windows]
 
-    @cached_property
-    def shape(self) -> WindowShape:
-        return choose_shape(self.code, self._threads)
-
-    @cached_property
-    def _census(self) -> _native.CensusTaker:
-        return self._enumerated or open_census(
-            self.code.systematic[0],
-            self._key,
-            self._threads,
-            outside=self.shape.outside,
-            flips=self.shape.flips,
-            lightest_room=self._lightest_room,
-        )
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether the counts are exact, and it holds as many of the lightest words as it has room for."""
-        if self._counts is None:
-            return False
-        least = next(weight for weight, count in enumerate(self._counts) if weight and count)
-        return self._census.kept(least) == min(self._counts[least], self._lightest_room)
-
-    @property
-    def needs_windows(self) -> bool:
-        """A code that was enumerated itself has given its words. Its dual gives only their counts."""
-        return self._enumerated is None
+    def unfinished(self) -> list[Search]:
+        return [search for search in self._searches if not search.is_complete and search.needs_windows]
 
     def search(self, windows: int) -> None:
-        self._census.take(self.windows, windows)
-        self.windows += windows
+        for search in self._by_windows:
+            search.search_up_to(search.windows + windows)
 
     def search_for(self, seconds: float) -> None:
-        """Up to as many windows in all as a formula puts at this time of one core. No clock is read."""
-        if self._counts is not None:
-            seconds /= 4  # the windows only have to supply words
-        if self.needs_windows:
-            self.search(max(math.ceil(seconds * 1e9 / self.shape.nanoseconds) - self.windows, 0))
+        """Up to as many windows in all as a formula puts at this time of one core."""
+        for search in self._by_windows:
+            search.search_for(seconds / len(self._by_windows))
 
     def spectrum(self) -> Spectrum:
-        n, k, words = self.code.n, self.code.k, kept_words(self._census, self.code.n)
-        if self._counts is not None:
-            rows = [WeightCount(d, a, a, a, exact=True) for d, a in enumerate(self._counts) if d and a]
-            return Spectrum(n, k, tuple(rows), True, 0, np.zeros(n + 1), words)
-        if lost := self._census.lost_windows():
-            notify(f"{lost} of {self.windows} windows held too many words to list, so the counts may be low")
-        windows = self.windows - lost
-        chances = self.shape.chances()
-        misses = np.exp(windows * np.log1p(-np.minimum(chances, 1 - 1e-16)))
-        rows = self._estimates(windows, chances.tolist(), misses.tolist())
-        misses[np.arange(n + 1) % weight_divisor(self.code) != 0] = misses[0] = 0
-        if not rows:
-            # Any row of the generator bounds the least weight, though it says nothing of the count.
-            word = self.code.generator[self.code.generator.sum(axis=1).argmin()]
-            rows = [WeightCount(int(word.sum()), 1.0, 1.0, float("inf"), exact=False)]
-            words = {rows[0].weight: np.packbits(word[None], axis=1)}
-        listed = {row.weight: words[row.weight] for row in rows}
-        return Spectrum(n, k, tuple(rows), False, windows, misses, listed)
-
-    def _estimates(self, windows: int, chances: list[float], misses: list[float]) -> list[WeightCount]:
-        census, rows = self._census, []
-        # A few windows miss words in clumps, which the count of distinct words cannot allow for.
-        largest_miss = 0.5 if windows >= MANY_WINDOWS else 1e-3
-        for weight, (hits, squared) in enumerate(zip(census.hits(), census.squared_hits(), strict=True)):
-            if hits and census.has_all(weight) and misses[weight] < largest_miss:
-                rows.append(from_distinct(weight, census.kept(weight), misses[weight]))
-            elif hits:
-                rows.append(from_hits(weight, hits, squared, windows, chances[weight], census.kept(weight)))
-        narrow = [
-            i for i, row in enumerate(rows) if row.count_high <= (1 + WIDEST_HEAVY_INTERVAL) * row.count
-        ]
-        return rows[: narrow[-1] + 1] if narrow else rows
+        spectra = [search.spectrum() for search in self._searches]
+        if not self._parts:
+            return spectra[0]
+        spread = [part.spread(spectrum, self._n) for part, spectrum in zip(self._parts, spectra, strict=True)]
+        return reduce(partial(direct_sum, lightest_room=self._lightest_room), spread)
 
 
 def weight_spectrum(
@@ -165,14 +90,11 @@ def weight_spectrum(
     seconds = check_real("seconds", seconds, 0, 1e9, above=True)
     threads = None if threads is None else check_integer("threads", threads, 1, 1024)
     survey = Survey(as_code(code), check_seed(seed), threads, seconds, LIGHTEST_ROOM)
-    windows = 2
-    while survey.needs_windows and not survey.is_complete:
-        before = time.perf_counter()
-        survey.search(windows)
-        now = time.perf_counter()
-        if (left := seconds - min(CLOSING_SECONDS, seconds / 4) - (now - start)) <= 0:
-            break
-        windows = min(int(windows * min(ROUND_SECONDS, left) / (now - before)) + 1, 4 * windows)
-        if progress:
-            progress((now - start) / seconds)
+    end, searches = start + seconds - min(CLOSING_SECONDS, seconds / 4), survey.unfinished()
+    while searches:
+        for search in searches:
+            search.search_a_round(seconds=max(end - time.perf_counter(), 0) / len(searches))
+        searches = survey.unfinished() if time.perf_counter() < end else []
+        if progress and searches:
+            progress((time.perf_counter() - start) / seconds)
     return survey.spectrum()

@@ -6,6 +6,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from ..clock import check_time
 from ..codes import Code
 from .census import open_census
 from .exact import random_code_distance
@@ -13,7 +14,8 @@ from .exact import random_code_distance
 MAX_PATTERNS = 1 << 16
 # Keeps the windows many, so that their spread is well known, and each of them short.
 MAX_WORDS_WEIGHED = 1 << 18
-TRIAL_WINDOWS, TRIAL_DEPENDENT, TRIAL_EXCESS = 24, 5, 8
+RANK_TRIAL_WINDOWS, TRIAL_DEPENDENT = 128, 5
+TRIAL_WINDOWS, TRIAL_EXCESS = 24, 8
 
 
 @dataclass(frozen=True)
@@ -77,18 +79,31 @@ def choose_shape(code: Code, threads: int | None) -> WindowShape:
         and shape.words_weighed <= MAX_WORDS_WEIGHED
     ]
     best = max(shapes, key=lambda shape: (shape.chance(wanted) / shape.nanoseconds, shape.outside))
+    outsides = range(best.outside, -1, -(best.outside // 32 + 1))
+    widest = next(
+        (i for i, outside in enumerate(outsides) if _is_independent(code, outside, threads)), len(outsides)
+    )
     for flips in range(best.flips, 0, -1):
-        for outside in range(best.outside, -1, -(best.outside // 32 + 1)):
+        for outside in outsides[widest:]:
             shape = WindowShape(n, k, outside, flips)
-            if _suits(shape, code, TRIAL_EXCESS * best.nanoseconds, threads):
+            if _is_quick(shape, code, TRIAL_EXCESS * best.nanoseconds, threads):
                 return shape
     return WindowShape(n, k, 0, 1)
 
 
-def _suits(shape: WindowShape, code: Code, most_steps: float, threads: int | None) -> bool:
+def _is_independent(code: Code, outside: int, threads: int | None) -> bool:
+    """Whether few words lie wholly outside a window. That takes only the elimination."""
+    check_time()
+    trial = open_census(code.systematic[0], 0, threads, outside=outside, flips=1, step_bits=0, room=0)
+    trial.take(0, RANK_TRIAL_WINDOWS)
+    return trial.most_dependent() <= TRIAL_DEPENDENT
+
+
+def _is_quick(shape: WindowShape, code: Code, most_steps: float, threads: int | None) -> bool:
     trial = open_census(code.systematic[0], 0, threads, outside=shape.outside, flips=shape.flips, room=0)
     for done in range(0, TRIAL_WINDOWS, 2):
+        check_time()
         trial.take(done, 2)
-        if trial.most_dependent() > TRIAL_DEPENDENT or trial.steps() > most_steps * (done + 2):
+        if trial.steps() > most_steps * (done + 2):
             return False
     return True

@@ -1,13 +1,16 @@
 """Simulations for the tuner: of a stand-in for ML decoding, and of the setting that it chooses."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..clock import untimed
 from ..errors import muted
 from ..results import Point
 from ..simulation import simulate
+from ..simulation.batch import Source
+from ..simulation.experiment import Experiment
 from ..simulation.sampling.importance import Importance
+from ..simulation.workers import Workers
 from .machine import Machine
 from .options import Setting, setting_of
 
@@ -20,12 +23,20 @@ EFFECTIVE_ERRORS = 1500
 PILOT_FRAMES = 500
 
 
+class UntimedSetup(Importance):
+    """The tuner allows for a pilot itself, by `Simulator.pilot_seconds`, and always needs an estimate."""
+
+    def source(self, experiment: Experiment, workers: Workers) -> Source:
+        with untimed():
+            return super().source(experiment, workers)
+
+
 @dataclass
 class Simulator:
     machine: Machine
     ebn0_db: float
     seed: int
-    _sampler: Importance = field(default_factory=Importance)
+    _sampler: Importance = field(default_factory=UntimedSetup)
 
     def run(self, setting: Setting, seconds: float) -> Point:
         choice = self.machine.choice
@@ -54,18 +65,10 @@ def is_near_ml(point: Point) -> bool:
     return point.ml_fer >= NEAR_ML_SHARE * point.fer
 
 
-def least_ml_fer(point: Point) -> float:
-    """The lower end of an interval for `ml_fer`. No decoder does better."""
-    if point.ml_fer == 0:
-        return 0.0
-    ml_errors = point.effective_errors * point.ml_fer / point.fer
-    return min(point.ml_fer * max(1 - 2 / math.sqrt(ml_errors), 0), point.fer_low)
-
-
 def ml_bracket(floor: Point) -> str:
     """From the outer ends of the intervals, since a stand-in far from ML shows few ML errors."""
     return (
-        f"ML's FER is between {least_ml_fer(floor):.2e} and {floor.fer_high:.2e};"
+        f"ML's FER is between {floor.ml_fer_low:.2e} and {floor.fer_high:.2e};"
         f" {setting_of(floor)} gives {floor.fer:.2e}"
     )
 
@@ -85,7 +88,7 @@ def find_floor(
         setting, share = ladder.pop(0)
         progress(f"simulating near-ML decoding: {setting}")
         point = simulator.run(setting, share * seconds)
-        if is_near_ml(point) or (target is not None and not least_ml_fer(point) < target < point.fer_high):
+        if is_near_ml(point) or (target is not None and not point.ml_fer_low < target < point.fer_high):
             return point
         points.append(point)
         ladder = [rung for rung in ladder if simulator.pilot_seconds(rung[0]) <= longest_pilot]

@@ -12,7 +12,7 @@ from ..errors import InputError, check_choice, check_integer, check_real, check_
 from ..limits import MAX_RETRIES
 from ..results import Point
 from .errors import AddedErrors
-from .floor import STAND_INS, Simulator, find_floor, is_near_ml, least_ml_fer, ml_bracket
+from .floor import STAND_INS, Simulator, find_floor, is_near_ml, ml_bracket
 from .frames import WeightedFrames
 from .machine import Machine
 from .options import Setting, Tuning, setting_of
@@ -135,10 +135,10 @@ def _near_ml_target(floor: Point, gap: float) -> float:
 
 
 def _reachable(target: float, floor: Point) -> float:
-    if target <= least_ml_fer(floor):
+    if target <= floor.ml_fer_low:
         raise InputError(
             f"no setting reaches an FER of {target:.3g}: at {floor.ebn0_db:g} dB, a codeword likelier than"
-            f" the sent one is found in at least {least_ml_fer(floor):.2g} of the frames,"
+            f" the sent one is found in at least {floor.ml_fer_low:.2g} of the frames,"
             " so even ML fails on those"
         )
     if target <= floor.ml_fer:

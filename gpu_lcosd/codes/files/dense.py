@@ -60,10 +60,17 @@ def is_dense(rows: list[Row]) -> bool:
     return all(set(row.integers()) <= {0, 1} for row in rows)
 
 
+def _has_runs_of_bits(row: Row) -> bool:
+    return _is_packed([row]) and max(map(len, row.cells)) > 1
+
+
+def width_of(row: Row) -> int:
+    return len(_bits(row, _has_runs_of_bits(row)))
+
+
 def parse_dense(rows: list[Row], request: Request) -> Bits:
     # The first row decides, so that one bad digit further down is reported where it is.
-    packed = _is_packed(rows[:1]) and max(map(len, rows[0].cells)) > 1
-    width = len(_bits(rows[0], packed))
+    packed, width = _has_runs_of_bits(rows[0]), width_of(rows[0])
     request.check_size(len(rows), width)
     matrix = np.empty((len(rows), width), np.uint8)
     for index, row in enumerate(rows):

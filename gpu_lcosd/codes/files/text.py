@@ -8,6 +8,7 @@ from .alist import parse_alist
 from .dense import has_name, is_dense, parse_dense, without_labels, without_row_names
 from .index_lists import look_like_index_lists, parse_index_lists
 from .matrix_market import parse_matrix_market
+from .oversize import refuse_oversize
 from .quasi_cyclic import parse_base_matrix, parse_quasi_cyclic
 from .request import Found, Request
 from .rows import Row, assigned_name, read_rows, refuse_a_row_taken_for_a_title, split_lines
@@ -35,6 +36,7 @@ _FIELD_SIZES = [2**bits for bits in range(1, 17)]
 
 def parse_text(text: str, request: Request) -> tuple[Found, str]:
     """The matrix, and the titles and comments above it."""
+    refuse_oversize(text, request)
     lines = split_lines(text)
     uncommented = "\n".join(line for line in lines if not line.lstrip().startswith(("#", "%", "//")))
     for pattern, cause in _REFUSED.items():

@@ -4,6 +4,7 @@
 #include <nanobind/ndarray.h>
 
 #include <stdexcept>
+#include <string>
 
 #include "cpu/team.hpp"
 
@@ -44,6 +45,10 @@ long long first_nan(Team& team, long long frames, long long piece, Work work) {
   return first < frames ? first.load() : -1;
 }
 
+// Raises an error for one that this processor cannot run.
+const Target& target_named(const std::string& name);
+
+void bind_bases(nanobind::module_& module);
 void bind_serial(nanobind::module_& module);
 
 }  // namespace lcosd

@@ -34,6 +34,7 @@ class CensusTaker {
       for (int weight = 0; weight <= census_.n; ++weight) {
         counts.hits[weight] += own.hits[weight];
         counts.squared_hits[weight] += own.squared_hits[weight];
+        counts.most_hits[weight] = std::max(counts.most_hits[weight], own.most_hits[weight]);
       }
       counts.steps += own.steps;
       counts.lost_windows += own.lost_windows;

@@ -32,12 +32,6 @@ std::vector<std::pair<std::string, const Target*>> usable_targets() {
   return targets;
 }
 
-const Target& target_named(const std::string& name) {
-  for (const auto& [known, target] : usable_targets())
-    if (known == name) return *target;
-  throw std::invalid_argument("this processor cannot run " + name);
-}
-
 Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
   require(0 <= settings.retries && settings.retries <= 1024, "retries is outside the limits");
@@ -149,16 +143,17 @@ class Engine {
 };
 
 void open_census(CensusTaker* taker, const std::string& target, Array<const uint8_t> matrix, Bits64 key,
-                 int outside, int flips, int threads, size_t room, size_t lightest_room) {
+                 int outside, int flips, int step_bits, int threads, size_t room, size_t lightest_room) {
   require(matrix.ndim() == 2 && 1 <= matrix.shape(1) && matrix.shape(1) <= kMaxLength,
           "the matrix has the wrong shape");
   require(matrix.shape(0) <= (flips > 0 ? 512 : kMaxEnumeratedRows), "the matrix has too many rows");
   const int rows = int(matrix.shape(0)), n = int(matrix.shape(1));
   require(0 <= flips && flips <= kMaxFlips && 0 <= outside && outside <= std::min(rows, n),
           "the window is outside the limits");
-  new (taker)
-      CensusTaker(target_named(target), {matrix.data(), matrix.data() + matrix.size()},
-                  {n, rows, nullptr, key, outside, flips, {}}, std::max(threads, 1), room, lightest_room);
+  require(0 <= step_bits && step_bits <= 30, "a window may not take so many steps");
+  new (taker) CensusTaker(target_named(target), {matrix.data(), matrix.data() + matrix.size()},
+                          {n, rows, nullptr, key, outside, flips, step_bits, {}}, std::max(threads, 1), room,
+                          lightest_room);
 }
 
 void count_frames_on_lattice(Array<const double> llr, Array<double> counts) {
@@ -174,6 +169,7 @@ void bind_census(nb::module_& module) {
       .def("take", &CensusTaker::take)
       .def("hits", [](Taker taker) { return taker.by_weight(taker.counts.hits); })
       .def("squared_hits", [](Taker taker) { return taker.by_weight(taker.counts.squared_hits); })
+      .def("most_hits", [](Taker taker) { return taker.by_weight(taker.counts.most_hits); })
       .def("steps", [](Taker taker) { return taker.counts.steps; })
       .def("lost_windows", [](Taker taker) { return taker.counts.lost_windows; })
       .def("most_dependent", [](Taker taker) { return taker.counts.most_dependent; })
@@ -187,7 +183,14 @@ void bind_census(nb::module_& module) {
 
 }  // namespace
 
+const Target& lcosd::target_named(const std::string& name) {
+  for (const auto& [known, target] : usable_targets())
+    if (known == name) return *target;
+  throw std::invalid_argument("this processor cannot run " + name);
+}
+
 NB_MODULE(_native, module) {
+  bind_bases(module);
   bind_census(module);
   bind_serial(module);
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());

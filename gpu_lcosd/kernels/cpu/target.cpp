@@ -1,6 +1,8 @@
 // The kernels for one instruction set. The build compiles this once for each, with LCOSD_TARGET set.
 #include "cpu/target.hpp"
 
+#include "bases/picks.hpp"
+#include "bases/walk.hpp"
 #include "frame/candidates.hpp"
 #include "spectrum/enumerate.hpp"
 #include "spectrum/window.hpp"
@@ -151,6 +153,20 @@ void search_windows(const Census& census, const Worker& worker, CensusCounts& co
   });
 }
 
+constexpr long long kBasesBytes = sizeof(Picker) > sizeof(Walker) ? sizeof(Picker) : sizeof(Walker);
+
+void pick(const Generator& code, const Worker& worker, const Picks& frames, long long begin, long long end) {
+  Picker& picker = *reinterpret_cast<Picker*>(worker.memory);
+  picker.open(code);
+  for (long long frame = begin; frame < end; ++frame) picker.pick(frames, frame);
+}
+
+void walk(const Generator& code, const Worker& worker, const Walk& job, long long begin, long long end) {
+  Walker& walker = *reinterpret_cast<Walker*>(worker.memory);
+  walker.open(code, job);
+  for (long long scout = begin; scout < end; ++scout) walker.walk(scout);
+}
+
 }  // namespace
 }  // namespace LCOSD_TARGET
 
@@ -159,4 +175,6 @@ const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
     LCOSD_TARGET::code_words,   LCOSD_TARGET::decode,
     LCOSD_TARGET::simulate,     LCOSD_TARGET::noise,
     LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
-    LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows};
+    LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows,
+    LCOSD_TARGET::kBasesBytes,  LCOSD_TARGET::pick,
+    LCOSD_TARGET::walk};

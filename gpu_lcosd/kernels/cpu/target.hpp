@@ -1,5 +1,6 @@
 // What each instruction set's build of the kernels offers to the extension module.
 #pragma once
+#include "bases/jobs.hpp"
 #include "shape/job.hpp"
 #include "spectrum/census.hpp"
 
@@ -40,6 +41,11 @@ struct Target {
   void (*enumerate)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);
   long long (*window_bytes)(const Census&);
   void (*search_windows)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);
+
+  // For the importance sampler: `begin` and `end` count frames, or scouts.
+  long long bases_bytes;
+  void (*pick)(const Generator&, const Worker&, const Picks&, long long begin, long long end);
+  void (*walk)(const Generator&, const Worker&, const Walk&, long long begin, long long end);
 };
 
 extern const Target portable_target, avx2_target, avx512_target;

@@ -30,6 +30,7 @@ struct Census {
   const unsigned char* matrix;  // [rows][n], independent rows: G to enumerate, or H for windows
   Bits64 key;                   // chooses the tags and the windows
   int outside, flips;           // for windows: the positions left out, and the most ones in each half
+  int step_bits;                // a window is given up at 2^step_bits steps, and reported
   WordSink sink;
 };
 
@@ -37,8 +38,9 @@ struct Census {
 struct CensusCounts {
   Bits64 hits[kMaxLength + 1];
   Bits64 squared_hits[kMaxLength + 1];  // of each window's hits, for their variance
+  Bits64 most_hits[kMaxLength + 1];     // of any one window
   Bits64 steps;                         // words weighed, and pairs of halves that did not match
-  Bits64 lost_windows;                  // given up, because they held too many words
+  Bits64 lost_windows;                  // given up part of the way, because they held too many words
   int most_dependent;                   // of any window's outside positions
 };
 

@@ -12,8 +12,6 @@
 namespace LCOSD_TARGET {
 
 constexpr int kMaxBucketBits = 18;
-// A window that needs more steps is given up, and reported.
-constexpr int kMaxWindowStepBits = 26;
 
 // A few ones in one half. Its `sum` has the outside's ones on the pivot rows, and the local syndrome.
 template <int Words>
@@ -58,16 +56,14 @@ class Window {
     const int middle = (census_.outside + census_.n) / 2;
     sort_by_bucket(list_patterns(middle, census_.n));
     for (int weight = 0; weight <= census_.n; ++weight) hits_[weight] = 0;
-    const Bits64 steps = dependent_count_ < kMaxWindowStepBits ? match(list_patterns(census_.outside, middle))
-                                                               : 1ull << kMaxWindowStepBits;
+    const Bits64 steps = dependent_count_ < census_.step_bits ? match(list_patterns(census_.outside, middle))
+                                                              : 1ull << census_.step_bits;
     counts.steps += steps;
-    if (steps >> kMaxWindowStepBits) {
-      ++counts.lost_windows;
-      return;
-    }
+    if (steps >> census_.step_bits) ++counts.lost_windows;
     for (int weight = 1; weight <= census_.n; ++weight) {
       counts.hits[weight] += hits_[weight];
       counts.squared_hits[weight] += Bits64(hits_[weight]) * hits_[weight];
+      if (hits_[weight] > counts.most_hits[weight]) counts.most_hits[weight] = hits_[weight];
     }
   }
 
@@ -161,6 +157,7 @@ class Window {
     const WordSink sink = census_.sink;
     const unsigned variants = 1u << dependent_count_;
     const Column local = local_;
+    const int step_bits = census_.step_bits;
     Bits64 steps = 0;
     for (int i = 0; i < count; ++i) {
       const Pattern<Words> first = patterns_[i];
@@ -172,7 +169,7 @@ class Window {
         Bits64 failed = 0;
         for (int w = 0; w < Words; ++w) failed |= sum.bits[w] & local.bits[w];
         steps += failed ? 1 : variants;
-        if (steps >> kMaxWindowStepBits) return steps;
+        if (steps >> step_bits) return steps;
         if (failed) continue;
         const int inside = first.count() + second->count();
         for (unsigned variant = 0;;) {

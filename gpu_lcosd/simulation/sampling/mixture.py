@@ -5,15 +5,14 @@ density, whichever part drew the frame. So each kind of error is weighed by the 
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...analysis.counting import log_lighter_finely
 from ...analysis.ranks import miss_chances
-from ...analysis.sampling import most_reliable
-from ...analysis.tilts import Tilts
 from ...backends.protocol import Backend, Counter, Counters, counters_shape
 from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
@@ -21,12 +20,26 @@ from ...codes.gf2 import Bits
 from ...settings import Rule, Settings
 from ..batch import Evidence, Outcomes
 from ..experiment import Experiment
+from .bases import Bases
+from .levels import SHORT_LIST
 from .rivals import Rivals
 
 CHUNK_VALUES = 1 << 18
-# A list this short can also miss by bad luck in the local checks, on frames that are common and seldom
-# fail. A pilot may meet none of those failures, so it is also told their chance.
-SHORT_LIST = 256
+
+
+class Family(Protocol):
+    """Some tilts of one kind."""
+
+    def __len__(self) -> int: ...
+
+    def likeness(self) -> Reals:
+        """For each pair of them, from 0 to 1: how nearly they draw the same frames."""
+
+    def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[NDArray[np.intp], Reals]:
+        """Frame i comes from tilt `members[i]`. Returns the frames that are not dropped, and their LLRs."""
+
+    def log_ratios(self, llr: Reals) -> Reals:
+        """ln(q / p), with shape (tilts, frames). The density q is that of the frames that are not dropped."""
 
 
 class Drawn(NamedTuple):
@@ -55,6 +68,7 @@ class Weighed(NamedTuple):
     weights: Reals
     spectrum_low: Reals
     spectrum_high: Reals
+    ml_spectrum_low: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +77,17 @@ class Mixture:
 
     experiment: Experiment
     key: int
-    tilts: Tilts
+    bases: Bases
+    families: tuple[Family, ...]
     rivals: Rivals
     shares: NDArray[np.int64]  # whole numbers, so that every machine chooses the same part
     mean_square: float = 0.0  # of a frame's weighted error, as the pilot expects it
+    unreached_fer: float = 0.0  # of the errors that the pilot's scouts met, and that it would hardly draw
     keeps_evidence: bool = False  # for a pilot
+
+    @cached_property
+    def tilts(self) -> int:
+        return sum(map(len, self.families))
 
     def parts(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
         """The part that draws each frame."""
@@ -75,16 +95,19 @@ class Mixture:
 
     def draw(self, indices: NDArray[np.intp]) -> Drawn:
         uniforms, parts = Uniforms(self.key, indices), self.parts(indices)
-        tilted, contested = np.flatnonzero(parts < len(self.tilts)), np.flatnonzero(parts >= len(self.tilts))
-        kept, tilted_llr = self.tilts.draw(parts[tilted], uniforms.rows(tilted))
-        rivals, contested_llr = self.rivals.draw(parts[contested] - len(self.tilts), uniforms.rows(contested))
-        rows = np.concatenate([tilted[kept], contested])
-        order = np.argsort(rows)
-        return Drawn(
-            rows[order],
-            np.concatenate([tilted_llr, contested_llr])[order],
-            np.concatenate([np.zeros(tilted_llr.shape, np.uint8), rivals])[order],
-        )
+        rows, frames, first = [], [], 0
+        for family in self.families:
+            own = np.flatnonzero((first <= parts) & (parts < first + len(family)))
+            kept, llr = family.draw(parts[own] - first, uniforms.rows(own))
+            rows.append(own[kept])
+            frames.append(llr)
+            first += len(family)
+        contested = np.flatnonzero(parts >= first)
+        rivals, llr = self.rivals.draw(parts[contested] - first, uniforms.rows(contested))
+        all_rows = np.concatenate([*rows, contested])
+        order = np.argsort(all_rows)
+        all_rivals = np.pad(rivals, ((len(all_rows) - len(rivals), 0), (0, 0)))
+        return Drawn(all_rows[order], np.concatenate([*frames, llr])[order], all_rivals[order])
 
     def llr(self, indices: NDArray[np.intp]) -> NDArray[np.float32]:
         return self.draw(indices).llr.astype(np.float32)
@@ -99,7 +122,7 @@ class Mixture:
             decoded, rows = self._decode(backend, drawn), drawn.rows + done
             counters[rows], ranks[rows] = decoded.counters, decoded.ranks
             notable, found = self._evidence(drawn, decoded)
-            weighed = self._weigh(found, decoded.weight[notable])._asdict()
+            weighed = self._weigh(found, decoded.weight[notable], decoded.lead[notable] < 0)._asdict()
             weights[rows[notable]] = weighed.pop("weights")
             for name, values in weighed.items():
                 terms[name][rows[notable]] = values
@@ -107,6 +130,7 @@ class Mixture:
                 evidence.append(found)
         constants = {
             "unseen": self.rivals.unseen_fer,
+            "unreached": self.unreached_fer,
             "expected_squares": self.mean_square,
             "channel_frames": self.shares[0] / self.shares.sum(),
         }
@@ -138,24 +162,27 @@ class Mixture:
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
         problem, miss_chance = self.experiment.problem, np.zeros(len(drawn.rows))
-        is_short = problem.max_list <= SHORT_LIST and problem.can_miss
+        is_short = problem.order is None and problem.max_list <= SHORT_LIST and problem.can_miss
+        # A short list can also miss by bad luck in the local checks, on frames that are common and seldom
+        # fail. A pilot may meet none of those failures, so it is also told their chance.
         # Such bad luck takes codewords that lie almost wholly in the left part.
         if self.keeps_evidence and is_short and self.rivals.least_weight < problem.left:
-            right = most_reliable(drawn.llr[drawn.is_tilted], problem.code.k + problem.delta)
+            tilted = drawn.llr[drawn.is_tilted]
+            right = self.bases.picks(np.abs(tilted)).of(tilted)
             miss_chance[drawn.is_tilted] = miss_chances(
                 log_lighter_finely(right), problem.delta, problem.max_list
             )
         notable = decoded.counts | (miss_chance > 0)
-        by_tilts = self.tilts.log_ratios(drawn.llr[notable])
+        by_tilts = [family.log_ratios(drawn.llr[notable]) for family in self.families]
         by_contests = self.rivals.log_ratios(decoded.weight[notable], decoded.lead[notable])
         is_miss = decoded.ranks[notable] >= problem.max_list
         return notable, Evidence(
-            np.vstack([by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
+            np.vstack([*by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
         )
 
-    def _weigh(self, evidence: Evidence, weight: NDArray[np.intp]) -> Weighed:
+    def _weigh(self, evidence: Evidence, weight: NDArray[np.intp], is_ml_error: NDArray[np.bool_]) -> Weighed:
         log_terms = evidence.log_ratios + np.log(self.shares / self.shares.sum())[:, None]
-        by_contests = np.logaddexp.reduce(log_terms[len(self.tilts) :], axis=0)
+        by_contests = np.logaddexp.reduce(log_terms[self.tilts :], axis=0)
         by_all = np.logaddexp.reduce(log_terms, axis=0)
         weights = np.exp(-by_all)
         # A wrong count of rivals moves a weight as far as the contests account for that weight.
@@ -164,6 +191,7 @@ class Mixture:
             weights=_rounded(evidence.counts * weights),
             spectrum_low=_rounded(movable * self.rivals.count_errors[weight, 0]),
             spectrum_high=_rounded(movable * self.rivals.count_errors[weight, 1]),
+            ml_spectrum_low=_rounded(is_ml_error * movable * self.rivals.count_errors[weight, 0]),
         )
 
 

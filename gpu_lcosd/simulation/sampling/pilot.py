@@ -1,8 +1,7 @@
-"""Setting the shares of a mixture from uncounted frames.
+"""Uncounted frames that set the shares of a mixture, and check that it covers the decoder's errors.
 
-A pilot that has not met some kind of error cannot know that it matters. So the parts that it favours
-pass some of their time to the parts that resemble them, which meet the nearby kinds, and a reserve is
-spread over all.
+Some of the frames come from the scouts, which are not bound to the forms of the mixture's tilts. An error of
+theirs that no part of the mixture would draw often enough is *unreached*.
 """
 
 from collections.abc import Sequence
@@ -10,19 +9,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 
 from ...backends.protocol import Counter
 from ...channels.channel import noise_key
 from ...channels.reliability import Reals
-from ..batch import Evidence, Outcomes, Task
+from ..batch import Evidence, Outcomes
 from ..experiment import Experiment
-from ..workers import Workers, result_of
+from ..pace import Pace, uncounted
+from ..workers import Workers
 from .mixture import Mixture, joined
+from .scouts import Scouts
+from .shares import best_shares, whole_shares
 
 # The frames of each round. The first is spread evenly, and each later one by what the others showed.
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
-TASK_FRAMES = 500
 # Where retries let one frame examine this many candidates, the rounds are a third as long.
 COSTLY_SEARCHES = 2**16
 # It ends once it has had these rounds and this work, and has enough effective errors or has done the most
@@ -31,57 +31,103 @@ LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10
 # A few percent of the errors can be of a kind that is seldom drawn, and a short run would end without
 # meeting one. So an effective error takes at least this many frames, or this much work if that is less.
 SAFE_FRAMES, SAFE_WORK = 20, 4e4
-# Shares of the time.
-PASSED_ON, RESERVE = 0.25, 0.1
-SHARE_UNITS = 1 << 20
+# The scouts' share of the frames. An error is unreached if even the part that draws it best would give it
+# an importance weight of this many times the FER: a run would take minutes to meet enough of its kind.
+SCOUTED, REACH = 0.3, 2000
 
 
 @dataclass(frozen=True)
 class Findings:
     shares: NDArray[np.int64]
     fer: float
+    has_enough_errors: bool
     mean_square: float  # of a frame's weighted error, under those shares
     count_error: float  # how far the spectrum's error could raise the FER
+    unreached_fer: float  # the part of `fer` that the mixture would hardly draw
 
 
-def run_pilot(mixture: Mixture, workers: Workers) -> Findings:
-    """The shares that give the least variance for the work, judged on the errors of all the rounds."""
-    experiment, parts = mixture.experiment, len(mixture.shares)
-    shares, spreading = mixture.shares, _spreading(mixture)
-    expected_by_part, frames_by_part, work_by_part = np.zeros((3, parts))
-    rounds: list[Evidence] = []
-    for index, frames in enumerate(_rounds(experiment), start=1):
-        key = noise_key(experiment.code, experiment.ebn0_db, experiment.seed, f"pilot {index}")
-        trial = replace(mixture, key=key, shares=shares, keeps_evidence=True)
-        futures = [workers.submit(Task(trial, first, TASK_FRAMES)) for first in range(0, frames, TASK_FRAMES)]
-        batches = [result_of(future).outcomes for future in futures]
-        rounds += [batch.evidence for batch in batches if batch.evidence]
-        part = trial.parts(np.arange(frames))
-        expected_by_part += frames * shares / shares.sum()
-        frames_by_part += np.bincount(part, minlength=parts)
-        work_by_part += np.bincount(part, np.concatenate([_work(batch) for batch in batches]), parts)
+class Pilot:
+    """What the rounds so far have shown. Its parts are the scouts' crowds, and then the mixture's own."""
+
+    def __init__(self, mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> None:
+        self._mixture, self._families, self._workers = mixture, (*scouts, *mixture.families), workers
+        self._crowds, self._pace = sum(map(len, scouts)), Pace.of(mixture.experiment, workers)
+        self._expected, self._frames, self._work = np.zeros(
+            (3, self._crowds + len(mixture.shares))
+        )  # by part
+        self._evidence: list[Evidence] = []
+        self._count_error = 0.0
+
+    @property
+    def work(self) -> float:
+        return float(self._work.sum()) * max(self._mixture.experiment.code.n, 128)
+
+    def run_round(self, number: int, frames: int, shares: NDArray[np.int64]) -> None:
+        experiment = self._mixture.experiment
+        mixed = np.append(
+            np.full(self._crowds, SCOUTED / self._crowds), (1 - SCOUTED) * shares / shares.sum()
+        )
+        trial = replace(
+            self._mixture,
+            key=noise_key(experiment.code, experiment.ebn0_db, experiment.seed, f"pilot {number}"),
+            families=self._families,
+            shares=whole_shares(mixed),
+            keeps_evidence=True,
+        )
+        batches = list(uncounted(trial, frames, self._workers, self._pace))
+        parts = trial.parts(np.arange(frames))
+        self._expected += frames * mixed
+        self._frames += np.bincount(parts, minlength=len(mixed))
+        self._work += np.bincount(parts, np.concatenate([_work(batch) for batch in batches]), len(mixed))
+        self._evidence += [batch.evidence for batch in batches if batch.evidence]
+        self._count_error = np.concatenate([(batch.terms or {})["spectrum_high"] for batch in batches]).mean()
+
+    def findings(self) -> Findings:
+        evidence, log_weights, unreached_fer = self._weighed_evidence()
         # A part that has drawn few frames is taken to cost about the average.
-        costs = (work_by_part + 3 * work_by_part.sum() / frames_by_part.sum()) / (frames_by_part + 3)
+        costs = ((self._work + 3 * self._work.sum() / self._frames.sum()) / (self._frames + 3))[
+            self._crowds :
+        ]
+        shares = best_shares(self._mixture, evidence, log_weights, costs)
+        log_sum, log_squares = (np.logaddexp.reduce(power * log_weights[evidence.counts]) for power in (1, 2))
+        fer, frame_cost = float(np.exp(log_sum)), float(costs @ shares / shares.sum())
+        frames_per_error = min(SAFE_FRAMES, SAFE_WORK / frame_cost)
+        return Findings(
+            shares=shares,
+            fer=fer + unreached_fer,
+            has_enough_errors=bool(2 * log_sum > np.log(ENOUGH_ERRORS) + log_squares),
+            mean_square=max(_mean_square(evidence, log_weights, shares), min(frames_per_error * fer**2, fer)),
+            count_error=float(self._count_error),
+            unreached_fer=unreached_fer,
+        )
 
-        evidence = joined(rounds)
-        log_weights = -np.logaddexp.reduce(evidence.log_ratios + np.log(expected_by_part)[:, None], axis=0)
-        shares = _best_shares(evidence.log_ratios, _log_stakes(evidence, log_weights), costs, spreading)
-        log_fer, log_squares = (np.logaddexp.reduce(power * log_weights[evidence.counts]) for power in (1, 2))
-        has_enough = 2 * log_fer > np.log(ENOUGH_ERRORS) + log_squares
-        work = work_by_part.sum() * max(experiment.code.n, 128)
-        if index >= LEAST_ROUNDS and work > LEAST_WORK and (has_enough or work > MOST_WORK):
+    def _weighed_evidence(self) -> tuple[Evidence, Reals, float]:
+        """The frames within the mixture's reach, ln of their parts in the FER, and the FER of the others."""
+        evidence = joined(self._evidence)
+        log_weights = -np.logaddexp.reduce(evidence.log_ratios + np.log(self._expected)[:, None], axis=0)
+        evidence = evidence._replace(log_ratios=evidence.log_ratios[self._crowds :])
+        log_fer = np.logaddexp.reduce(log_weights[evidence.counts])
+        unreached = evidence.counts & (-evidence.log_ratios.max(axis=0) > log_fer + np.log(REACH))
+        reached = Evidence._make(each[..., ~unreached] for each in evidence)
+        return reached, log_weights[~unreached], float(np.exp(log_weights[unreached]).sum())
+
+
+def run_pilot(mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> Findings:
+    pilot, shares = Pilot(mixture, scouts, workers), mixture.shares
+    for number, frames in enumerate(_rounds(mixture.experiment), start=1):
+        pilot.run_round(number, frames, shares)
+        findings = pilot.findings()
+        shares = findings.shares
+        may_end = number >= LEAST_ROUNDS and pilot.work > LEAST_WORK
+        if may_end and (findings.has_enough_errors or pilot.work > MOST_WORK):
             break
-    count_error = np.array([(batch.terms or {})["spectrum_high"] for batch in batches]).mean()
-    fer, frame_cost = float(np.exp(log_fer)), float(costs @ shares / shares.sum())
-    frames_per_error = min(SAFE_FRAMES, SAFE_WORK / frame_cost)
-    mean_square = max(_mean_square(evidence, log_weights, shares), min(frames_per_error * fer**2, fer))
-    return Findings(shares, fer, mean_square, float(count_error))
+    return findings
 
 
 def _rounds(experiment: Experiment) -> Sequence[int]:
     if experiment.decoder.retries * experiment.problem.max_list < COSTLY_SEARCHES:
         return ROUNDS
-    return [max(frames // 3, TASK_FRAMES) for frames in ROUNDS]
+    return [frames // 3 for frames in ROUNDS]
 
 
 def _mean_square(evidence: Evidence, log_weights: Reals, shares: NDArray[np.int64]) -> float:
@@ -91,47 +137,7 @@ def _mean_square(evidence: Evidence, log_weights: Reals, shares: NDArray[np.int6
     return float(max(squares[evidence.counts].sum(), (squares * evidence.miss_chance).sum()))
 
 
-def _log_stakes(evidence: Evidence, log_weights: Reals) -> Reals:
-    """Each frame's part in the relative variance, but for its importance weight under the new shares."""
-    log_errors = log_weights + np.log(np.maximum(evidence.counts, evidence.miss_chance))
-    log_stakes = log_errors - 2 * np.logaddexp.reduce(log_errors)
-    # With ranks, the list FER counts as much as the FER, however small a part of it that is.
-    log_misses = log_weights[evidence.is_miss]
-    log_list_stakes = log_misses - 2 * np.logaddexp.reduce(log_misses)
-    log_stakes[evidence.is_miss] = np.logaddexp(log_stakes[evidence.is_miss], log_list_stakes)
-    return log_stakes
-
-
 def _work(outcomes: Outcomes) -> Reals:
-    """Each frame's, in candidates. A clock in its place would make the shares differ by machine."""
+    """Each frame's work, in candidates. A clock in its place would make the shares differ by machine."""
     searches = outcomes.counters[:, Counter.SEARCHES]
     return 400.0 + 1000 * (searches > 0) + searches
-
-
-def _spreading(mixture: Mixture) -> Reals:
-    """Row i says how the time that part i earns is spent among the parts."""
-    likeness = block_diag(mixture.tilts.likeness(), mixture.rivals.likeness())
-    parts = len(likeness)
-    np.fill_diagonal(likeness, 1e-6)  # a part that resembles no other keeps its time
-    passed_on = likeness / likeness.sum(axis=1, keepdims=True)
-    return (1 - PASSED_ON - RESERVE) * np.eye(parts) + PASSED_ON * passed_on + RESERVE / parts
-
-
-def _best_shares(log_ratios: Reals, log_stakes: Reals, costs: Reals, spreading: Reals) -> NDArray[np.int64]:
-    """The variance is the sum over the errors of their stake times their importance weight.
-
-    It is convex in the shares of the time, and each step moves time to the parts that lower it most.
-    """
-    earned = np.full(len(costs), 1 / len(costs))
-    if len(log_stakes):
-        log_densities = log_ratios - np.log(costs)[:, None]
-        log_best = log_densities.max(axis=0)
-        densities = np.exp(log_densities - log_best)
-        stakes = np.exp(log_stakes - log_best - (log_stakes - log_best).max())
-        # einsum keeps BLAS out: its threads would spin while the decoder needs the cores.
-        for _ in range(60):
-            mixed = np.einsum("q,qe->e", earned @ spreading, densities)
-            earned = earned * np.sqrt(spreading @ np.einsum("qe,e->q", densities, stakes / mixed**2))
-            earned /= earned.sum()
-    shares = earned @ spreading / costs
-    return np.ceil(shares / shares.sum() * SHARE_UNITS).astype(np.int64)

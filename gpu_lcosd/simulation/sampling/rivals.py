@@ -19,6 +19,7 @@ from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
 from ...codes.gf2 import Bits
 from ...spectrum import Spectrum, WeightCount
+from ...spectrum.estimates import most_unseen
 from ...spectrum.exact import random_code_distance
 
 # A rival with a lead above 0 is no ML error, but a search that stops early can output it.
@@ -81,10 +82,8 @@ class Rivals:
         """
         counts = {row.weight: math.log(row.count) for row in spectrum if spectrum.exact}
         for weight in range(1, self._n + 1):
-            # So many words would all have been missed with a chance of 2.5%.
-            miss = spectrum.miss_chances[weight]
-            if miss > 0.025:
-                counts[weight] = math.log(math.log(0.025) / min(math.log(miss), -1e-16))
+            if unseen := most_unseen(spectrum.miss_chances[weight]):
+                counts[weight] = math.log(unseen)
         light = max(
             random_code_distance(spectrum.n, spectrum.k),
             min(spectrum.searched_weight, spectrum.least_weight) + 4,

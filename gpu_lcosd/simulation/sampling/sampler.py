@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Protocol
 
+from ...channels import NOISE_VERSION
 from ...errors import InputError
 from ...results.intervals import Interval
 from ...results.tally import Tally
@@ -16,6 +17,9 @@ class Sampling(Protocol):
 
     def check(self, experiment: Experiment) -> None:
         """Refuses a point that it cannot measure, before any point runs."""
+
+    def candidates(self) -> "list[Sampler]":
+        """The samplers that it chooses among."""
 
     def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler": ...
 
@@ -35,12 +39,15 @@ class Sampler(ABC):
         if obstacle := self.obstacle(experiment):
             raise InputError(f"{self.name} sampling {obstacle}")
 
+    def candidates(self) -> "list[Sampler]":
+        return [self]
+
     def for_point(self, experiment: Experiment, workers: Workers) -> "Sampler":
         return self
 
     def columns(self) -> dict[str, Any]:
         """Its part of a row's identity."""
-        return {"sampling": self.name, "rho": 0.0}
+        return {"sampling": self.name, "rho": 0.0, "noise_version": NOISE_VERSION}
 
     @abstractmethod
     def source(self, experiment: Experiment, workers: Workers) -> Source:
