@@ -4,10 +4,10 @@ The clock may end such work, but never shapes it. So what does finish is the sam
 """
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from time import perf_counter
 
 
 class OutOfTime(Exception):
@@ -16,11 +16,11 @@ class OutOfTime(Exception):
 
 class Stopwatch:
     def __init__(self, limit: float = math.inf) -> None:
-        self.limit, self._start = limit, time.perf_counter()
+        self.limit, self._start = limit, perf_counter()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return perf_counter() - self._start
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

@@ -93,7 +93,7 @@ def test_capped_overflowing_and_tied_lists(cupy, frames):
 )
 @pytest.mark.filterwarnings("ignore:a single tilt", "ignore:.*list_fer rests")
 def test_a_simulation_gives_the_cpus_counts(cupy, monkeypatch, options):
-    monkeypatch.setattr(pilot, "ROUNDS", (pilot.TASK_FRAMES,))
+    monkeypatch.setattr(pilot, "ROUNDS", (500,))
     on_gpu, on_cpu = (
         simulate("random-40-20", 2.0, backend=name, **{"errors": 20} | options)[0] for name in ("cuda", "cpu")
     )

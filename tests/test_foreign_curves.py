@@ -117,7 +117,7 @@ def test_a_results_file_is_drawn_even_if_it_cannot_be_resumed(drawn):
     assert drawn(f"Gr\u00f6\u00dfe\n{text}".encode("cp1252")) == expected
     for damaged in (
         text.replace(",1000,", ",1E+3,"),
-        text.replace(",5,awgn", ",99,awgn"),
+        text.replace(",6,awgn", ",99,awgn"),
         text.replace("seed", "s"),
     ):
         with pytest.warns(Notice, match="could not resume"):

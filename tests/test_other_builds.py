@@ -13,6 +13,8 @@ import pytest
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.backends.cuda.source import kernel_source
 from gpu_lcosd.backends.tables import pack_code
+from gpu_lcosd.simulation.sampling.bases import Bases
+from gpu_lcosd.simulation.sampling.hardness import hardness_of
 from gpu_lcosd.spectrum.census import open_census
 
 from .cases import LARGE_LENGTHS, SMALL_LENGTHS, order_case, random_case, reviewed_case, simulated
@@ -35,6 +37,20 @@ def census_case(code):
     span.take(0, 2 ** len(checks[:6]))
     request = struct.pack("3i", len(checks), outside, flips) + checks.tobytes()
     return request, np.array([windows.hits(), span.hits()], np.uint64)
+
+
+def bases_case(problem, seed):
+    """The driver's input, and the scouts and picks that it must give."""
+    bases, hardness = Bases.of(problem.code, problem.delta), hardness_of(0.7, False)
+    grid, rng = hardness.grid, np.random.default_rng(seed)
+    sizes, crowd = rng.random((1, bases.n)), rng.integers(0, CELLS, (3, bases.n), np.int32)
+    tables = (grid.log_plain_folded, grid.shares_below[1:], hardness.gains, hardness.strengths * 9)
+    arrays = (bases.generator, bases.units, np.argsort(-sizes).astype(np.int32), *tables, crowd)
+    stride = round(grid.deviation / grid.width)
+    request = struct.pack("4i", problem.code.k, problem.delta, CELLS, stride)
+    request += b"".join(array.tobytes() for array in arrays)
+    bases.walk(crowd, hardness, 9, sweeps=2, key=7, threads=1)
+    return request, [crowd, *bases.picks(sizes)]
 
 
 def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
@@ -62,9 +78,10 @@ def check_case(command, case, seed):
     )
     request = struct.pack("7i ifiiiif", *sizes, *case.settings) + case.channel.packed.tobytes()
     census, hits = census_case(problem.code)
+    bases, picks = bases_case(problem, seed)
     done = subprocess.run(
         command,
-        input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census,
+        input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census + bases,
         capture_output=True,
     )
     assert done.returncode == 0, done.stderr.decode()[:3000]
@@ -73,6 +90,7 @@ def check_case(command, case, seed):
         *backend.decode(case.llr, case.settings).arrays,
         backend.simulate(case.channel, simulated(case.settings), 0, frames, 0),
         hits,
+        *picks,
     ]
     assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
 

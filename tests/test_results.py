@@ -17,11 +17,13 @@ from pathlib import Path
 import numpy as np
 import pandas
 import pytest
+from scipy import stats
 
-from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate
+from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
+from gpu_lcosd.plots.sources import curves_of
 from gpu_lcosd.results.table import format_csv
 
 from .cases import LCOSD, counts
@@ -108,8 +110,34 @@ def test_a_version_3_file_opens_and_goes_on(tmp_path):
 
 def test_a_version_2_file_opens_and_goes_on(tmp_path):
     path = opened_whole(2, tmp_path)
-    resumed = run([2, 7], errors=200, sampling="auto", out=path)
+    old = read_results(path)[1]
+    with pytest.warns(Notice, match="7 dB starts afresh"):
+        resumed = run([2, 7], errors=200, sampling="auto", out=path)
     assert list(map(counts, resumed)) == list(map(counts, run([2, 7], errors=200, sampling="auto")))
+    assert [point.noise_version for point in read_results(path)] == [1, 1, 2]
+    assert read_results(path)[1] == old
+
+
+def test_a_row_of_the_earlier_mixture_is_drawn_until_there_is_a_new_one():
+    old = read_results(VERSION_1.with_name("results-v2.csv"))[1]
+    [new] = run(7, errors=60, sampling="importance")
+    narrow = replace(old, fer_low=old.fer, fer_high=old.fer)
+    for points, shown in ([old], old), ([narrow, new], new), ([old, replace(new, trusted=False)], old):
+        [curve], _ = curves_of(points, "fer", esn0=False, among_others=False)
+        assert [mark.value for mark in curve.marks] == [shown.fer]
+
+
+def test_earlier_rows_get_a_lower_limit_for_ml():
+    plain, weighted = read_results(VERSION_1.with_name("results-v2.csv"))
+    assert plain.ml_fer_low == pytest.approx(stats.beta.ppf(0.025, 60, 1408 - 60 + 1), rel=1e-8)
+    assert 0.7 * weighted.ml_fer < weighted.ml_fer_low <= weighted.fer_low
+
+
+def test_a_version_6_file_opens_and_goes_on(tmp_path):
+    path = opened_whole(6, tmp_path)
+    [plain, weighted] = run([2, 7], errors=200, sampling="auto", out=path)
+    assert counts(plain) == counts(run(2, errors=200)[0])
+    assert counts(weighted) == counts(run(7, errors=200, sampling="importance")[0])
     assert len(read_results(path)) == 2
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import integrate, stats
 
+from gpu_lcosd import Code, weight_spectrum
 from gpu_lcosd.codes import gf2
 from gpu_lcosd.codes.gf2 import Bits
 
@@ -29,13 +30,44 @@ def trellis_counts(generator: Bits) -> Reals:
     return counts
 
 
-def counts_of_sum(*parts: Reals) -> Reals:
-    return reduce(np.convolve, parts)
+def enumerated_counts(generator: Bits) -> Reals:
+    """Of a code that is small enough, or whose dual is."""
+    spectrum = weight_spectrum(Code.from_generator(generator), seconds=60)
+    assert spectrum.exact
+    counts = np.eye(1, generator.shape[1] + 1)[0]
+    counts[[row.weight for row in spectrum]] = [float(row.count) for row in spectrum]
+    return counts
+
+
+def lightest_counts(n: int, known: dict[int, int]) -> Reals:
+    """There are no other words up to the heaviest of these weights. NaN marks the unknown counts beyond."""
+    counts = np.where(np.arange(n + 1) > max(known), np.nan, np.eye(1, n + 1)[0])
+    counts[list(known)] = list(known.values())
+    return counts
+
+
+def lightest_of_polar(generator: Bits) -> Reals:
+    """For a polar or Reed-Muller code, by the formula of Bardet, Dragoi, Otmani and Tillich (2016)."""
+    n, weights = generator.shape[1], generator.sum(axis=1)
+    count = 0
+    for row in generator[weights == weights.min()]:
+        index = int(np.flatnonzero(row)[-1])
+        variables = [bit for bit in range(n.bit_length() - 1) if not index >> bit & 1]
+        count += 2 ** (len(variables) + sum(bit - place for place, bit in enumerate(variables)))
+    return lightest_counts(n, {int(weights.min()): count})
+
+
+def lightest_of_product(first: Reals, second: Reals) -> Reals:
+    """The lightest words of a product are the products of the lightest words."""
+    ours, theirs = (int(np.flatnonzero(counts)[1]) for counts in (first, second))
+    n = (len(first) - 1) * (len(second) - 1)
+    return lightest_counts(n, {ours * theirs: int(first[ours] * second[theirs])})
 
 
 def union_bound(counts: Reals, esn0_db: float) -> float:
+    """Over the known counts."""
     weights = np.arange(1, len(counts))
-    return float(counts[1:] @ stats.norm.sf(np.sqrt(2 * weights * 10 ** (esn0_db / 10))))
+    return float(np.nan_to_num(counts[1:]) @ stats.norm.sf(np.sqrt(2 * weights * 10 ** (esn0_db / 10))))
 
 
 def wrong_basis_bits(generator: Bits, esn0_db: float, most: int, shuffles: int, seed: int = 0) -> Reals:

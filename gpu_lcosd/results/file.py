@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,11 @@ class Results:
     def find(self, wanted: dict[str, Any]) -> Point | None:
         """The row with these values in the columns of its identity."""
         return self._points.get(tuple(wanted[name] for name in IDENTITY))
+
+    def has_earlier_noise(self, point: Point) -> bool:
+        """Whether a row differs from this point's only by an earlier noise version."""
+        earlier = (replace(point, noise_version=version) for version in range(1, point.noise_version))
+        return any(each.identity in self._points for each in earlier)
 
     def record(self, point: Point) -> None:
         if point.frames > 0:

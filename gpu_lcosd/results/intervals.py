@@ -79,7 +79,7 @@ def ml_lower_limit(tally: Tally, fer_low: float) -> float:
 
     if (sums := tally.weights) is None:
         return binomial_interval(tally.ml_errors, tally.frames)[0]
-    # Rows of format versions before 6 lack the ML errors' own sums, which those of all errors bound.
+    # A single tilt and noise version 1 keep no such sums of the ML errors. Those of all errors bound them.
     squares, spectrum_low = sums.squared_ml_errors, sums.ml_spectrum_low
     if not squares:
         squares, spectrum_low = min(sums.squared_errors, sums.largest * sums.ml_errors), sums.spectrum_low

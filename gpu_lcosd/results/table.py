@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..errors import InputError
-from .cells import read_whole
+from .cells import read_whole, write_value
 from .intervals import binomial_interval, ml_lower_limit
 from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
 
@@ -89,7 +89,8 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     if point.weight_sums is None:
         point = _with_its_own_interval(point)
     if version < 6:
-        point = replace(point, ml_fer_low=ml_lower_limit(tally_of(point), point.fer_low))
+        limit = ml_lower_limit(tally_of(point), point.fer_low)
+        point = replace(point, ml_fer_low=float(write_value(limit)))  # with the digits that a save keeps
     return point, _users_own(row)
 
 

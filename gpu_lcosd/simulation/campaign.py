@@ -181,6 +181,11 @@ class Campaign:
         point = report(tally)
         if point.stopped_by == "running":
             failed = self.failed.get(experiment.code)
+            if not tally.frames and self.results.has_earlier_noise(point):
+                notify(
+                    f"{point.code} at {point.ebn0_db:g} dB starts afresh: its saved row is from an earlier"
+                    " release, which drew other frames. That row is kept, and plots show the new one"
+                )
             watch.limit -= tally.seconds
             try:
                 with watch.enforced():

@@ -68,7 +68,6 @@ def _weight_history(
         "squared_errors": failed * failed,
         "bit_errors": weights * counters[:, Counter.BIT_ERRORS],
         "ml_errors": weights * counters[:, Counter.ML_ERRORS],
-        "squared_ml_errors": (weights * counters[:, Counter.ML_ERRORS]) ** 2,
         "list_misses": weights * missed,
         "squared_list_misses": (weights * missed) ** 2,
     }

@@ -35,13 +35,35 @@ void take_census(const lcosd::Target& target, int n) {
   const std::vector<lcosd::Bits64> limits(size_t(n) + 1, ~0ull);
   const lcosd::WordSink sink = {limits.data(), [](void*, int, lcosd::Bits64) { return true; },
                                 [](void*, int, lcosd::Bits64, const lcosd::PackedWord&) {}, nullptr};
-  lcosd::Census census = {n, sizes[0], checks.data(), 7, sizes[1], sizes[2], sink};
+  lcosd::Census census = {n, sizes[0], checks.data(), 7, sizes[1], sizes[2], 26, sink};
   std::vector<lcosd::CensusCounts> counts(2);
   const lcosd::Worker worker = poisoned_worker(target.window_bytes(census));
   target.search_windows(census, worker, counts[0], 0, 2);
   census.rows = census.rows < 6 ? census.rows : 6;
   target.enumerate(census, worker, counts[1], 0, 1 << census.rows);
   for (const auto& each : counts) give(std::vector<lcosd::Bits64>(each.hits, each.hits + n + 1));
+  std::free(worker.memory);
+}
+
+// A few scouts walk, and one frame's right part is picked.
+void walk_and_pick(const lcosd::Target& target, int n) {
+  const auto sizes = take<int>(3);
+  const int k = sizes[0], delta = sizes[1], cells = sizes[2], scouts = 3;
+  const auto matrix = take<unsigned char>(k * n);
+  const auto units = take<int>(k), order = take<int>(n);
+  const auto log_mass = take<double>(cells), mass_up_to = take<double>(cells);
+  const auto gains = take<double>(cells * lcosd::kStrengths), costs = take<double>(lcosd::kStrengths);
+  auto crowd = take<int>(scouts * n);
+  const lcosd::Generator code = {n, k, delta, matrix.data(), units.data()};
+  const lcosd::Worker worker = poisoned_worker(target.bases_bytes);
+  std::vector<double> sums(scouts * lcosd::kStrengths);
+  target.walk(code, worker,
+              {cells, 50, 2, log_mass.data(), mass_up_to.data(), gains.data(), costs.data(), 7, crowd.data(),
+               sums.data()},
+              0, scouts);
+  std::vector<int> picked(size_t(k + delta)), live(picked), lifetime(order);
+  target.pick(code, worker, {order.data(), picked.data(), live.data(), lifetime.data()}, 0, 1);
+  for (const auto& each : {crowd, picked, live, lifetime}) give(each);
   std::free(worker.memory);
 }
 
@@ -83,4 +105,5 @@ int main() {
   give(counters);
   std::free(worker.memory);
   take_census(target, problem.n);
+  walk_and_pick(target, problem.n);
 }

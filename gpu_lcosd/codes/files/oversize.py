@@ -15,7 +15,13 @@ LONGEST_NUMBER = 40
 
 def refuse_oversize(text: str, request: Request) -> None:
     """It refuses only what is certain. The parsers check every file that gets past it."""
-    if len(text) <= HEAD_CHARACTERS or not (rows := _first_rows_of_bits(text)):
+    if len(text) <= HEAD_CHARACTERS:
+        return
+    # A header of column numbers can fill the whole head.
+    second_line = text.find("\n") + 1
+    if not (rows := _first_rows_of_bits(text[:HEAD_CHARACTERS])) and second_line > HEAD_CHARACTERS:
+        rows = _first_rows_of_bits(text[second_line : second_line + HEAD_CHARACTERS])
+    if not rows:
         return
     most_columns, most_rows = (MAX_ROWS, MAX_LENGTH) if request.transposed else (MAX_LENGTH, MAX_ROWS)
     limits = f"n must be between 1 and {MAX_LENGTH}, with at most {MAX_ROWS} rows"
@@ -26,15 +32,15 @@ def refuse_oversize(text: str, request: Request) -> None:
         )
     # Within brackets, one row may take several lines.
     has_brackets = "[" in text[:HEAD_CHARACTERS]
-    row_starts = re.finditer(r"\][\s,]*\[" if has_brackets else r"\n[ \t]*[01]", text)
+    row_starts = re.finditer(r"\][\s,]*\[" if has_brackets else r"\n[ \t]*\d", text)
     if next(islice(row_starts, most_rows + rows[0].line, None), None):
         raise InputError(f"its matrix is too large: it has over {most_rows} rows as written, and {limits}")
 
 
 def _first_rows_of_bits(text: str) -> list[Row]:
-    """Empty if the text does not start as a matrix that is written out in full."""
+    """The rows of a text that was cut short, or none if they are not those of a matrix written out in full."""
     head = text[: HEAD_CHARACTERS - LONGEST_NUMBER]
-    head += re.sub(r"[^\s,;\[\]{}]*$", "", text[len(head) : HEAD_CHARACTERS])
+    head += re.sub(r"[^\s,;\[\]{}]*$", "", text[len(head) :])
     unclosed = sum(map(head.count, "[{")) - sum(map(head.count, "]}"))
     try:
         rows = read_rows(head + "\n" + "]" * unclosed)

@@ -127,4 +127,5 @@ def _has_indices(row: Row) -> bool:
 
 
 def _are_coordinates(rows: list[Row]) -> bool:
-    return all(len(row.cells) == 2 for row in rows) or all(row.integers()[2:] == [1] for row in rows)
+    lengths = {len(row.cells) for row in rows}
+    return lengths == {2} or (lengths == {3} and all(row.integers()[2] == 1 for row in rows))

@@ -68,6 +68,7 @@ class Weighed(NamedTuple):
     weights: Reals
     spectrum_low: Reals
     spectrum_high: Reals
+    squared_ml_errors: Reals
     ml_spectrum_low: Reals
 
 
@@ -191,6 +192,7 @@ class Mixture:
             weights=_rounded(evidence.counts * weights),
             spectrum_low=_rounded(movable * self.rivals.count_errors[weight, 0]),
             spectrum_high=_rounded(movable * self.rivals.count_errors[weight, 1]),
+            squared_ml_errors=_rounded(is_ml_error * evidence.counts * weights) ** 2,
             ml_spectrum_low=_rounded(is_ml_error * movable * self.rivals.count_errors[weight, 0]),
         )
 

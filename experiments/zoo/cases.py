@@ -1,0 +1,75 @@
+"""The zoo's points: a code, a decoder, a channel point, and the way to its true FER."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from . import truths
+from .codes import (
+    Specimen,
+    convolutional,
+    direct_sum,
+    named,
+    product,
+    repeated_to,
+    repetition,
+    shuffled,
+    with_zeros,
+)
+
+SHUFFLES = 3000
+
+
+@dataclass(frozen=True)
+class Case:
+    specimen: Specimen
+    esn0_db: float
+    # "plain" is a plain run. "integral" is for classic OSD, and for a list of one with no local checks, which
+    # is order 0. "union" is for a point so deep that the lightest words make all the errors.
+    truth_from: Literal["plain", "integral", "union"]
+    decoder: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def ebn0_db(self) -> float:
+        return round(self.esn0_db - 10 * math.log10(len(self.specimen.generator) / self.specimen.n), 6)
+
+    def worked_out_fer(self, shuffles: int = SHUFFLES) -> float:
+        floor = truths.union_bound(self.specimen.counts(), self.esn0_db)
+        if self.truth_from == "union":
+            return floor
+        summands = list(self.specimen.summands or [self.specimen.generator])
+        beyond = truths.beyond_order(summands, self.decoder.get("order", 0), self.esn0_db, shuffles)
+        assert floor < beyond / 4, "the two kinds of error may overlap too much to be added"
+        return beyond + floor
+
+
+EBCH = named("ebch-128-64")
+ORDER_0 = {"delta": 0, "max_list": 1}
+
+# The sampler and the spectrum's intervals were developed on these.
+TUNED_ON = (
+    Case(direct_sum(EBCH, repetition(12), repetition(116)), 3, "integral", {"order": 3}),
+    Case(direct_sum(named("ebch-64-24"), repetition(192)), 3, "integral", {"order": 2}),
+    Case(repeated_to(named("ebch-64-36"), 192), 2, "integral", {"order": 2}),
+    Case(direct_sum(*[repetition(16)] * 12), 3, "integral", ORDER_0),
+    Case(with_zeros(EBCH, 64), 1.5, "plain", {"max_list": 64}),
+    Case(repeated_to(named("capolar-128-40"), 432), -3.4, "plain"),
+    Case(
+        shuffled(direct_sum(named("ebch-64-45"), named("ebch-128-29"))),
+        3.8,
+        "plain",
+        {"delta": 4, "max_list": 64},
+    ),
+    Case(product(named("ebch-16-11"), named("ebch-16-7")), -0.7, "plain"),
+    Case(convolutional(64, 0o133, 0o171), 2.6, "plain", {"order": 1}),
+    Case(
+        convolutional(40, 0o133, 0o171, 0o165, tail_biting=True), 1.7, "plain", {"delta": 4, "max_list": 16}
+    ),
+    Case(named("polar-256-32"), -1.5, "plain", {"order": 2}),
+    Case(named("rm-256-37"), -3.8, "plain"),
+    Case(named("polar-128-64"), 3, "plain", {"order": 1}),
+    Case(named("polar-512-24"), -4.5, "plain", {"max_list": 256}),
+)
+
+# These were made afterwards.
+HELD_OUT = ()
