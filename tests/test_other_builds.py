@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gpu_lcosd.analysis.tilts import CELLS
 from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
 from gpu_lcosd.backends.cuda.source import kernel_source
 from gpu_lcosd.backends.tables import pack_code

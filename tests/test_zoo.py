@@ -1,4 +1,4 @@
-"""Estimators on codes whose positions are unequal. Seeds are fixed; `python -m experiments zoo` has the whole."""
+"""Estimators on codes whose positions are unequal. Seeds are fixed. The zoo benchmark has more codes."""
 
 from dataclasses import replace
 from functools import partial
@@ -18,8 +18,9 @@ from experiments.zoo.codes import (
     shuffled,
     with_zeros,
 )
-from gpu_lcosd import Notice, simulate, weight_spectrum
+from gpu_lcosd import Notice, load_code, simulate, weight_spectrum
 from gpu_lcosd.codes import gf2
+from gpu_lcosd.simulation.sampling.bases import Bases
 from gpu_lcosd.simulation.sampling.scouts import Scouts
 from gpu_lcosd.spectrum import Survey
 
@@ -59,11 +60,11 @@ def test_a_list_of_one_on_many_repetition_codes():
 def test_tilts_that_miss_the_bases_end_untrusted_with_the_cause(monkeypatch):
     learn = Scouts.imitation
 
-    def learn_nothing(scouts):
+    def as_on_a_random_code(scouts):
         tilts = learn(scouts)
-        return replace(tilts, rates=np.ones_like(tilts.rates))
+        return replace(tilts, ladder=replace(tilts.ladder, bases=Bases.of(load_code("random-256-25"), 0)))
 
-    monkeypatch.setattr(Scouts, "imitation", learn_nothing)
+    monkeypatch.setattr(Scouts, "imitation", as_on_a_random_code)
     with pytest.warns(Notice, match="the sampler does not cover this code and decoder"):
         [point] = weighted(LONG_TAIL.code, order=2, frames=20_000)
     assert not point.trusted and point.fer_high > 9.5e-11

@@ -38,7 +38,7 @@ def refuse_oversize(text: str, request: Request) -> None:
 
 
 def _first_rows_of_bits(text: str) -> list[Row]:
-    """The rows of a text that was cut short, or none if they are not those of a matrix written out in full."""
+    """The rows of a text that was cut short, or none if it is no matrix that is written out in full."""
     head = text[: HEAD_CHARACTERS - LONGEST_NUMBER]
     head += re.sub(r"[^\s,;\[\]{}]*$", "", text[len(head) :])
     unclosed = sum(map(head.count, "[{")) - sum(map(head.count, "]}"))
