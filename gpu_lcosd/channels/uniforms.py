@@ -31,15 +31,18 @@ class Uniforms:
 
     def columns(self, first: int, count: int) -> NDArray[np.float64]:
         """Shape (frames, count), strictly between 0 and 1."""
-        starts = self.frames.astype(np.uint64)[:, None] << np.uint64(COLUMN_BITS)
-        mixed = starts + np.arange(first, first + count, dtype=np.uint64)
-        mixed *= np.uint64(0x9E3779B97F4A7C15)
-        mixed += np.uint64(self.key)
+        step = np.uint64(0x9E3779B97F4A7C15)
+        starts = (self.frames.astype(np.uint64) << np.uint64(COLUMN_BITS)) * step + np.uint64(self.key)
+        mixed = starts[:, None] + np.arange(first, first + count, dtype=np.uint64) * step
+        shifted = np.empty_like(mixed)
         for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
-            mixed ^= mixed >> np.uint64(shift)
+            mixed ^= np.right_shift(mixed, np.uint64(shift), out=shifted)
             mixed *= np.uint64(factor)
-        mixed ^= mixed >> np.uint64(31)
-        return ((mixed >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
+        mixed ^= np.right_shift(mixed, np.uint64(31), out=shifted)
+        # The top 52 bits become the fraction of a float from 1 to 2.
+        mixed >>= np.uint64(12)
+        mixed |= np.float64(1).view(np.uint64)
+        return np.subtract(mixed.view(np.float64), 1 - 2.0**-53, out=shifted.view(np.float64))
 
 
 def choose(cumulative: NDArray[np.floating], uniforms: NDArray[np.float64]) -> NDArray[np.intp]:
