@@ -53,23 +53,48 @@ TUNED_ON = (
     Case(repeated_to(named("ebch-64-36"), 192), 2, "integral", {"order": 2}),
     Case(direct_sum(*[repetition(16)] * 12), 3, "integral", ORDER_0),
     Case(with_zeros(EBCH, 64), 1.5, "plain", {"max_list": 64}),
-    Case(repeated_to(named("capolar-128-40"), 432), -3.4, "plain"),
+    Case(repeated_to(named("capolar-128-40"), 432), -3.9, "plain"),
     Case(
         shuffled(direct_sum(named("ebch-64-45"), named("ebch-128-29"))),
         3.8,
         "plain",
         {"delta": 4, "max_list": 64},
     ),
-    Case(product(named("ebch-16-11"), named("ebch-16-7")), -0.7, "plain"),
+    Case(product(named("ebch-16-11"), named("ebch-16-7")), -0.9, "plain"),
     Case(convolutional(64, 0o133, 0o171), 2.6, "plain", {"order": 1}),
     Case(
         convolutional(40, 0o133, 0o171, 0o165, tail_biting=True), 1.7, "plain", {"delta": 4, "max_list": 16}
     ),
     Case(named("polar-256-32"), -1.5, "plain", {"order": 2}),
-    Case(named("rm-256-37"), -3.8, "plain"),
+    Case(named("rm-256-37"), -4.1, "plain"),
     Case(named("polar-128-64"), 3, "plain", {"order": 1}),
-    Case(named("polar-512-24"), -4.5, "plain", {"max_list": 256}),
+    Case(named("polar-512-24"), -4.8, "plain", {"max_list": 256}),
 )
 
 # These were made afterwards.
-HELD_OUT = ()
+EXHAUSTIVE = {"delta": 0, "stop": "trivial"}  # ML, for up to 14 message bits
+HELD_OUT = (
+    Case(direct_sum(named("golay-24-12"), named("ebch-64-39"), repetition(150)), 4, "integral", {"order": 1}),
+    Case(shuffled(with_zeros(repeated_to(named("ebch-64-30"), 160), 50)), 3, "integral", {"order": 2}),
+    Case(repeated_to(EBCH, 300), 2.5, "integral", {"order": 3}),
+    Case(direct_sum(named("rm-64-22"), *[repetition(40)] * 5), 4, "integral", {"order": 1}),
+    Case(named("rm-512-46"), 0, "integral", {"order": 2}),
+    Case(named("polar-512-40"), 1, "integral", {"order": 2}),
+    Case(product(named("ebch-32-21"), named("hamming-8-4")), 4, "integral", {"order": 2}),
+    Case(convolutional(48, 0o561, 0o753, 0o711, tail_biting=True), 4, "integral", {"order": 1}),
+    Case(named("polar-256-12"), -2.5, "union", EXHAUSTIVE),
+    Case(repeated_to(named("rm-32-6"), 108), -1, "union", EXHAUSTIVE),
+    Case(convolutional(56, 0o23, 0o35, tail_biting=True), 2.4, "plain"),
+    Case(convolutional(30, 0o25, 0o33, 0o37, 0o27), -0.5, "plain", {"max_list": 32}),
+    Case(shuffled(product(named("hamming-15-11"), named("hamming-7-4"))), 1.7, "plain"),
+    Case(
+        direct_sum(named("ccsds-128-64"), repeated_to(named("hamming-8-4"), 96)),
+        2,
+        "plain",
+        {"max_list": 128, "retries": 8},
+    ),
+    Case(
+        with_zeros(repeated_to(named("capolar-64-20"), 216), 20), -3, "plain", {"delta": 6, "max_list": 512}
+    ),
+    Case(named("polar-256-24"), -4.5, "plain"),
+)
