@@ -66,6 +66,11 @@ class Settings(NamedTuple):
     erase_above: float = 1.0
 
     @property
+    def stops_early(self) -> bool:
+        """Whether a search can end before a lighter candidate of its list."""
+        return self.rule == Rule.DAI or (self.rule == Rule.THRESHOLD and self.threshold > 0)
+
+    @property
     def needs_review(self) -> bool:
         """Whether it takes the kernels that have retries and soft output."""
         return self.retries > 0 or self.output != Output.DECISION

@@ -19,6 +19,8 @@ _NUMERIC = re.compile(r"(global )?(sparse )?(float |bool |u?int\d+ )?matrix")
 
 
 def is_octave_text(text: str) -> bool:
+    if "name:" not in text:  # far quicker than the pattern, on a large file
+        return False
     start = _START.search(text := text.replace("\r", "\n"))
     return (
         start is not None

@@ -107,7 +107,7 @@ class Importance(AwgnSampler):
         )
 
         def evenly(spectrum: Spectrum) -> Mixture:
-            rivals = Rivals(spectrum, channel)
+            rivals = Rivals(spectrum, channel, experiment.settings.stops_early)
             shares = np.ones(sum(map(len, families)) + len(rivals), np.int64)
             return Mixture(experiment, key("mixture"), bases, families, rivals, shares)
 

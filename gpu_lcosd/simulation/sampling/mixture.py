@@ -57,8 +57,7 @@ class Drawn(NamedTuple):
 class Decoded(NamedTuple):
     counters: Counters
     ranks: NDArray[np.int64]
-    weight: NDArray[np.intp]  # the output's Hamming weight
-    lead: Reals  # the output's
+    outputs: Bits
     counts: NDArray[np.bool_]  # whether it is an error, and in a contest one that the rival won
 
 
@@ -123,7 +122,8 @@ class Mixture:
             decoded, rows = self._decode(backend, drawn), drawn.rows + done
             counters[rows], ranks[rows] = decoded.counters, decoded.ranks
             notable, found = self._evidence(drawn, decoded)
-            weighed = self._weigh(found, decoded.weight[notable], decoded.lead[notable] < 0)._asdict()
+            is_ml_error = decoded.counters[notable, Counter.ML_ERRORS] > 0
+            weighed = self._weigh(found, decoded.outputs[notable], is_ml_error)._asdict()
             weights[rows[notable]] = weighed.pop("weights")
             for name, values in weighed.items():
                 terms[name][rows[notable]] = values
@@ -158,7 +158,7 @@ class Mixture:
         if self.experiment.ranks:
             # A list that misses the sent word makes an error, so no other frame needs its rank.
             ranks[counts] = backend.decode(llr[counts], Settings(Rule.RANK)).searches
-        return Decoded(counters, ranks, weight, lead, counts)
+        return Decoded(counters, ranks, decisions.codewords, counts)
 
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
@@ -175,25 +175,26 @@ class Mixture:
             )
         notable = decoded.counts | (miss_chance > 0)
         by_tilts = [family.log_ratios(drawn.llr[notable]) for family in self.families]
-        by_contests = self.rivals.log_ratios(decoded.weight[notable], decoded.lead[notable])
+        by_contests = self.rivals.log_ratios(drawn.llr[notable], decoded.outputs[notable])
         is_miss = decoded.ranks[notable] >= problem.max_list
         return notable, Evidence(
             np.vstack([*by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
         )
 
-    def _weigh(self, evidence: Evidence, weight: NDArray[np.intp], is_ml_error: NDArray[np.bool_]) -> Weighed:
+    def _weigh(self, evidence: Evidence, outputs: Bits, is_ml_error: NDArray[np.bool_]) -> Weighed:
         log_terms = evidence.log_ratios + np.log(self.shares / self.shares.sum())[:, None]
         by_contests = np.logaddexp.reduce(log_terms[self.tilts :], axis=0)
         by_all = np.logaddexp.reduce(log_terms, axis=0)
         weights = np.exp(-by_all)
         # A wrong count of rivals moves a weight as far as the contests account for that weight.
         movable = evidence.counts * weights * np.exp(by_contests - by_all)
+        below, above = self.rivals.count_errors[outputs.sum(axis=1, dtype=np.intp)].T
         return Weighed(
             weights=_rounded(evidence.counts * weights),
-            spectrum_low=_rounded(movable * self.rivals.count_errors[weight, 0]),
-            spectrum_high=_rounded(movable * self.rivals.count_errors[weight, 1]),
+            spectrum_low=_rounded(movable * below),
+            spectrum_high=_rounded(movable * above),
             squared_ml_errors=_rounded(is_ml_error * evidence.counts * weights) ** 2,
-            ml_spectrum_low=_rounded(is_ml_error * movable * self.rivals.count_errors[weight, 0]),
+            ml_spectrum_low=_rounded(is_ml_error * movable * below),
         )
 
 

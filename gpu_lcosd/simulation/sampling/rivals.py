@@ -4,7 +4,7 @@ The rival's *lead* is the sum of the LLRs on its ones: its soft weight less that
 *contest* draws a rival, and then a frame from the channel given that the lead is below the contest's
 margin. Each rival is drawn in proportion to the chance of that. The frame counts only if the decoder
 outputs that very rival, so no error is counted twice, and its density over the channel's is one over
-the sum of those chances: the union bound, at that margin.
+the sum of those chances: the union bound, at that margin. In some contests the other bits are also lucky.
 """
 
 import math
@@ -21,13 +21,16 @@ from ...codes.gf2 import Bits
 from ...spectrum import Spectrum, WeightCount
 from ...spectrum.estimates import most_unseen
 from ...spectrum.exact import random_code_distance
+from .luck import Luck, log_ratio_of_luck, with_luck
 
 # A rival with a lead above 0 is no ML error, but a search that stops early can output it.
 MARGINS = (0.0, 1.5, 3.0, 5.0, 7.0, 9.0, 12.0, 15.0, 18.0, 22.0, 26.0, 30.0, 35.0, 40.0)
+# Lucky contests go on in steps of this, as far as luck can make up for the lead.
+MARGIN_STEP = 7.0
 # Where heavy words swell the union bound, further contests leave them out: one for each such factor.
 SWELLING, MOST_CUTS = 8.0, 4
 # The columns of a frame's uniforms.
-WEIGHT, WORD, LEAD, NOISE = 1, 2, 3, 1024
+WEIGHT, WORD, LEAD, NOISE, LUCK = 1, 2, 3, 1024, 2048
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,13 @@ class Contest:
     margin: float
     heaviest: int  # the Hamming weight of its heaviest rivals
     log_union: float
+    luck: float  # of the bits on which the rival is 0
 
 
 class Rivals:
     """A family of contests. Here a weight is a Hamming weight."""
 
-    def __init__(self, spectrum: Spectrum, channel: Awgn) -> None:
+    def __init__(self, spectrum: Spectrum, channel: Awgn, stops_early: bool) -> None:
         self._n, self._mean, self._deviation = spectrum.n, channel.mean, channel.deviation
         rows = [row for row in spectrum if row.weight in spectrum.packed_words and row.count_high < math.inf]
         self._words = {row.weight: spectrum.packed_words[row.weight] for row in rows}
@@ -54,6 +58,8 @@ class Rivals:
         self.least_weight = spectrum.least_weight
         self.unseen_fer = self._unseen_fer(spectrum)
         self.members = [contest for margin in MARGINS for contest in self._contests(margin)]
+        if stops_early:
+            self.members += self._lucky_contests(Luck(self._n - self.least_weight, channel))
 
     def __len__(self) -> int:
         return len(self.members)
@@ -66,13 +72,23 @@ class Rivals:
         """Over the words up to each listed weight."""
         return np.logaddexp.accumulate(self._log_counts + self._log_chance(self._weights, margin))
 
-    def _contests(self, margin: float) -> list[Contest]:
+    def _contests(self, margin: float, luck: float = 0.0, log_largest_union: float = 0.0) -> list[Contest]:
+        """With a larger union bound than the largest, the channel itself does better."""
         contests: list[Contest] = []
         for weight, log_union in zip(self._weights[::-1], self._log_unions(margin)[::-1], strict=True):
-            # With a union bound above 1, the channel itself does better.
-            if log_union < (contests[-1].log_union - math.log(SWELLING) if contests else 0):
-                contests.append(Contest(margin, int(weight), float(log_union)))
+            if log_union < (contests[-1].log_union - math.log(SWELLING) if contests else log_largest_union):
+                contests.append(Contest(margin, int(weight), float(log_union), luck))
         return contests[:MOST_CUTS]
+
+    def _lucky_contests(self, luck: Luck) -> list[Contest]:
+        farthest = luck.reach + 2 * MARGIN_STEP
+        margins = [*MARGINS[1:], *np.arange(MARGINS[-1] + MARGIN_STEP, farthest, MARGIN_STEP).tolist()]
+        return [
+            contest
+            for margin in margins
+            if margin < farthest and (needed := luck.taking_off(margin))
+            for contest in self._contests(margin, needed, luck.divergence(needed))
+        ]
 
     def _unseen_fer(self, spectrum: Spectrum) -> float:
         """What words of an unlisted weight could add to the FER, at the upper end of a 95% interval.
@@ -96,7 +112,7 @@ class Rivals:
         """For each pair of contests, from 0 to 1: how well the second extends the first to further errors."""
         log_unions = np.array([contest.log_union for contest in self.members])
         growth = log_unions - log_unions[:, None]
-        return np.where(growth > 0, np.exp(-np.abs(growth) / 2), 0.0)
+        return np.where(growth >= 0, np.exp(-np.abs(growth) / 2), 0.0)
 
     def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[Bits, Reals]:
         """Frame i comes from contest `members[i]`. Returns the rivals and the LLRs."""
@@ -116,14 +132,22 @@ class Rivals:
         llr = self._mean + self._deviation * special.ndtri(uniforms.columns(NOISE, self._n))
         # Gaussians given their sum are free ones, all shifted alike.
         llr += rivals * ((lead - (llr * rivals).sum(axis=1)) / weight)[:, None]
+        luck = np.array([contest.luck for contest in self.members])[members]
+        lucky = luck > 0
+        llr[lucky] = with_luck(
+            llr[lucky], luck[lucky, None] * (1 - rivals[lucky]), uniforms.rows(lucky).columns(LUCK, self._n)
+        )
         return rivals, llr
 
-    def log_ratios(self, weight: NDArray[np.intp], lead: Reals) -> Reals:
-        """ln(q / p), with shape (contests, frames), for errors whose outputs have these weights and leads."""
-        ratios = np.full((len(self), len(weight)), -np.inf)
+    def log_ratios(self, llr: Reals, outputs: Bits) -> Reals:
+        """ln(q / p), with shape (contests, frames), for frames on which the decoder gave these words."""
+        weight, lead = outputs.sum(axis=1, dtype=np.intp), (llr * outputs).sum(axis=1)
+        lucks = {contest.luck for contest in self.members}
+        by_luck = {luck: log_ratio_of_luck(llr, luck, outputs == 0) if luck else 0.0 for luck in lucks}
+        ratios = np.empty((len(self), len(llr)))
         for ratio, contest in zip(ratios, self.members, strict=True):
             could_draw = self._is_listed[weight] & (weight <= contest.heaviest) & (lead < contest.margin)
-            ratio[could_draw] = -contest.log_union
+            ratio[:] = np.where(could_draw, by_luck[contest.luck] - contest.log_union, -np.inf)
         return ratios
 
 
