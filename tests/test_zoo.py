@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from experiments.zoo import truths
 from experiments.zoo.cases import EBCH, ORDER_0, Case
@@ -21,6 +22,7 @@ from experiments.zoo.codes import (
 from gpu_lcosd import Notice, load_code, simulate, weight_spectrum
 from gpu_lcosd.codes import gf2
 from gpu_lcosd.simulation.sampling.bases import Bases
+from gpu_lcosd.simulation.sampling.luck import log_ratio_of_luck, with_luck
 from gpu_lcosd.simulation.sampling.scouts import Scouts
 from gpu_lcosd.spectrum import Survey
 
@@ -55,6 +57,22 @@ def test_a_list_of_one_on_many_repetition_codes():
     case = Case(direct_sum(*[repetition(16)] * 6), 3, "integral", ORDER_0)
     [point] = weighted(case.specimen.code, errors=300, **ORDER_0)
     assert point.trusted and point.fer == pytest.approx(case.worked_out_fer(shuffles=1), rel=0.2)
+
+
+@pytest.mark.parametrize("seed", [0, 9])
+def test_a_stopping_rule_on_a_long_code_of_low_rate(seed):
+    """The truth is from plain runs with 600 errors in all. Without lucky frames, these seeds give 1.1e-5."""
+    [point] = weighted("polar-256-24", esn0_db=-4.5, errors=300, seed=seed)
+    assert point.trusted and point.fer == pytest.approx(1.68e-5, rel=0.2)
+
+
+def test_weighed_lucky_frames_are_the_channels():
+    """Within 4 standard errors, for the rate of frames with few wrong bits."""
+    rng, is_lucky = np.random.default_rng(0), np.arange(60) >= 10
+    llr = with_luck(rng.normal(1.5, 3**0.5, (50_000, 60)), 0.5 * is_lucky, rng.random((50_000, 60)))
+    terms = np.exp(-log_ratio_of_luck(llr, 0.5, is_lucky)) * ((llr < 0).sum(axis=1) <= 5)
+    truth, error = stats.binom.cdf(5, 60, stats.norm.cdf(-1.5 / 3**0.5)), terms.std() / len(terms) ** 0.5
+    assert abs(terms.mean() - truth) < 4 * error < 0.1 * truth
 
 
 def test_tilts_that_miss_the_bases_end_untrusted_with_the_cause(monkeypatch):
