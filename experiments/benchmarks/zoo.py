@@ -15,7 +15,7 @@ from ..zoo.cases import HELD_OUT, TUNED_ON, Case
 from ..zoo.codes import Specimen
 
 SEED, TRUTH_SEED, TRUTH_ERRORS = 2300, 10**6, 400
-POINT_SECONDS = 30
+POINT_SECONDS, CROSSING_ERRORS = 30, 200
 
 
 def miss_factor(point: Point, truth: float) -> float:
@@ -55,13 +55,14 @@ def _sampled(run: Run, case: Case, truth: float) -> dict[str, Any]:
     point = run.simulate(code, case.ebn0_db, out=None, **settings)
     found = {name: getattr(point, name) for name in ("fer", "fer_low", "fer_high", "ml_fer_low", "trusted")}
     found |= {"miss_factor": miss_factor(point, truth), "seconds": time.perf_counter() - start}
+    settings["errors"] = CROSSING_ERRORS
     crossing = required_ebn0(code, truth, backend=run.backend, **settings) if point.trusted else None
     return found | {"snr_error_db": crossing and crossing.ebn0_db - case.ebn0_db}
 
 
 def _predicted_over_measured(run: Run, case: Case) -> float | None:
     """Of the list FER, where `predict` trusts its own figure."""
-    if "order" in case.decoder or "retries" in case.decoder:
+    if "order" in case.decoder or "retries" in case.decoder or case.truth_from == "union":
         return None
     deltas, sizes = [case.decoder.get("delta")], [case.decoder.get("max_list", DEFAULT_MAX_LIST)]
     [row] = Predictor(case.specimen.code, deltas, sizes, run.size(120_000), SEED).rows(case.ebn0_db)

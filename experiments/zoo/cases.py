@@ -45,6 +45,7 @@ class Case:
 
 EBCH = named("ebch-128-64")
 ORDER_0 = {"delta": 0, "max_list": 1}
+EXHAUSTIVE = {"delta": 0, "stop": "trivial"}  # ML, for up to 14 message bits
 
 # The sampler and the spectrum's intervals were developed on these.
 TUNED_ON = (
@@ -69,11 +70,6 @@ TUNED_ON = (
     Case(named("rm-256-37"), -4.1, "plain"),
     Case(named("polar-128-64"), 3, "plain", {"order": 1}),
     Case(named("polar-512-24"), -4.8, "plain", {"max_list": 256}),
-)
-
-# These were made afterwards.
-EXHAUSTIVE = {"delta": 0, "stop": "trivial"}  # ML, for up to 14 message bits
-HELD_OUT = (
     Case(direct_sum(named("golay-24-12"), named("ebch-64-39"), repetition(150)), 4, "integral", {"order": 1}),
     Case(shuffled(with_zeros(repeated_to(named("ebch-64-30"), 160), 50)), 3, "integral", {"order": 2}),
     Case(repeated_to(EBCH, 300), 2.5, "integral", {"order": 3}),
@@ -97,4 +93,38 @@ HELD_OUT = (
         with_zeros(repeated_to(named("capolar-64-20"), 216), 20), -3, "plain", {"delta": 6, "max_list": 512}
     ),
     Case(named("polar-256-24"), -4.5, "plain"),
+)
+
+# No tuning has seen these. A case that leads to a change moves up, and a new one takes its place.
+HELD_OUT = (
+    Case(direct_sum(named("ebch-64-18"), named("ebch-32-11"), repetition(90)), 3, "integral", {"order": 1}),
+    Case(shuffled(direct_sum(named("ebch-128-50"), *[repetition(30)] * 4)), 3, "integral", {"order": 2}),
+    Case(with_zeros(repeated_to(named("ebch-64-24"), 100), 156), 3, "integral", {"order": 2}),
+    Case(repeated_to(named("ebch-32-16"), 224), 0, "integral", {"order": 1}),
+    Case(named("rm-256-93"), 4, "integral", {"order": 2}),
+    Case(named("polar-256-20"), 0, "integral", {"order": 1}),
+    Case(named("polar-512-64"), 1, "integral", {"order": 2}),
+    Case(product(named("golay-24-12"), named("ebch-16-5")), 0, "integral", {"order": 2}),
+    Case(convolutional(40, 0o463, 0o535, 0o733, 0o745), 2, "integral", {"order": 1}),
+    Case(direct_sum(*[named("rm-32-6")] * 6), 5, "integral", ORDER_0),
+    Case(named("rm-512-10"), -8, "union", EXHAUSTIVE),
+    Case(with_zeros(repeated_to(named("polar-64-11"), 140), 30), -0.5, "union", EXHAUSTIVE),
+    Case(named("polar-512-14"), -10.7, "plain"),
+    Case(named("polar-256-40"), -3.4, "plain"),
+    Case(named("rm-128-29"), -2.8, "plain"),
+    Case(shuffled(repeated_to(named("capolar-128-24"), 300)), -7, "plain"),
+    Case(product(named("ebch-32-11"), named("hamming-8-4")), -2.3, "plain", {"max_list": 1024}),
+    Case(
+        convolutional(32, 0o117, 0o127, 0o155, 0o171, tail_biting=True),
+        -2,
+        "plain",
+        {"delta": 6, "max_list": 64},
+    ),
+    Case(with_zeros(convolutional(50, 0o53, 0o75), 40), 2, "plain", {"stop": "sai"}),
+    Case(
+        direct_sum(named("ebch-64-30"), named("rm-64-7"), repetition(9), repetition(63)),
+        1,
+        "plain",
+        {"delta": 4, "max_list": 32, "retries": 4},
+    ),
 )
