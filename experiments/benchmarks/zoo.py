@@ -68,9 +68,8 @@ def _predicted_over_measured(run: Run, case: Case) -> float | None:
     [row] = Predictor(case.specimen.code, deltas, sizes, run.size(120_000), SEED).rows(case.ebn0_db)
     if not row["trusted"]:
         return None
-    if case.truth_from == "plain":
-        return row["list_fer"] / (_plain(run, case, ranks=True).list_fer or math.nan)
-    return row["list_fer"] / case.worked_out_fer()
+    measured = _plain(run, case, ranks=True).list_fer if case.truth_from == "plain" else case.worked_out_fer()
+    return row["list_fer"] / measured if measured else None
 
 
 def _row(run: Run, case: Case) -> dict[str, Any]:
