@@ -47,8 +47,8 @@ void take_census(const lcosd::Target& target, int n) {
 
 // A few scouts walk, and one frame's right part is picked.
 void walk_and_pick(const lcosd::Target& target, int n) {
-  const auto sizes = take<int>(3);
-  const int k = sizes[0], delta = sizes[1], cells = sizes[2], scouts = 3;
+  const auto sizes = take<int>(4);
+  const int k = sizes[0], delta = sizes[1], cells = sizes[2], stride = sizes[3], scouts = 3;
   const auto matrix = take<unsigned char>(k * n);
   const auto units = take<int>(k), order = take<int>(n);
   const auto log_mass = take<double>(cells), mass_up_to = take<double>(cells);
@@ -58,8 +58,8 @@ void walk_and_pick(const lcosd::Target& target, int n) {
   const lcosd::Worker worker = poisoned_worker(target.bases_bytes);
   std::vector<double> sums(scouts * lcosd::kStrengths);
   target.walk(code, worker,
-              {cells, 50, 2, log_mass.data(), mass_up_to.data(), gains.data(), costs.data(), 7, crowd.data(),
-               sums.data()},
+              {cells, stride, 2, log_mass.data(), mass_up_to.data(), gains.data(), costs.data(), 7,
+               crowd.data(), sums.data()},
               0, scouts);
   std::vector<int> picked(size_t(k + delta)), live(picked), lifetime(order);
   target.pick(code, worker, {order.data(), picked.data(), live.data(), lifetime.data()}, 0, 1);
