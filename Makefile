@@ -10,7 +10,7 @@ EXTRA = $(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.
 .PHONY: demo test test-long lint format experiments check-package
 
 demo: $(VENV)/.built
-	$(BIN)/lcosd simulate ebch-128-64 --ebn0 0:0.5:3
+	$(BIN)/lcosd simulate ebch-128-64 --ebn0 0:0.5:2 --ml
 
 test: $(VENV)/.built $(VENV)/.test
 	$(BIN)/python -m pytest -n auto --dist loadgroup $(ARGS)

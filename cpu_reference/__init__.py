@@ -12,7 +12,7 @@ from .ml import brute_force_ml, is_ml_error
 from .osd import osd
 from .plva import plva
 from .posterior import Posterior, listed_codewords, posterior
-from .retries import retry, shaken
+from .retries import Tries, retry, shaken
 from .slva import slva
 from .stopping import dai_threshold, ideal_threshold, sai_threshold
 from .tfpt import tfpt
@@ -22,6 +22,7 @@ __all__ = [
     "Decision",
     "Partition",
     "Posterior",
+    "Tries",
     "brute_force_ml",
     "candidates",
     "dai_threshold",

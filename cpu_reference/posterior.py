@@ -33,7 +33,6 @@ Masses = NDArray[Any]  # of Decimals
 class Posterior:
     error_probability: float
     bit_llrs: Reals
-    log_unlisted: float  # ln of the unlisted mass over the decision's
 
 
 def listed_codewords(decision: Decision, min_list: int = 1) -> list[Bits]:
@@ -51,12 +50,12 @@ def listed_codewords(decision: Decision, min_list: int = 1) -> list[Bits]:
 
 
 def posterior(parts: Partition, llr: ArrayLike, listed: Sequence[Bits], decided: Bits) -> Posterior:
-    """`decided` need not be among the `listed` codewords."""
+    """`decided` need not be among the `listed` codewords, and a word may be listed twice."""
     with decimal.localcontext(PRECISE):
         hard = hard_decisions(llr)
         odds = np.array([Decimal(-r).exp() for r in np.minimum(reliabilities(llr), LARGEST_RELIABILITY)])
-        others = [word for word in listed if not np.array_equal(word, decided)]
-        flips = np.array([decided, *others]) != hard
+        others = {to_integer(word): word for word in listed if not np.array_equal(word, decided)}
+        flips = np.array([decided, *others.values()]) != hard
         masses = _masses(flips, odds)
         unlisted = _unlisted_masses(parts, odds, flips)
         # Each bit's masses, where it is as the hard decision has it and where it is flipped.
@@ -67,7 +66,6 @@ def posterior(parts: Partition, llr: ArrayLike, listed: Sequence[Bits], decided:
         return Posterior(
             error_probability=float(wrong / (wrong + masses[0])),
             bit_llrs=np.where(hard, -llrs, llrs),
-            log_unlisted=_log_ratio(total_unlisted, masses[0]),
         )
 
 

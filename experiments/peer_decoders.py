@@ -1,18 +1,16 @@
 """Other people's decoders, where they are installed. Each maps LLRs (frames, n) to decided bits."""
 
 import importlib.util
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_lcosd import Code, transmit
+from gpu_lcosd import Code
 
 Array = NDArray[Any]
 Decode = Callable[[Array], Array]
-LEAST_ERRORS = 50
 
 
 def installed(package: str) -> bool:
@@ -46,7 +44,7 @@ def sionna_scl(code: Code, list_size: int) -> Decode:
 
     frozen, _ = generate_5g_ranking(code.k + 11, code.n)
     decode = _through_torch(PolarSCLDecoder(frozen, code.n, list_size, "CRC11", device="cpu"))
-    return lambda llr: code.encode(decode(llr)[:, : code.k])
+    return lambda llr: decode(llr)[:, : code.k]
 
 
 def ldpc_bp_osd(code: Code, order: int) -> Decode:
@@ -64,14 +62,3 @@ def ldpc_bp_osd(code: Code, order: int) -> Decode:
         return hard ^ decoder.decode(checks @ hard % 2)
 
     return lambda llr: np.array([decode_one(frame) for frame in llr])
-
-
-def count_errors(
-    decode: Decode, code: Code, ebn0_db: float, seconds: float, errors: int = 200, batch: int = 200
-) -> tuple[int, int]:
-    """Frame errors and frames. The time limit waits for LEAST_ERRORS."""
-    wrong, frames, deadline = 0, 0, time.monotonic() + seconds
-    while wrong < LEAST_ERRORS or (wrong < errors and time.monotonic() < deadline):
-        sent, llr = transmit(code, ebn0_db, batch, seed=frames)
-        wrong, frames = wrong + int((decode(llr) != sent).any(axis=1).sum()), frames + batch
-    return wrong, frames

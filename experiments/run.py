@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gpu_lcosd import Code, Notice, Point, simulate
+from gpu_lcosd.advice import Advice
 
 from .figure import Value
 
@@ -34,6 +35,7 @@ class Run:
     def simulate(self, code: Code, ebn0_db: float, **options: Any) -> Point:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*cannot be trusted", Notice)
+            warnings.filterwarnings("ignore", category=Advice)
             defaults: dict[str, Any] = {"out": self.checkpoint, "backend": self.backend}
             return simulate(code, ebn0_db, **defaults | options)[0]
 
@@ -46,6 +48,11 @@ class Run:
         point = self.simulate(code, ebn0_db, errors=errors, frames=frames, sampling="importance", **settings)
         assert point.trusted or self.quick, f"{code.name} at {ebn0_db} dB is not trusted"
         return point
+
+    def peer_error_rate(self, code: Code, ebn0_db: float, peer: dict[str, Any], seconds: float) -> Point:
+        """Of someone's decoder, by its name. It has `seconds` to go from a rough rate to a good one."""
+        rough = self.simulate(code, ebn0_db, decoder=peer, errors=50)
+        return self.simulate(code, ebn0_db, decoder=peer, errors=200, seconds=max(seconds, rough.seconds))
 
     def searches(self, code: Code, ebn0_db: float, frames: int, **settings: Any) -> Value:
         """The mean, with its error from the spread of independent batches."""

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .plots import plot
     from .recordings import decode_file
     from .results import Point, read_results
-    from .simulation import RequiredEbn0, measure_ranks, required_ebn0, simulate
+    from .simulation import RequiredEbn0, draw_frames, measure_ranks, required_ebn0, simulate
     from .spectrum import Spectrum, WeightCount, weight_spectrum
     from .tuning import tune
 
@@ -41,7 +41,7 @@ _HOMES = {
     "plots": ["plot"],
     "recordings": ["decode_file"],
     "results": ["Point", "read_results"],
-    "simulation": ["RequiredEbn0", "measure_ranks", "required_ebn0", "simulate"],
+    "simulation": ["RequiredEbn0", "draw_frames", "measure_ranks", "required_ebn0", "simulate"],
     "spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
     "tuning": ["tune"],
 }
@@ -60,6 +60,7 @@ __all__ = [
     "Spectrum",
     "WeightCount",
     "decode_file",
+    "draw_frames",
     "load_code",
     "measure_ranks",
     "plot",

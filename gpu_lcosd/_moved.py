@@ -24,6 +24,7 @@ MOVED = {
     },
     "simulation.plots": {"plot": "plots.plot"},
     "simulation.point": {"Point": "results.Point", "COLUMNS": "results.point.COLUMNS"},
+    "simulation.ranks": {"measure_ranks": "decoders.ranks.measure_ranks"},
     "simulation.results": {"read_results": "results.read_results"},
     "simulation.statistics": {"binomial_interval": "results.intervals.binomial_interval"},
     "simulation.table": {"format_csv": "results.table.format_csv"},

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_Settings = tuple[int, float, int, int, int, int, float]
+_Settings = tuple[int, float, int, int, int, int, float, int, int, int, int]
 _Array = NDArray[Any]
 
 STRENGTHS: int
@@ -10,7 +10,22 @@ STRENGTHS: int
 def instruction_sets() -> list[str]: ...
 def column_words(rows: int, /) -> int: ...
 def full_capacity(max_list: int, /) -> int: ...
+def round_length(done: int, most_tries: int, /) -> int: ...
+def try_sizes(delta: int, max_list: int, /) -> tuple[int, int]: ...
+def record_words(n: int, output: int, /) -> int: ...
+def report_words(n: int, output: int, /) -> int: ...
 def count_on_lattice(llr: _Array, counts: _Array, /) -> None: ...
+def transmit(
+    target: str,
+    threads: int,
+    code: _Array,
+    n: int,
+    k: int,
+    channel: bytes,
+    indices: _Array,
+    /,
+    *outputs: _Array,
+) -> None: ...
 def pick(
     target: str, threads: int, matrix: _Array, units: _Array, delta: int, order: _Array, /, *outputs: _Array
 ) -> None: ...
@@ -37,7 +52,7 @@ def cuda_plan(
     delta: int,
     max_list: int,
     is_long: bool,
-    reviewed: bool = False,
+    is_soft: bool = False,
     capacity: int = 0,
     order: int = -1,
     /,
@@ -58,7 +73,7 @@ class Engine:
         slow_frames: bool,
         /,
     ) -> None: ...
-    def memory_bytes(self, reviewed: bool, /) -> int: ...
+    def memory_bytes(self, is_soft: bool, /) -> int: ...
     def decode(self, settings: _Settings, llr: _Array, /, *outputs: _Array | None) -> int: ...
     def simulate(
         self,
@@ -70,7 +85,6 @@ class Engine:
         counters: _Array,
         /,
     ) -> None: ...
-    def noise(self, channel: bytes, first: int, llr: _Array, tilt_sums: _Array, /) -> None: ...
     def candidates(self, llr: _Array, codewords: _Array, partial_weights: _Array, /) -> int: ...
 
 class SerialEngine:

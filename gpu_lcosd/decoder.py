@@ -1,19 +1,23 @@
 """The decoder that users hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .arguments import none_if_left_out
 from .backends.arrays import LlrLike, from_any_library, is_on_gpu, to_host
 from .backends.choice import BackendChoice
 from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
+from .decoders.lcosd import check_retries
+from .decoders.on_backend import BackendDecoder
+from .decoders.ordered_statistics import ordered_statistics
 from .errors import InputError, notify
 from .limits import DEFAULT_MAX_LIST, DEFAULT_STOP
-from .settings import DecoderSettings, Output, Settings, check_max_list, check_min_list, contradicts_order
+from .settings import Settings, check_max_list
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +80,13 @@ class Decoder:
         threads: CPU threads; by default all cores.
         device: The number of a GPU; by default the current one.
         list_algorithm: For those two, "slva" (the default) or "tfpt".
-        retries: The most other bases, up to 1024, on which to decode a doubtful frame again. The lightest
-            codeword is kept. It needs true LLRs.
+        retries: The most tries, up to 1024, for a doubtful frame. Each is a short list on another basis, and
+            the lightest codeword is kept. It needs true LLRs.
         order: Makes it classic OSD: the lightest codeword with at most so many flips among the k most
             reliable independent bits. Leave out `delta`, `max_list`, `stop` and `retries`.
+        effort: From 1 to 8, in place of `delta`, `max_list`, `stop` and `retries`. 1 is about as good as
+            their defaults. Each step spends more on the frames that are in doubt, and never returns a heavier
+            codeword than the step below. It needs true LLRs. docs/ml.md gives the worst cases.
 
     Raises:
         InputError: The code cannot be loaded, or a setting is out of range or contradicts another.
@@ -91,6 +98,7 @@ class Decoder:
         Decoder(Code('code-4-2', n=4, k=2), delta=2, max_list=16384, stop='dai', backend='cpu')
     """
 
+    @none_if_left_out("max_list", "stop")
     def __init__(
         self,
         code: CodeLike,
@@ -103,42 +111,57 @@ class Decoder:
         list_algorithm: str | None = None,
         retries: int = 0,
         order: int | None = None,
+        effort: int | None = None,
     ) -> None:
-        self._settings = DecoderSettings.checked(as_code(code), delta, max_list, stop, retries, order=order)
-        self._kernel_settings = self._settings.for_kernels()
-        self._choice = BackendChoice(backend, threads, device, list_algorithm).checked()
-        self._choice.program_for(self._settings)
-        self._backend = self._choice.open(self._settings.problem)
+        self._choice = choice = BackendChoice(backend, threads, device, list_algorithm).checked()
+        spec = ordered_statistics(
+            as_code(code),
+            delta,
+            max_list,
+            stop,
+            check_retries(retries),
+            order,
+            backend=choice.program,
+            effort=effort,
+            simulating=False,
+        )
+        self._spec, self._kernel_settings = replace(spec, device=choice.place), spec.settings()
+        self._backend, self._has_given_soft_output = choice.open(spec.problem), False
 
     @property
     def code(self) -> Code:
         """The code that it decodes."""
-        return self._settings.problem.code
+        return self._spec.code
 
     @property
     def delta(self) -> int:
         """The number of local constraints."""
-        return self._settings.problem.delta
+        return self._spec.problem.delta
 
     @property
     def max_list(self) -> int:
         """The most candidates that it examines for a frame."""
-        return self._settings.problem.max_list
+        return self._spec.problem.max_list
 
     @property
     def stop(self) -> str | float:
         """The stopping rule's name, or the fixed threshold."""
-        return self._settings.stop
+        return self._spec.stop
 
     @property
     def retries(self) -> int:
-        """The most other bases on which it decodes a doubtful frame."""
-        return self._settings.retries
+        """The most tries that it makes on a doubtful frame."""
+        return self._kernel_settings.retries
 
     @property
     def order(self) -> int | None:
         """The order of classic OSD, or None for LC-OSD."""
-        return self._settings.problem.order
+        return self._spec.problem.order
+
+    @property
+    def effort(self) -> int | None:
+        """From 1 to 8, or None if it was given the paper's settings."""
+        return self._spec.columns().get("effort")
 
     @property
     def backend(self) -> str:
@@ -176,6 +199,9 @@ class Decoder:
     def decode_soft(self, llr: LlrLike, min_list: int = 1, bits: bool = False) -> SoftResult:
         """Decode, and say how sure each decision is. The LLRs must be true ones, 2 y / sigma^2.
 
+        On a code with many light words, small probabilities can be far too low, and the first call gives a
+        `Notice`. Up to n = 128, an effort of 3 or more mends that.
+
         Args:
             llr: As for `decode`.
             min_list: Examine at least so many candidates, up to `max_list`. With 1, the decisions are those
@@ -195,12 +221,10 @@ class Decoder:
             >>> round(float(soft.error_probability), 3), soft.bit_llrs.round(3).tolist()
             (0.119, [2.0, 2.0, 2.0])
         """
-        if self.order is not None:
-            raise contradicts_order("the soft output", "gives only decisions")
-        settings = self._kernel_settings._replace(
-            output=Output.BIT_LLRS if bits else Output.PROBABILITY,
-            min_list=check_min_list(min_list, self._settings.problem),
-        )
+        settings = self._spec.soft_settings(min_list, bits)
+        if not self._has_given_soft_output:
+            self._has_given_soft_output = True
+            self._spec.note_on_soft_output(settings.min_list)
         return SoftResult(**self._decisions(llr, settings)._asdict(), backend=self._backend.name)
 
     def candidates(self, llr: LlrLike, size: int) -> Bits:
@@ -223,10 +247,7 @@ class Decoder:
             >>> Decoder(code, backend="cpu").candidates([-3, 1, 2, -1], 2).tolist()
             [[1, 1, 0, 0], [1, 1, 1, 1]]
         """
-        if self.order is not None:
-            raise InputError(
-                "classic OSD keeps no list; a decoder with delta=0 and no order gives the candidates"
-            )
+        self._spec.check_has_a_list()
         array, size = to_host(self._checked(llr)), min(check_max_list(size, "size"), 2**self.code.k)
         try:
             lists = self._backend.candidates(array.reshape(-1, self.code.n), size)
@@ -280,9 +301,13 @@ class Decoder:
     def __reduce__(self) -> tuple[Any, ...]:
         choice = self._choice
         place = (choice.backend, choice.threads, choice.device, choice.list_algorithm)
+        if self.effort is not None:
+            return Decoder, (self.code, None, None, None, *place, 0, None, self.effort)
         return Decoder, (self.code, self.delta, self.max_list, self.stop, *place, self.retries, self.order)
 
     def __repr__(self) -> str:
+        if self.effort is not None:
+            return f"Decoder({self.code!r}, effort={self.effort}, backend={self.backend!r})"
         if self.order is not None:
             return f"Decoder({self.code!r}, order={self.order}, backend={self.backend!r})"
         retries = f", retries={self.retries}" if self.retries else ""
@@ -290,6 +315,11 @@ class Decoder:
             f"Decoder({self.code!r}, delta={self.delta}, max_list={self.max_list}, stop={self.stop!r},"
             f" backend={self.backend!r}{retries})"
         )
+
+
+def spec_of(decoder: Decoder) -> BackendDecoder:
+    """Its description, for a simulation."""
+    return decoder._spec
 
 
 class NanError(InputError):

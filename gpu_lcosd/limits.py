@@ -16,19 +16,12 @@ MAX_ROWS = 2**16
 MAX_FRAMES = 2**62
 MAX_SWEEP = 10**6  # points in one call, over all its curves
 
-
-class _DefaultInt(int):
-    pass
-
-
-class _DefaultStr(str):
-    pass
-
-
 DEFAULT_DELTA = 8
-# These equal plain values, but `is` tells them from one that the user gave, which may contradict an order.
-DEFAULT_MAX_LIST: int = _DefaultInt(2**14)
-DEFAULT_STOP: str = _DefaultStr("dai")
+DEFAULT_MAX_LIST = 2**14
+DEFAULT_STOP = "dai"
+ML_SECONDS = 60.0  # for a point of an ML curve
+# A point is near ML, and its bracket is closed, from this share of ML errors on.
+ML_SHARE = 0.9
 
 
 def check_matrix_size(rows: int, columns: int) -> None:

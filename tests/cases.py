@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_lcosd import Code, transmit
-from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
-from gpu_lcosd.channels import Awgn, Bsc, Channel, Quantizer, Rayleigh
-from gpu_lcosd.settings import count_patterns
+from gpu_lcosd.backends.protocol import Counter, Output, Problem, Rule, Settings
+from gpu_lcosd.channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh
+from gpu_lcosd.decoders.on_backend import answer_of
+from gpu_lcosd.scoring import score
+from gpu_lcosd.settings.problem import count_patterns
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 H3 = np.array([[1, 1, 0], [0, 1, 1]])
@@ -40,7 +42,7 @@ class Case:
     problem: Problem
     settings: Settings
     llr: np.ndarray
-    channel: Channel
+    channel: KernelChannel
 
 
 def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
@@ -80,11 +82,13 @@ def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
     """The same with soft output, and often retries. Unless `exact`, some LLRs are tiny or huge."""
     case, rng = random_case(seed, lengths, frames, exact, most_delta), np.random.default_rng([seed, 1])
     case.settings = case.settings._replace(
-        retries=int(rng.choice([0, 3])),
+        retries=int(rng.choice([0, 3, 7])),
         output=Output.BIT_LLRS,
         min_list=min(int(rng.choice([1, 1, 2, 5, 60])), case.problem.max_list),
         erase_above=0.05,
     )
+    if seed % 3 == 0:  # as the efforts have them
+        case.settings = case.settings._replace(dai_cut=4, soft_list=9, least_retries=1)
     if not exact:
         case.llr[2::8] *= np.float32(rng.choice([0, 1e-38]))
         case.llr[4::8] *= np.float32(rng.choice([8, 1000, 1e30]))
@@ -117,6 +121,23 @@ def simulated(settings):
     return settings._replace(output=min(settings.output, Output.PROBABILITY))
 
 
+def noise(code, channel, frames, first=0):
+    """The LLRs that the fused kernel decodes."""
+    return channel.draw(code, first + np.arange(frames)).as_if_zero_sent()
+
+
+def assert_scored_as_fused(backend, fused, channel, settings, first, frames):
+    """The source, this back end and the scorer give each frame the counts that the fused kernel does."""
+    drawn = channel.draw(fused.problem.code, first + np.arange(frames))
+    scored, table = (
+        score(drawn, answer_of(backend, settings, drawn)),
+        fused.simulate(channel, settings, first, frames, 0),
+    )
+    for counter in set(Counter) - {Counter.TILT_SUM}:
+        np.testing.assert_array_equal(scored.get(counter.name.lower(), 0), table[:, counter], counter.name)
+    np.testing.assert_array_equal(drawn.weights, channel.weights(table[:, Counter.TILT_SUM]))
+
+
 def assert_same(ours, theirs):
     for field, left, right in zip(ours._fields, ours, theirs, strict=True):
         np.testing.assert_array_equal(left, right, err_msg=field)
@@ -141,3 +162,8 @@ def counts(point):
         for name, value in point.as_dict().items()
         if name not in ("seconds", "frames_per_second", "backend")
     }
+
+
+def errors_of(point):
+    """The counts that any decoder has."""
+    return point.frames, point.frame_errors, point.bit_errors, point.ml_errors

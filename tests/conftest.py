@@ -1,5 +1,6 @@
 import os
 import sys
+from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,15 +22,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Their examples take several seconds each.
+LONG_DOCSTRINGS = ("gpu_lcosd.diagnostics.selftest.selftest",)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="also run the full-size tests")
+    parser.addoption("--long", action="store_true", help="also run the long tests")
 
 
-def pytest_runtest_setup(item):
-    if item.get_closest_marker("long") and not item.config.getoption("--long", default=False):
-        pytest.skip("a full-size test: run it with --long")
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """`long(but=[0, 2])` leaves the first and the third case of a test among the quick ones."""
+    if config.getoption("--long", default=False):
+        return
+    seen = Counter()
+    for item in items:
+        test = item.nodeid.partition("[")[0], item.get_closest_marker("gpu") is not None
+        case, seen[test] = seen[test], seen[test] + 1
+        is_long = any(case not in marker.kwargs.get("but", ()) for marker in item.iter_markers("long"))
+        if is_long or item.name in LONG_DOCSTRINGS:
+            item.add_marker(pytest.mark.skip("a long test: run it with --long"))
 
 
 @pytest.fixture

@@ -74,7 +74,7 @@ def compile_kernels(problem, job, arch):
             problem.delta,
             problem.max_list,
             name.endswith("long"),
-            "reviewed" in name,
+            "soft" in name,
             0,
             problem.native_order,
         )

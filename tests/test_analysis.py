@@ -79,6 +79,7 @@ def test_tilted_frames_estimate_a_known_tail():
     assert abs(value - stats.norm.sf(3.2)) < 4 * error < value
 
 
+@pytest.mark.long
 def test_the_papers_list_fers(at_2_db):
     for power, expected in (5, 5.5e-2), (8, 1.9e-2), (11, 5.5e-3), (14, 1.35e-3):
         assert at_2_db.list_fer(2**power).value == pytest.approx(expected, rel=0.1)
@@ -87,6 +88,7 @@ def test_the_papers_list_fers(at_2_db):
     )
 
 
+@pytest.mark.long
 def test_measured_ranks_follow_the_prediction(at_2_db):
     """The model is an approximation: allow it 4%, beside the sampling errors."""
     ranks = measure_ranks("ebch-128-64", 2.0, 200_000, backend="cpu")
@@ -106,6 +108,7 @@ def test_the_lattice_follows_exact_counts_however_few_bits_are_wrong():
     np.testing.assert_allclose(counted, exact, rtol=0.06, atol=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("ebn0_db", "size"), [(7.0, 64), (7.0, 2**12)])
 def test_the_predicted_list_fer_holds_at_depth(ebn0_db, size):
     """Within a factor of 1.5 of the measured one, near 4e-12 and 5e-18."""
@@ -116,6 +119,7 @@ def test_the_predicted_list_fer_holds_at_depth(ebn0_db, size):
     assert 1 / 1.5 < predicted.value / point.list_fer < 1.5
 
 
+@pytest.mark.long(but=range(1, 5))
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -142,6 +146,7 @@ def test_the_rank_formulas_are_those_of_a_binomial():
     assert prediction.fer_bound(15, 0.1) == pytest.approx(1.1 - pmf.sum())
 
 
+@pytest.mark.long
 def test_the_papers_rcu_bound():
     np.testing.assert_allclose(
         analysis.rcu_bound((128, 64), [0, 2, 3]), [0.5981, 9.436e-3, 1.024e-4], rtol=1e-3

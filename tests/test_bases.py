@@ -8,9 +8,9 @@ import cpu_reference
 from experiments.zoo import codes, truths
 from gpu_lcosd import load_code
 from gpu_lcosd.analysis.tilts import CELLS
-from gpu_lcosd.backends.cpu import instruction_sets
 from gpu_lcosd.channels.uniforms import Uniforms
 from gpu_lcosd.codes import gf2
+from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.simulation.sampling.bases import Bases
 from gpu_lcosd.simulation.sampling.hardness import hardness_of
 from gpu_lcosd.simulation.sampling.ladder import Ladder

@@ -7,19 +7,17 @@ import pytest
 from scipy import integrate, stats
 
 from gpu_lcosd import load_code, transmit
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
-from gpu_lcosd.backends.protocol import Problem
 from gpu_lcosd.channels import NOISE_VERSION, Awgn
+from gpu_lcosd.processor import instruction_sets
+
+from .cases import noise
 
 CODE = load_code("ebch-128-64")
-SOURCE = CpuBackend(Problem(CODE, 0, 1), threads=1)
 TOLERANCE = 4.5
 
 
 def normals(channel, first, frames):
-    return (SOURCE.noise(channel, first, frames)[0] - np.float32(channel.mean)) / np.float32(
-        channel.deviation
-    )
+    return (noise(CODE, channel, frames, first) - np.float32(channel.mean)) / np.float32(channel.deviation)
 
 
 def philox(counter, key):
@@ -57,6 +55,7 @@ def test_moments_and_shape():
     assert stats.kstest(x[:500_000], "norm").pvalue > 1e-3
 
 
+@pytest.mark.long
 def test_both_tails_out_to_five_sigma():
     channel, frames, far = Awgn.at(CODE, 2.0, 1), 50_000, []
     for batch in range(60):
@@ -90,30 +89,29 @@ def test_seeds_points_codes_frames_and_positions_are_independent():
 
 def test_no_frame_repeats_across_index_two_to_the_32():
     channel = Awgn.at(CODE, 2.0, 0)
-    frames = np.vstack([SOURCE.noise(channel, first, 2000)[0] for first in (0, 2**32 - 1000, 2**33 - 1000)])
+    frames = np.vstack([noise(CODE, channel, 2000, first) for first in (0, 2**32 - 1000, 2**33 - 1000)])
     assert len(np.unique(frames[:, :2], axis=0)) == len(frames)
 
 
 @pytest.mark.parametrize("rho", [0.1, 0.6, 1.0])
 def test_tilted_noise_has_gallagers_density_and_its_weights(rho):
     channel = Awgn.at(CODE, 3.0, 0, rho)
-    llr, tilt_sums = SOURCE.noise(channel, 0, 4000)
+    frames = channel.draw(CODE, np.arange(4000))
+    llr = frames.as_if_zero_sent()
     grid = np.linspace(-30, 40, 20001)
     density = stats.norm(channel.mean, channel.deviation).pdf(grid) * (1 + np.exp(-grid / (1 + rho))) ** rho
     cumulative = integrate.cumulative_trapezoid(density, grid, initial=0)
     assert stats.kstest(llr.ravel(), lambda r: np.interp(r, grid, cumulative / cumulative[-1])).pvalue > 1e-3
     expected = np.prod(cumulative[-1] / (1 + np.exp(-llr.astype(float) / (1 + rho))) ** rho, axis=1)
-    np.testing.assert_allclose(channel.weights(tilt_sums), expected, rtol=1e-3)
+    np.testing.assert_allclose(frames.weights, expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("name", instruction_sets())
-def test_the_noise_is_that_of_its_version(name):
+def test_the_noise_is_that_of_its_version(name, monkeypatch):
     """Saved runs resume on this noise. If it must change, raise NOISE_VERSION."""
-    source = CpuBackend(Problem(CODE, 0, 1), 1, name)
-    noise = b"".join(
-        source.noise(Awgn.at(CODE, 2.0, 7, rho), 0, 50)[0].astype("<f4").tobytes() for rho in (0, 0.5)
-    )
-    assert (NOISE_VERSION, hashlib.sha256(noise).hexdigest()[:16]) == (1, "8ef22015bc5d51aa")
+    monkeypatch.setenv("LCOSD_ISA", name)
+    frames = b"".join(noise(CODE, Awgn.at(CODE, 2.0, 7, rho), 50).astype("<f4").tobytes() for rho in (0, 0.5))
+    assert (NOISE_VERSION, hashlib.sha256(frames).hexdigest()[:16]) == (1, "8ef22015bc5d51aa")
 
 
 def test_transmit_takes_a_name_and_a_generator_that_moves_on():

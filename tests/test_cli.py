@@ -47,6 +47,7 @@ def test_the_three_formats_hold_the_same_results(lcosd):
     assert as_csv["ebn0_db"].tolist() == [-1, 0, 1]
 
 
+@pytest.mark.long
 def test_a_sweep_names_what_differs(lcosd):
     header = lcosd(
         "simulate hamming-7-4 golay-24-12 --esn0 0 --delta 1,2 --stop dai,2.5 --sampling importance --ranks"
@@ -55,6 +56,7 @@ def test_a_sweep_names_what_differs(lcosd):
     assert header[1].split()[:6] == ["code", "n", "k", "delta", "stop", "esn0_db"]
 
 
+@pytest.mark.long(but=[0, 1, 2, *range(6, 12)])
 @pytest.mark.parametrize("width", [80, 100, 132])
 @pytest.mark.parametrize(
     "command",
@@ -121,16 +123,18 @@ def test_predict(lcosd):
 def test_a_curve_far_from_ml_gets_one_note_whose_advice_works(lcosd):
     command = "simulate ebch-128-64 --ebn0 1.5,2 --errors 20 --format json"
     [note] = lcosd(f"{command} --delta 2 --max-list 4").err.splitlines()
-    assert "far from ML" in note and "`lcosd tune ebch-128-64 --ebn0 " in note
-    better = lcosd(f"{command} {re.search('Try (.*?);', note)[1]}")
+    assert "far from ML" in note
+    better = lcosd(f"{command} {re.search('use (--[a-z]+) in place', note)[1]}")
     assert better.err == "" and all(row["ml_errors"] > 15 for row in json.loads(better.out))
 
 
+@pytest.mark.long
 def test_tune_prints_a_command_that_runs(lcosd):
     command = lcosd("tune hamming-7-4 --ebn0 3").out.splitlines()[-1]
     assert "frame_errors" in lcosd(command.removeprefix("lcosd ")).out
 
 
+@pytest.mark.long
 def test_selftest_and_bench(lcosd):
     report = lcosd("selftest").out
     serial = [line for line in report.splitlines() if line.startswith("serial ")]

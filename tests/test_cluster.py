@@ -7,14 +7,17 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import warnings
+from functools import partial
 
 import pytest
 
-from gpu_lcosd import BackendError, read_results, simulate
+from gpu_lcosd import BackendError, Decoder, InputError, read_results, simulate
 from gpu_lcosd.simulation import cluster, workers
 
-from .cases import LCOSD, counts
+from .cases import LCOSD, counts, errors_of
+from .test_own_decoder import MINE
 from .test_results import saved_frames, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -37,10 +40,37 @@ def client():
         yield client
 
 
+@pytest.mark.long(but=[0, 2])
 @pytest.mark.parametrize("options", [{}, {"sampling": "importance"}, {"ranks": True, "batch_size": 500}])
 def test_a_cluster_gives_the_local_counts(client, options):
     options = {"code": ["golay-24-12", "hamming-7-4"], "ebn0_db": [2, 4], "backend": "cpu", **options}
     assert list(map(counts, simulate(client=client, **options))) == list(map(counts, simulate(**options)))
+
+
+def test_a_users_decoder_and_channel_run_on_the_cluster(client, tmp_path, monkeypatch):
+    decoder, options = Decoder("golay-24-12", backend="cpu", threads=1), {"code": "golay-24-12", "ebn0_db": 3}
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "mine.py").write_text(MINE)
+    decoders = {"closure": lambda llr: decoder.decode(llr).codewords, "file": f"{tmp_path}/mine.py:wrapped"}
+    # Only a function that is made here travels whole; the workers cannot import the tests.
+    for channel in "awgn", lambda words, db, rng: 2 - 4 * words + rng.normal(0, 2, words.shape):
+        spread = partial(
+            simulate, **options, channel=channel, decoder=decoders, client=client, out=tmp_path / "run.csv"
+        )
+        spread(errors=30)
+        [expected] = simulate(**options, channel=channel, errors=150, backend="cpu")
+        assert [errors_of(point) for point in spread(errors=150)] == [errors_of(expected)] * 2
+    assert [row.revision for row in read_results(tmp_path / "run.csv")] == [1] * 4
+
+
+def test_a_users_decoder_that_fails_there_or_cannot_get_there_is_named(client):
+    lock = threading.Lock()
+    for decoder, cause in (
+        (lambda llr: 1 / 0, "raised ZeroDivisionError"),
+        (lambda llr: lock, "cannot be sent"),
+    ):
+        with pytest.raises(InputError, match=f"decoder 'mine' {cause}"):
+            simulate("golay-24-12", 3, decoder={"mine": decoder}, client=client)
 
 
 def test_the_command_finds_a_scheduler(client, lcosd):
@@ -51,6 +81,7 @@ def test_the_command_finds_a_scheduler(client, lcosd):
     assert (spread["frames"], spread["searches"]) == (local["frames"], local["searches"])
 
 
+@pytest.mark.long
 def test_a_worker_that_is_killed_mid_run_changes_nothing(client):
     victims = list(client.run(os.getpid).values())[:1]
 
@@ -139,6 +170,7 @@ def fragile(monkeypatch, tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_six_workers_killed_in_a_row_change_nothing(fragile, tmp_path):
     options = {"code": "golay-24-12", "ebn0_db": 4, "errors": 200, "backend": "cpu", "batch_size": 200_000}
     [spread] = fragile(6, **options)
@@ -146,6 +178,7 @@ def test_six_workers_killed_in_a_row_change_nothing(fragile, tmp_path):
     assert counts(spread) == counts(simulate(**options)[0])
 
 
+@pytest.mark.long
 def test_a_batch_that_ends_every_worker_ends_the_run(fragile, monkeypatch):
     monkeypatch.setattr(cluster, "MOST_SUBMISSIONS", 1)
     with pytest.raises(BackendError, match="may be what ends its workers"):
@@ -158,6 +191,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_a_lost_scheduler_gets_one_line_and_the_rows_are_saved(tmp_path, number):
     port, path = free_port(), tmp_path / "run.csv"
@@ -189,6 +223,7 @@ def test_a_lost_scheduler_gets_one_line_and_the_rows_are_saved(tmp_path, number)
     assert read_results(path)[0].frames > 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("address", "cause"),
     [

@@ -46,6 +46,7 @@ def test_weight_distributions(name, expected):
     assert weights(load_code(name)) == expected
 
 
+@pytest.mark.long(but=[2, 3, 4, 5, 8, 9])
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_every_family_builds_the_sizes_that_it_names(family):
     sizes = [(n, k) for n, k in family.sizes() if n - k <= 512]
@@ -66,6 +67,7 @@ def field(galois, m):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("n", "k", "t"), [(15, 7, 2), (31, 11, 5), (63, 45, 3), (127, 64, 10)])
 def test_bch_against_galois(galois, n, k, t):
     theirs = galois.BCH(n, k, extension_field=field(galois, n.bit_length()))

@@ -1,13 +1,15 @@
 """The CUDA back end through its real host code: on the emulator, and on a GPU if there is one."""
 
+import warnings
+
 import numpy as np
 import pytest
 
-from gpu_lcosd import Decoder, InputError, load_code, simulate, transmit
+from gpu_lcosd import Decoder, InputError, Notice, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.cuda import CudaBackend, launch, memory, staging
+from gpu_lcosd.backends.cuda import CudaBackend, check, launch, memory, staging
 from gpu_lcosd.backends.cuda.tensors import adopt
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
 from gpu_lcosd.simulation.sampling import pilot
 
 from .cases import (
@@ -26,25 +28,64 @@ EBCH = load_code("ebch-128-64")
 FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
 
 
+@pytest.mark.long(but=range(21))
 @pytest.mark.parametrize("seed", range(26))
 def test_random_shapes_give_the_cpus_bits(cupy, seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=13 if seed < 12 else 8)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(0, 20, 2), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(20, 72))]
-)
+@pytest.mark.long(but=range(7))
+@pytest.mark.parametrize("seed", [*range(0, 20, 2), *range(20, 72)])
 def test_soft_output_and_retries_give_the_cpus_bits(cupy, seed):
     case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=12 if seed % 26 < 5 else 7)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(1, 26, 3), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(26, 104))]
-)
+@pytest.mark.long(but=range(4))
+@pytest.mark.parametrize("seed", [*range(1, 26, 3), *range(26, 104)])
 def test_classic_osd_gives_the_cpus_bits(cupy, seed):
     case = order_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_patterns=50_000)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.long(but=range(3))
+@pytest.mark.parametrize("seed", range(1, 40, 2))
+def test_retries_with_no_soft_output_give_the_cpus_bits(cupy, seed):
+    case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=7)
+    case.settings = case.settings._replace(retries=7, output=Output.DECISION, min_list=1)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.long(but=[1])
+@pytest.mark.parametrize("effort", range(1, 9))
+def test_every_effort_gives_the_cpus_bits(cupy, monkeypatch, effort):
+    """The frames are those that the first list leaves in the least doubt, so that they take few tries."""
+    monkeypatch.setattr(check, "CHECKED_FRAMES", 2)
+    code = load_code("ebch-64-24")
+    on_gpu, on_cpu = (Decoder(code, effort=effort, backend=name) for name in ("cuda", "cpu"))
+    llr = transmit(code, 3.0, 3000)[1]
+    searches, fewer = (
+        on_cpu.decode(llr).searches,
+        Decoder(code, effort=max(effort - 1, 1), backend="cpu").decode(llr).searches,
+    )
+    took_more = np.flatnonzero(searches > fewer)
+    assert effort == 1 or len(took_more) >= 3
+    llr = llr[[0, 1, *took_more[np.argsort(searches[took_more], kind="stable")[:3]]]]
+    for decode in Decoder.decode, lambda decoder, llr: decoder.decode_soft(llr, bits=True):
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            ours, theirs = vars(decode(on_gpu, llr)), vars(decode(on_cpu, llr))
+        np.testing.assert_equal(ours | {"backend": "cpu"}, theirs)
+
+
+@pytest.mark.long
+def test_rounds_that_run_in_parts_change_nothing(cupy, monkeypatch):
+    monkeypatch.setattr(memory, "BATCH_BYTES", 9000)
+    case = random_case(0, (24,), frames=40)
+    code = load_code("golay-24-12")
+    case.problem, case.llr = Problem(code, 1, 2), transmit(code, -3.0, 24)[1]
+    case.settings = Settings(Rule.DAI).with_retries(150)
+    assert CpuBackend(case.problem).decode(case.llr, case.settings).searches.max() > 200
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 
@@ -81,6 +122,7 @@ def test_capped_overflowing_and_tied_lists(cupy, frames):
     assert_same(CudaBackend(problem).decode(llr, settings), expected)
 
 
+@pytest.mark.long(but=[0, 1, 3])
 @pytest.mark.parametrize(
     "options",
     [

@@ -45,6 +45,7 @@ def test_a_frame_moves_at_most_8_kb_of_global_memory(machine, frames):
     assert machine.collectives / frames < 400
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [4, 9, 13])
 def test_the_reductions_of_older_gpus(seed):
     case = random_case(seed, (24, 65, 128))
@@ -284,6 +285,7 @@ def test_a_gpu_that_fails_mid_run_loses_no_frame(machine):
     assert counts(point) == counts(simulate(GOLAY, 2.0, errors=40, backend="cpu")[0])
 
 
+@pytest.mark.long
 def test_selftest_and_bench_include_the_gpu(machine, lcosd, monkeypatch):
     monkeypatch.setattr(import_module("gpu_lcosd.diagnostics.selftest"), "SIMULATED_FRAMES", 8)
     checks = json.loads(lcosd("selftest --format json", gpu=True).out)["checks"]

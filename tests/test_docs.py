@@ -14,6 +14,7 @@ from gpu_lcosd.results.point import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+SLOW_PAGES = ("tutorial.md", "simulation.md", "other-decoders.md", "rare-errors.md", "your-decoder.md")
 
 
 def text(page):
@@ -25,11 +26,20 @@ def examples(page):
 
 
 @pytest.mark.filterwarnings("ignore:using the CPU")
-@pytest.mark.parametrize("page", sorted(filter(examples, PAGES)))
-def test_the_examples_run(page, lcosd, tmp_path):
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.long] * (page in SLOW_PAGES))
+        for page in sorted(filter(examples, PAGES))
+    ],
+)
+def test_the_examples_run(page, lcosd, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
     for language, block in examples(page):
-        if language == "python":
+        if file := re.match(r"# (\w+\.py)\n", block):
+            (tmp_path / file[1]).write_text(block)
+        elif language == "python":
             exec(block, {})
         else:
             assert all(lcosd(line.removeprefix("lcosd ")).out for line in block.splitlines())

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.emulated
 GOLAY = load_code("golay-24-12")
 
 
+@pytest.mark.long(but=[0])
 @pytest.mark.parametrize(
     ("before", "after", "cause"),
     [
@@ -52,7 +53,7 @@ def test_a_broken_kernel_is_caught(machine, before, after, cause):
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):
     monkeypatch.setattr(launch, "SETTINGS_LAYOUT", np.dtype([(name, "f8") for name in Settings._fields]))
-    with pytest.raises(BackendError, match="must be one NumPy record of 28 bytes"):
+    with pytest.raises(BackendError, match="must be one NumPy record of 44 bytes"):
         Decoder(GOLAY, backend="cuda").decode(np.ones(24))
 
 
@@ -62,7 +63,7 @@ def call(machine):
     import cupy
 
     from gpu_lcosd.backends.protocol import Decisions
-    from gpu_lcosd.backends.tables import pack_code
+    from gpu_lcosd.codes.tables import pack_code
 
     module = cupy.RawModule(code=kernel_source(), options=compile_options(Problem(GOLAY, 4, 8), "decode"))
 
@@ -76,7 +77,12 @@ def call(machine):
             np.array([(2, 0, 1, 0, 10**9, 0)], launch.ORDERS_LAYOUT),
             np.array([tuple(settings)], launch.SETTINGS_LAYOUT),
         ]
-        arguments += [cupy.asarray(np.ones((2, 24), np.float32)), *out.arrays, launch.NULL, launch.NULL]
+        arguments += [
+            cupy.asarray(np.ones((2, 24), np.float32)),
+            *out.arrays,
+            *[launch.NULL] * 5,
+            np.int32(0),
+        ]
         for index, value in changes(cupy).items():
             arguments[index] = value
         module.get_function("decode_short")(grid, (32,), tuple(arguments[dropped:]), shared_mem=shared_mem)
@@ -92,8 +98,8 @@ def test_the_correct_launch_passes(call):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 28 bytes"),
-        ({"dropped": 1}, "takes 14 arguments"),
+        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 44 bytes"),
+        ({"dropped": 1}, "takes 18 arguments"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),

@@ -4,6 +4,7 @@ import pytest
 
 from gpu_lcosd import InputError, Notice, plot, simulate
 from gpu_lcosd.results.intervals import binomial_interval
+from gpu_lcosd.results.point import FORMAT_VERSION
 from gpu_lcosd.results.table import format_csv
 
 CURVE = [[1.0, 0.12], [1.5, 0.034], [2.0, 0.0056]]
@@ -117,7 +118,7 @@ def test_a_results_file_is_drawn_even_if_it_cannot_be_resumed(drawn):
     assert drawn(f"Gr\u00f6\u00dfe\n{text}".encode("cp1252")) == expected
     for damaged in (
         text.replace(",1000,", ",1E+3,"),
-        text.replace(",6,awgn", ",99,awgn"),
+        text.replace(f",{FORMAT_VERSION},awgn", ",99,awgn"),
         text.replace("seed", "s"),
     ):
         with pytest.warns(Notice, match="could not resume"):

@@ -10,14 +10,24 @@ import pytest
 
 from cpu_reference import brute_force_ml
 from gpu_lcosd import Code, Decoder, load_code, transmit
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn
+from gpu_lcosd.decoders.on_backend import ranks_on
+from gpu_lcosd.processor import instruction_sets
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, assert_same, assert_same_back_ends, random_case
+from .cases import (
+    LARGE_LENGTHS,
+    SMALL_LENGTHS,
+    assert_same,
+    assert_same_back_ends,
+    assert_scored_as_fused,
+    random_case,
+)
 
 
+@pytest.mark.long(but=range(30))
 @pytest.mark.parametrize("seed", range(60))
 def test_exact_llrs_give_the_references_bits_ties_included(seed):
     case = random_case(seed, SMALL_LENGTHS, frames=6, exact=True, most_delta=9)
@@ -26,6 +36,7 @@ def test_exact_llrs_give_the_references_bits_ties_included(seed):
         assert_same(CpuBackend(case.problem, 1, name).decode(case.llr, case.settings), expected)
 
 
+@pytest.mark.long(but=range(9))
 @pytest.mark.parametrize("seed", range(len(LARGE_LENGTHS)))
 def test_long_codes_give_the_references_bits(seed):
     case = random_case(seed, LARGE_LENGTHS, frames=2, exact=True, most_delta=6)
@@ -35,6 +46,7 @@ def test_long_codes_give_the_references_bits(seed):
     )
 
 
+@pytest.mark.long(but=range(25))
 @pytest.mark.parametrize("seed", range(104))
 def test_every_instruction_set_and_pool_size_gives_the_same_bits(seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, frames=16, most_delta=16 if seed % 5 == 0 else 11)
@@ -45,6 +57,7 @@ def test_every_instruction_set_and_pool_size_gives_the_same_bits(seed):
             assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
 
 
+@pytest.mark.long(but=[1])
 @pytest.mark.parametrize("step", [0, 0.25, 2])
 def test_full_length_lists_agree(step):
     problem = Problem(load_code("ebch-128-64"), 8, 2**14)
@@ -56,6 +69,7 @@ def test_full_length_lists_agree(step):
         assert_same(CpuBackend(problem, 2, name).decode(llr, Settings(Rule.DAI)), expected)
 
 
+@pytest.mark.long(but=range(1, 24, 4))
 @pytest.mark.parametrize("seed", range(24))
 def test_hard_decisions_give_the_references_bits(seed):
     """Here the candidates of one weight outnumber all before them, and the list ends among them."""
@@ -96,9 +110,12 @@ def test_a_list_that_must_flip_an_infinite_llr_ends():
 @pytest.mark.parametrize("rule", [Rule.DAI, Rule.IDEAL, Rule.RANK])
 def test_simulation_counters_match_the_reference(rule):
     problem = Problem(load_code("random-48-24"), 4, 24)
-    batch = (Awgn.at(problem.code, 0.5, seed=3), Settings(rule), 0, 150, 0)
-    ours = CpuBackend(problem).simulate(*batch)
-    np.testing.assert_array_equal(ours, ReferenceBackend(problem).simulate(*batch))
+    channel, reference = Awgn.at(problem.code, 0.5, seed=3), ReferenceBackend(problem)
+    ours = CpuBackend(problem).simulate(channel, Settings(rule), 0, 150, 0)
+    if rule == Rule.RANK:
+        np.testing.assert_array_equal(ours[:, 3], ranks_on(reference, channel, 0, 150))
+    else:
+        assert_scored_as_fused(reference, CpuBackend(problem), channel, Settings(rule), 0, 150)
     assert ours[:, 3].max() == 24
 
 

@@ -54,6 +54,18 @@ def test_python_imports_point_down():
                     assert not points_up(parts, imported), f"{path} imports {'.'.join(imported)}"
 
 
+def test_the_simulator_names_no_setting_of_lc_osd():
+    """Only the public signature and the importance sampler may."""
+    importance = {"bases", "importance", "ladder", "levels", "mixture", "pilot", "sampler", "scouts"}
+    for path in (PACKAGE / "simulation").rglob("*.py"):
+        if path.stem != "campaign" and not (path.parent.name == "sampling" and path.stem in importance):
+            nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+            names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "arg", "name")}
+            names |= {node.value for node in nodes if isinstance(node, ast.Constant)}
+            settings = {"delta", "max_list", "stop", "retries", "order", "erase_above", "Problem", "Rule"}
+            assert not names & settings, path
+
+
 def test_kernel_includes_point_down():
     for path in (PACKAGE / "kernels").rglob("*.[ch][pu]*"):
         for included in re.findall(r'^#include "(.+)"', path.read_text(encoding="utf-8"), re.MULTILINE):

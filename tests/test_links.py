@@ -10,16 +10,27 @@ import pytest
 from scipy import stats
 
 from gpu_lcosd import Code, Decoder, InputError, load_code, plot, read_results, required_ebn0, simulate
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
-from gpu_lcosd.backends.decoded import ERASE_ALL
-from gpu_lcosd.backends.protocol import Counter, Problem, Rule
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.protocol import Counter, Rule
 from gpu_lcosd.channels import NOISE_VERSION, Awgn, Bsc, Quantizer, Rayleigh
+from gpu_lcosd.processor import instruction_sets
 
-from .cases import LARGE_LENGTHS, SMALL_LENGTHS, all_codewords, counts, link_case, simulated
+from .cases import (
+    LARGE_LENGTHS,
+    SMALL_LENGTHS,
+    all_codewords,
+    assert_scored_as_fused,
+    counts,
+    link_case,
+    noise,
+    simulated,
+)
 from .test_channel import philox
 
 TOLERANCE = 4.5
 GOLAY = load_code("golay-24-12")
+# It turns every LLR into 0, so that only the signs of the sent word are left.
+ERASE_ALL = Quantizer(2, 1e30)
 LINKS = [
     ("rayleigh", None),
     ("bsc", None),
@@ -40,10 +51,6 @@ def assert_rate(errors, frames, expected):
 
 def crossover(code, ebn0_db):
     return stats.norm.sf(math.sqrt(2 * code.rate * 10 ** (ebn0_db / 10)))
-
-
-def noise(code, channel, frames, first=0):
-    return CpuBackend(Problem(code, 0, 1), 1).noise(channel, first, frames)[0]
 
 
 @pytest.mark.parametrize(("n", "ebn0_db"), [(1, 10), (1, 30), (2, 10), (4, 8), (33, 4), (130, 3)])
@@ -145,9 +152,22 @@ def test_a_simulated_frame_is_exactly_a_decode_of_the_codeword_that_it_stands_fo
     if settings.output:
         erased = decided.error_probability > np.float32(settings.erase_above)
         np.testing.assert_array_equal(counters[:, Counter.ERASURES], erased)
+    np.testing.assert_array_equal(channel.draw(code, np.arange(frames)).sent, sent)
     for name in instruction_sets():
         other = CpuBackend(case.problem, 2, name)
         np.testing.assert_array_equal(other.simulate(channel, settings, 0, frames, 0), counters)
+
+
+@pytest.mark.parametrize("seed", range(52))
+def test_the_fused_kernel_counts_as_the_scorer_does(seed):
+    """The steps are short binary fractions, with which rounding breaks no tie."""
+    case = link_case(seed, SMALL_LENGTHS + LARGE_LENGTHS)
+    quantizer = case.channel.quantizer and Quantizer(case.channel.quantizer.bits, 0.25 + seed % 7 / 2)
+    backend, channel = (
+        CpuBackend(case.problem, 1),
+        replace(case.channel, quantizer=quantizer if seed % 4 else None),
+    )
+    assert_scored_as_fused(backend, backend, channel, simulated(case.settings), 2**32 - 6, 12)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -196,6 +216,7 @@ def test_a_link_in_numpy_with_random_codewords_has_the_same_rates(name, settings
         assert abs(theirs.mean() - ours) <= TOLERANCE * theirs.std() * math.sqrt(2 / frames)
 
 
+@pytest.mark.long(but=[0, 2])
 @pytest.mark.parametrize(("channel", "quantize"), LINKS)
 def test_the_serial_and_the_reference_decoder_give_the_kernels_counts(channel, quantize):
     options = {"channel": channel, "quantize": quantize, "frames": 600, "delta": 3, "max_list": 20}
@@ -207,7 +228,7 @@ def test_the_serial_and_the_reference_decoder_give_the_kernels_counts(channel, q
 
 
 @pytest.mark.parametrize("name", instruction_sets())
-def test_the_noise_is_that_of_its_version(name):
+def test_the_noise_is_that_of_its_version(name, monkeypatch):
     """Saved runs resume on this noise. If it must change, raise NOISE_VERSION."""
     code = load_code("random-200-90")
     channels = (
@@ -215,8 +236,8 @@ def test_the_noise_is_that_of_its_version(name):
         Bsc.at(code, 2, 7),
         replace(Awgn.at(code, 2, 7), quantizer=Quantizer(4, 1.3)),
     )
-    source = CpuBackend(Problem(code, 0, 1), 1, name)
-    frames = b"".join(source.noise(channel, 0, 50)[0].astype("<f4").tobytes() for channel in channels)
+    monkeypatch.setenv("LCOSD_ISA", name)
+    frames = b"".join(noise(code, channel, 50).astype("<f4").tobytes() for channel in channels)
     assert (NOISE_VERSION, hashlib.sha256(frames).hexdigest()[:16]) == (1, "564a79d00edb97a9")
 
 

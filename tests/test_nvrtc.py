@@ -1,4 +1,4 @@
-"""Every kernel through NVRTC. Outside CI, only a share of the shapes and architectures."""
+"""Every kernel through NVRTC. The quick tests take one shape on one architecture."""
 
 import os
 from itertools import product
@@ -8,6 +8,7 @@ import pytest
 from gpu_lcosd import BackendError, _native, load_code
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.protocol import Problem
+from gpu_lcosd.settings.efforts import problem_for_efforts
 
 from .emulator.build import JOBS, KERNELS
 from .emulator.machine import ATTRIBUTES, Machine
@@ -21,24 +22,9 @@ SHAPES = {
     "limit": ("random-1024-512", 16, 2**20),
     "wide": ("random-1024-1007", 16, 2**20),
 }
-ALWAYS = {
-    ("typical", 80, "decode"),
-    ("typical", 89, "simulate"),
-    ("small", 75, "decode"),
-    ("limit", 120, "decode"),
-    ("typical", 89, "decode_reviewed"),
-}
-# By whether the kernels review their decisions, and whether the device is sm_80 or later.
+QUICK = ("typical", 89, "simulate")
+# By whether the kernels give soft output, and whether the device is sm_80 or later.
 LEAST_WARPS = {(False, True): 12, (False, False): 8, (True, True): 8, (True, False): 4}
-# For the other jobs, CI has each shape and each architecture once.
-OTHERS_IN_CI = {
-    ("typical", 80, "candidates"),
-    ("limit", 75, "candidates"),
-    ("typical", 80, "simulate_reviewed"),
-    ("small", 75, "decode_reviewed"),
-    ("limit", 120, "decode_reviewed"),
-    ("wide", 90, "simulate_reviewed"),
-}
 
 
 @pytest.fixture(autouse=True)
@@ -51,13 +37,14 @@ def nvrtc():
         (pytest.fail if IN_CI else pytest.skip)(f"NVRTC is missing: {error}")
 
 
-@pytest.mark.parametrize("job", JOBS)
-@pytest.mark.parametrize("arch", DEVICES)
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
-    in_ci = IN_CI and (job in ("decode", "simulate") or (shape, arch, job) in OTHERS_IN_CI)
-    if (shape, arch, job) not in ALWAYS and not (in_ci or request.config.getoption("--long", default=False)):
-        pytest.skip("runs in CI, or with --long")
+@pytest.mark.parametrize(
+    ("shape", "arch", "job"),
+    [
+        pytest.param(*case, marks=[pytest.mark.long] * (case != QUICK))
+        for case in product(SHAPES, DEVICES, JOBS)
+    ],
+)
+def test_the_kernels_compile_within_their_budget(shape, arch, job):
     name, delta, max_list = SHAPES[shape]
     cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
     assert cubin.startswith(b"\x7fELF")
@@ -66,9 +53,19 @@ def test_the_kernels_compile_within_their_budget(request, shape, arch, job):
         assert used.warps_per_sm >= 1
         if shape == "typical":
             assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-            assert used.warps_per_sm >= LEAST_WARPS[job.endswith("reviewed"), arch >= 80]
+            assert used.warps_per_sm >= LEAST_WARPS[job.endswith("soft"), arch >= 80]
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("job", ["simulate_retrying", "decode_soft", "tries"])
+@pytest.mark.parametrize(("name", "arch"), [("ebch-128-64", 89), ("capolar-256-128", 80)])
+def test_the_efforts_compile_with_no_spills(name, arch, job):
+    problem = problem_for_efforts(load_code(name))
+    for used in compile_kernels(problem.of_tries() if job == "tries" else problem, job, arch)[1].values():
+        assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "order", "arch", "job"),
     [
@@ -87,8 +84,8 @@ def test_no_shape_asks_for_more_than_a_device_gives():
     for n in [*range(2, 1024, 13), 1024]:
         for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512)}:
             for delta in range(min(n - k, 16) + 1):
-                for is_long, reviewed in product((False, True), repeat=2):
-                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, reviewed)
+                for is_long, is_soft in product((False, True), repeat=2):
+                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
                     assert 1 <= warps <= 4 and 0 <= warps * shared <= 48 << 10
                     assert 0 <= scratch < 640 << 20
 

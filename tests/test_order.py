@@ -8,10 +8,11 @@ import pytest
 
 import cpu_reference
 from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.serial import SerialBackend
+from gpu_lcosd.processor import instruction_sets
 
 from .cases import (
     LARGE_LENGTHS,
@@ -27,9 +28,8 @@ EBCH, GOLAY = load_code("ebch-128-64"), load_code("golay-24-12")
 TRIVIAL = Settings(Rule.THRESHOLD)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(52), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(52, 130))]
-)
+@pytest.mark.long(but=range(23))
+@pytest.mark.parametrize("seed", range(130))
 def test_random_codes_give_the_references_decisions_and_counts(seed):
     case = order_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, exact=True, most_patterns=2100)
     expected = ReferenceBackend(case.problem).decode(case.llr, TRIVIAL)
@@ -129,7 +129,7 @@ def test_importance_sampling_agrees_with_plain_sampling(name, order, ebn0_db):
 def test_the_commands_take_an_order(lcosd):
     table = lcosd("simulate golay-24-12 --ebn0 1 --order 1,2 --errors 20").out.splitlines()
     assert "delta" not in table[0] and [line.split()[0] for line in table[1:]] == ["order", "1", "2"]
-    assert "--order" in lcosd("simulate ebch-128-64 --ebn0 1 --order 0").err
+    assert "far from ML" in lcosd("simulate ebch-128-64 --ebn0 1 --order 0").err
     rows = json.loads(lcosd("snr golay-24-12 --fer 0.05 --order 0,2 --errors 200 --format json").out)
     assert [row["order"] for row in rows] == [0, 2] and rows[0]["ebn0_db"] > rows[1]["ebn0_db"]
     llr = transmit(GOLAY, 0.0, 50)[1]

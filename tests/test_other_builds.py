@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 from gpu_lcosd.analysis.tilts import CELLS
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda.source import kernel_source
-from gpu_lcosd.backends.tables import pack_code
+from gpu_lcosd.codes.tables import pack_code
+from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.simulation.sampling.bases import Bases
 from gpu_lcosd.simulation.sampling.hardness import hardness_of
 from gpu_lcosd.spectrum.census import open_census
@@ -54,6 +55,10 @@ def bases_case(problem, seed):
     return request, [crowd, *bases.picks(sizes)]
 
 
+def transmitted(frames):
+    return frames.sent, frames.messages, frames.llr
+
+
 def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
     names = [f"-DLCOSD_{target.upper()}", "-DLCOSD_TARGET=checked", f"-DLCOSD_TARGET_TABLE={target}_target"]
     program = build((TESTS / "standalone" / "driver.cpp").read_text(), [*names, *flags], compiler)
@@ -77,7 +82,7 @@ def check_case(command, case, seed):
         frames,
         problem.native_order,
     )
-    request = struct.pack("7i ifiiiif", *sizes, *case.settings) + case.channel.packed.tobytes()
+    request = struct.pack("7i ifiiiif4i", *sizes, *case.settings) + case.channel.packed.tobytes()
     census, hits = census_case(problem.code)
     bases, picks = bases_case(problem, seed)
     done = subprocess.run(
@@ -90,20 +95,20 @@ def check_case(command, case, seed):
     expected = [
         *backend.decode(case.llr, case.settings).arrays,
         backend.simulate(case.channel, simulated(case.settings), 0, frames, 0),
+        *transmitted(case.channel.draw(problem.code, np.arange(frames))),
         hits,
         *picks,
     ]
     assert done.stdout == b"".join(array.tobytes() for array in expected), f"seed {seed}"
 
 
-@pytest.mark.parametrize(
-    "target",
-    [instruction_sets()[0], *(pytest.param(name, marks=pytest.mark.long) for name in instruction_sets()[1:])],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("target", instruction_sets())
 def test_the_cpu_kernels_under_asan_and_ubsan(target):
     check_program(target, ["-Og", *SANITIZERS, *FLAGS[target]], seeds=52)
 
 
+@pytest.mark.long
 @pytest.mark.emulated
 @pytest.mark.skipif(sys.platform != "linux", reason="preloads the sanitizer as Linux does")
 def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
@@ -135,6 +140,7 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
     assert int(done.stdout) > 10_000
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not Path("/usr/include/simde").exists(), reason="needs SIMDe (Debian: libsimde-dev)")
 def test_the_avx512_lanes_through_simde():
     check_program("avx512", ["-O1", "-Wno-psabi", f"-I{TESTS / 'standalone' / 'simde'}"], seeds=78)

@@ -89,6 +89,7 @@ def labelled(axes):
     return {line.get_label(): line.get_xydata() for line in axes.lines}
 
 
+@pytest.mark.long
 def test_the_rcu_overlay_is_the_bound_itself():
     """Against plain frames and exact counts, which are good to about 3%."""
     code = load_code("random-24-12")

@@ -43,6 +43,7 @@ def test_a_tilts_density_is_that_of_its_frames(right):
     assert abs(terms.mean() - truth) < 4.5 * terms.std() / np.sqrt(frames) < truth / 2
 
 
+@pytest.mark.long(but=[1, 6])
 @pytest.mark.parametrize(
     ("name", "ebn0_db", "truth"),
     [
@@ -69,6 +70,7 @@ def test_one_planted_word_makes_the_floor():
     assert point.ber * 64 == pytest.approx(point.fer)  # that word is one row of the generator
 
 
+@pytest.mark.long
 def test_a_list_of_one_is_ml_when_every_check_is_local():
     [point] = weighted("hamming-128-120", 9.5, max_list=1)
     assert point.trusted and point.fer == pytest.approx(1.25e-11, rel=0.06)
@@ -82,6 +84,7 @@ def test_the_papers_lowest_point():
     assert point.avg_searches is point.bit_errors is point.ml_errors is None
 
 
+@pytest.mark.long(but=[3])
 @pytest.mark.parametrize(
     ("name", "ebn0_db", "settings"),
     [
@@ -107,6 +110,7 @@ def test_every_rate_agrees_with_a_plain_run(name, ebn0_db, settings):
         )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "ebn0_db", "settings"),
     [("rs-15-11", 10.0, {}), ("polar-32-16", 10.0, {}), ("random-40-20", 5.0, {"max_list": 2, "delta": 2})],
@@ -129,12 +133,14 @@ def test_words_that_may_be_unseen_are_named_as_the_cause(monkeypatch):
     assert not point.trusted and point.fer_high > 5.26e-16
 
 
+@pytest.mark.long
 def test_the_search_goes_on_while_the_spectrum_limits_the_interval(monkeypatch):
     monkeypatch.setattr(importance, "EFFORTS", (1e-3, 0.4))
     [point] = weighted("ccsds-128-64", 7.0)
     assert point.trusted and point.fer == pytest.approx(5.26e-16, rel=0.06)
 
 
+@pytest.mark.long
 def test_failures_too_rare_for_the_run_to_meet_are_not_taken_for_absent():
     """Most errors here are a single wrong bit, which this short list loses once in about 1e5 times."""
     with pytest.warns(Notice, match="cannot be trusted"):
@@ -159,6 +165,7 @@ def test_degenerate_codes(generator, ebn0_db):
     assert point.fer == pytest.approx(weight_spectrum(code).union_bound(ebn0_db), rel=0.08)
 
 
+@pytest.mark.long
 def test_the_reference_weighs_the_same_frames():
     options = {"errors": 20, "delta": 2, "max_list": 3, "ranks": True}
     with pytest.warns(Notice):

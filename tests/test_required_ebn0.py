@@ -16,6 +16,7 @@ def exact_ebn0(fer):
     return 10 * np.log10(ndtri(fer) ** 2 / 2)
 
 
+@pytest.mark.long(but=range(3))
 @pytest.mark.parametrize("fer", [0.3, 1e-2, 1e-6, 1e-30])
 def test_it_finds_the_closed_forms_answer(fer):
     found = required_ebn0(REPETITION, fer, backend="cpu")
@@ -25,6 +26,7 @@ def test_it_finds_the_closed_forms_answer(fer):
     )
 
 
+@pytest.mark.long
 def test_the_interval_covers_the_truth():
     """At 95%, over 6 misses in 60 have a chance of 3%."""
     runs = [
@@ -35,12 +37,14 @@ def test_the_interval_covers_the_truth():
     assert np.mean([run.ebn0_db for run in runs]) == pytest.approx(exact_ebn0(0.01), abs=0.06)
 
 
+@pytest.mark.long
 def test_an_error_floor_far_from_the_first_guess():
     found = required_ebn0("polar-64-42", 1e-10, backend="cpu")
     assert found.ebn0_high - found.ebn0_low < 0.06
     assert weight_spectrum("polar-64-42", 2).union_bound(found.ebn0_db) == pytest.approx(1e-10, rel=0.1)
 
 
+@pytest.mark.long
 def test_the_command_takes_lists_and_saves_its_points(lcosd):
     command = (
         "snr golay-24-12 hamming-15-11 --fer 1e-2,1e-3 --delta 0 --max-list 1,64 --errors 300 --out run.csv"

@@ -25,8 +25,9 @@ from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
 from gpu_lcosd.plots.sources import curves_of
 from gpu_lcosd.results.table import format_csv
+from gpu_lcosd.storage import retry
 
-from .cases import LCOSD, counts
+from .cases import LCOSD, counts, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore:a single tilt")
 GOLAY = load_code("golay-24-12")
@@ -99,10 +100,16 @@ def test_an_earlier_versions_row_of_the_reference_goes_on_with_the_default_list_
     assert run(before.ebn0_db, errors=30, out=path, backend="reference")[0].seconds == before.seconds
 
 
-def test_a_version_3_file_opens_and_goes_on(tmp_path):
+def test_a_version_3_file_opens_and_its_row_with_retries_is_not_added_to(tmp_path):
     path, settings = opened_whole(3, tmp_path), {"delta": 2, "max_list": 2, "retries": 4, "erase_above": 0.1}
-    assert counts(run(2, errors=200, out=path, **settings)[0]) == counts(run(2, errors=200, **settings)[0])
-    assert len(read_results(path)) == 1
+    [old] = read_results(path)
+    with pytest.warns(Notice, match="starts afresh"):
+        [new] = run(2, errors=200, out=path, **settings)
+    assert counts(new) == counts(run(2, errors=200, **settings)[0])
+    assert read_results(path)[0] == old and len(read_results(path)) == 2
+    curves, _ = curves_of(path, "fer", esn0=False, among_others=False)
+    assert [curve.marks[0].value for curve in curves] == pytest.approx([old.fer, new.fer])
+    assert "0.1.0" in curves[0].label
     pandas.read_csv(path, dtype=str).assign(erasures=0).to_csv(path, index=False)
     with pytest.raises(InputError, match="contradict"):
         read_results(path)
@@ -139,6 +146,41 @@ def test_a_version_6_file_opens_and_goes_on(tmp_path):
     assert counts(plain) == counts(run(2, errors=200)[0])
     assert counts(weighted) == counts(run(7, errors=200, sampling="importance")[0])
     assert len(read_results(path)) == 2
+
+
+def test_a_version_7_file_opens_and_goes_on(tmp_path):
+    def sign(llr):
+        return llr < 0, {"flips": (llr < 0).sum(axis=1)}
+
+    path, sign.parameters = opened_whole(7, tmp_path), {"threshold": 0.0, "rule": "sign"}
+    for options in {"ebn0_db": 6, "decoder": sign}, {"crossover": 0.1}, {"ebn0_db": 4, "channel": "qam16"}:
+        assert counts(run(errors=90, out=path, **options)[0]) == counts(run(errors=90, **options)[0])
+    assert len(read_results(path)) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "cause"),
+    [
+        ("parameters", '{"a": [1]}', "JSON object"),
+        ("parameters", "a=1", "JSON object"),
+        ("counters", '{"a": 1.5}', "whole numbers"),
+        ("checksums", "sum:12", "checksums is damaged"),
+        ("decoder", "", "decoder is empty"),
+        ("delta", "", "delta is empty"),
+        ("k", "0", "out of range"),
+    ],
+)
+def test_a_damaged_cell_of_version_7_is_refused(tmp_path, name, cell, cause):
+    path = tmp_path / "run.csv"
+    path.write_text(with_cell(name, cell)(VERSION_1.with_name("results-v7.csv").read_text()))
+    with pytest.raises(InputError, match=f"line 3.*{cause}"):
+        read_results(path)
+
+
+def test_earlier_rows_get_their_decoders_name_and_their_crossover():
+    assert [row.decoder for row in read_results(VERSION_1.with_name("results-v4.csv"))] == ["osd", "lc-osd"]
+    faded, hard = read_results(VERSION_1.with_name("results-v5.csv"))
+    assert (faded.crossover, hard.crossover) == (None, pytest.approx(stats.norm.sf(10**0.1), rel=1e-4))
 
 
 def test_rows_of_the_single_tilt_are_kept_beside_those_of_the_mixture(path):
@@ -264,6 +306,7 @@ def test_a_full_disk_leaves_the_old_file(path, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "fsync", full)
+    monkeypatch.setattr(retry, "PAUSES", (0.01,))
     with pytest.raises(InputError, match=r"cannot write .*No space left"):
         run(3, out=path)
     assert path.read_bytes() == VERSION_1.read_bytes()
@@ -278,7 +321,7 @@ def test_counters_pass_two_to_the_32(tmp_path):
     )
     [resumed] = run(0, frames=2**32 + 500, out=tmp_path / "run.csv")
     backend = CpuBackend(Problem(GOLAY, 8, 2**14))
-    added = backend.decode(backend.noise(Awgn.at(GOLAY, 0, 0), start, 1000)[0], Settings(Rule.DAI))
+    added = backend.decode(noise(GOLAY, Awgn.at(GOLAY, 0, 0), 1000, start), Settings(Rule.DAI))
     assert resumed.frame_errors == start + added.codewords.any(axis=1).sum()
     assert read_results(tmp_path / "run.csv")[0].searches == 2**40 + int(added.searches.sum())
 
@@ -306,6 +349,7 @@ def saved_frames(path):
     return sum(point.frames for point in read_results(path)) if path.exists() else 0
 
 
+@pytest.mark.long(but=[0])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_and_leaves(tmp_path, number):
     path = tmp_path / "run.csv"
@@ -349,6 +393,7 @@ simulate("golay-24-12", [3, 4], errors=3000, backend="cpu", batch_size=997, out=
 """
 
 
+@pytest.mark.long
 def test_twenty_kills_lose_and_repeat_no_frame(tmp_path):
     path, failed, chance = tmp_path / "run.csv", tmp_path / "failed.npy", random.Random(0)
     for _ in range(20):

@@ -1,13 +1,14 @@
 """Retries. test_soft_output.py holds them to the reference, and to the same bits on every target."""
 
 import pickle
+import warnings
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from cpu_reference import shaken
-from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
+from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
 
 from .cases import counts
 
@@ -34,7 +35,47 @@ def test_more_retries_never_make_a_frame_heavier_and_mend_most_misses():
     np.testing.assert_array_equal(EBCH.encode(last.messages), last.codewords)
     errors = [(result.codewords != sent).any(axis=1).sum() for result in results]
     assert errors[0] > 100 and errors[-1] < errors[0] / 8
-    assert (last.searches == results[0].searches).mean() > 0.9
+
+
+def test_a_frame_is_tried_just_if_its_doubt_says_so():
+    llr = transmit(EBCH, 3.0, 3000)[1]
+    first, tried = (Decoder(EBCH, retries=retries, **SHORT).decode(llr) for retries in (0, 200))
+    log_doubt = np.log1p(np.exp(-np.abs(llr))).sum(axis=1) - 64 * np.log(2) + first.soft_weights
+    deserves = ~first.proven_ml & (200 * np.exp(0.3 * log_doubt) >= 1)
+    np.testing.assert_array_equal(tried.searches > first.searches, deserves)
+    assert 0.05 < deserves.mean() < 0.5 and (tried.searches <= 201 * 32).all()
+
+
+def test_threads_and_batches_change_nothing():
+    """Frames of 1024 bits have large records, so this call runs in several parts on one thread."""
+    code = load_code("random-1024-1000")
+    llr = transmit(code, 5.0, 9000)[1]
+    one, several = (Decoder(code, 3, 4, backend="cpu", threads=threads, retries=5) for threads in (1, 5))
+    whole, parts = one.decode(llr), [several.decode(part) for part in np.array_split(llr, 7)]
+    for field in "codewords", "soft_weights", "searches":
+        np.testing.assert_array_equal(
+            getattr(whole, field), np.concatenate([getattr(p, field) for p in parts])
+        )
+    assert (whole.searches[-1000:] > 4).any()
+    llr[8500, 3] = np.nan
+    with pytest.raises(InputError, match="frame 8500 "):
+        one.decode(llr)
+
+
+def test_soft_output_counts_the_words_that_only_tries_meet():
+    """A polar code has far more close rivals than a random one, and a list of 4 holds few of them."""
+    llr = transmit("polar-128-64", 2.5, 4000)[1]
+    truth = Decoder("polar-128-64", effort=4, backend="cpu").decode_soft(llr)
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        first, tried = (
+            Decoder("polar-128-64", 8, 4, backend="cpu", retries=retries).decode_soft(llr)
+            for retries in (0, 1000)
+        )
+    has_rival = (truth.error_probability > 0.02) & (first.codewords == truth.codewords).all(axis=1)
+    missed = [
+        (soft.error_probability < truth.error_probability / 3)[has_rival].sum() for soft in (first, tried)
+    ]
+    assert missed[0] > 30 and missed[1] < missed[0] / 2
 
 
 def test_they_give_the_references_bits_where_they_mend_frames():
@@ -58,6 +99,7 @@ def test_the_error_pattern_does_not_depend_on_the_sent_word():
     )
 
 
+@pytest.mark.long
 def test_both_samplers_agree_on_them():
     """The two 95% intervals overlap, and are far from the FER with no retries."""
     code, settings = load_code("ebch-64-36"), {"delta": 2, "max_list": 4, "backend": "cpu", "errors": 500}

@@ -95,6 +95,7 @@ simulate("golay-24-12", range(-20, 2), errors=20, seed=int(sys.argv[1]), batch_s
 """
 
 
+@pytest.mark.long
 def test_four_processes_that_save_all_the_time_lose_no_row_and_no_frame(tmp_path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     nodes = [
@@ -223,6 +224,7 @@ def test_no_csv_holds_a_formula(lcosd, name):
         assert row[0] == f"'{name}" and not any(cell.startswith(name) for cell in row)
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
 def test_file_names_that_are_not_utf8(tmp_path):
     save_code("hamming-7-4", tmp_path / os.fsdecode(b"caf\xe9.txt"))

@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_ranks, simulate, transmit
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.simulation.sampling.plain import Plain
 
 from .cases import H3, REFERENCE, counts
@@ -25,6 +26,7 @@ def repetition_fer(ebn0_db):
     return stats.norm.sf(np.sqrt(2 * 10 ** (ebn0_db / 10)))
 
 
+@pytest.mark.long(but=[0, 2, 3])
 @pytest.mark.filterwarnings("ignore:a single tilt")
 @pytest.mark.parametrize(
     "options",
@@ -126,13 +128,14 @@ def test_ranks_are_those_of_the_same_frames():
     assert point.list_fer < point.fer < point.list_fer + point.ml_fer
 
 
+@pytest.mark.long(but=[0])
 @pytest.mark.parametrize("sampling", ["plain", "importance"])
 @pytest.mark.parametrize(
     ("code", "ebn0_db"),
     [
         (REPETITION, 5.0),
         (GOLAY, 3.0),
-        pytest.param("ccsds-128-64", 2.5, marks=pytest.mark.long),
+        ("ccsds-128-64", 2.5),
     ],
 )
 def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):

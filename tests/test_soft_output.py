@@ -10,10 +10,11 @@ from scipy.special import logsumexp
 from experiments.benchmarks.soft_output import exact_map, log_loss
 from experiments.examples import product_code
 from gpu_lcosd import Code, Decoder, InputError, load_code, plot, read_results, simulate, transmit
-from gpu_lcosd.backends.cpu import CpuBackend, instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn
-from gpu_lcosd.settings import Output, Problem
+from gpu_lcosd.processor import instruction_sets
+from gpu_lcosd.settings import Output
 
 from .cases import (
     LARGE_LENGTHS,
@@ -22,6 +23,7 @@ from .cases import (
     all_codewords,
     assert_same_back_ends,
     counts,
+    noise,
     reviewed_case,
 )
 
@@ -62,6 +64,7 @@ def test_with_every_check_local_one_candidate_gives_the_exact_posterior():
     np.testing.assert_allclose(soft.bit_llrs.clip(-60, 60), bits.clip(-60, 60), atol=1e-3)
 
 
+@pytest.mark.long(but=range(20))
 @pytest.mark.parametrize("seed", range(45))
 def test_the_kernels_match_the_reference(seed):
     """Within 2% or 1e-12 for a frame, and 2% or 1e-4 for the chance that a bit's sign is wrong."""
@@ -88,6 +91,7 @@ def test_where_a_float_loses_the_unlisted_mass_the_probability_is_a_close_upper_
     assert (ours > 0.7 * theirs).all() and (ours < 30 * theirs + 1e-11).all()
 
 
+@pytest.mark.long(but=range(25))
 @pytest.mark.parametrize("seed", range(78))
 def test_every_target_gives_the_same_finite_bits(seed):
     case = reviewed_case(
@@ -156,6 +160,7 @@ def test_the_probability_is_calibrated():
         assert 0.75 < wrong[chosen].sum() / chance[chosen].sum() < 1.33
 
 
+@pytest.mark.long
 def test_four_candidates_come_near_exact_map():
     code = load_code("ebch-32-21")
     sent, llr = transmit(code, 2.0, 6000, seed=1)
@@ -189,7 +194,7 @@ def test_a_simulation_counts_what_decode_soft_would_erase(tmp_path):
     run = {"backend": "cpu", "erase_above": [0.2, 0.01], "out": tmp_path / "run.csv"}
     simulate(GOLAY, 2.0, frames=1111, **run)
     points = simulate(GOLAY, 2.0, frames=5000, **run)
-    llr = CpuBackend(Problem(GOLAY, 0, 1)).noise(Awgn.at(GOLAY, 2.0, 0), 0, 5000)[0]
+    llr = noise(GOLAY, Awgn.at(GOLAY, 2.0, 0), 5000)
     soft = Decoder(GOLAY, backend="cpu").decode_soft(llr)
     wrong = soft.codewords.any(axis=1)
     for point in points:

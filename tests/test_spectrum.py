@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from gpu_lcosd import Code, InputError, load_code, weight_spectrum
-from gpu_lcosd.backends.cpu import instruction_sets
 from gpu_lcosd.codes import gf2
+from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.spectrum import Survey
 from gpu_lcosd.spectrum.census import kept_words, open_census
 from gpu_lcosd.spectrum.exact import macwilliams, weight_divisor
@@ -69,6 +69,7 @@ def test_the_weights_divisor(name, divisor):
     assert weight_divisor(load_code(name)) == divisor
 
 
+@pytest.mark.long(but=range(5))
 @pytest.mark.parametrize(
     ("n", "k", "density", "outside", "flips"),
     [
@@ -95,6 +96,7 @@ def test_a_window_lists_each_weight_with_the_stated_chance(n, k, density, outsid
         assert not gf2.multiply(words, code.parity_check.T).any()
 
 
+@pytest.mark.long(but=[2, 3])
 @pytest.mark.parametrize(
     ("name", "known"),
     [
@@ -115,6 +117,7 @@ def test_published_counts(name, known):
     assert "at most" in spectrum.verdict()
 
 
+@pytest.mark.long(but=[1])
 @pytest.mark.parametrize(("name", "windows"), [("ebch-64-45", 12), ("polar-64-24", 12), ("random-70-22", 40)])
 def test_the_intervals_cover_exact_counts(name, windows):
     """At least 90% of them, over 60 seeds and the four lightest weights that each run finds."""

@@ -36,6 +36,7 @@ def assert_meets_target(tuning, place):
     assert point.fer_low < tuning.target_fer and tuning.check.fer < tuning.target_fer
 
 
+@pytest.mark.long(but=[0])
 @pytest.mark.parametrize("aim", ["mean", "worst", "memory"])
 def test_the_choice_meets_its_target(aim):
     limit = 55_000 if aim == "memory" else None
@@ -50,6 +51,25 @@ def test_the_choice_meets_its_target(aim):
     assert_meets_target(tuning, SMALL)
 
 
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore:that setting meets the target only with")
+def test_it_finds_the_lowest_effort_that_meets_the_target(lcosd):
+    """On this code DAI's stops add a third to ML's errors, so effort 1 will not do."""
+    [ml] = simulate("polar-128-64", 3.0, ml=True, errors=4000, backend="cpu")
+    tuning = tune("polar-128-64", 3.0, target_fer=1.25 * ml.fer, backend="cpu")
+    lower, own = simulate(
+        "polar-128-64",
+        3.0,
+        effort=[tuning.effort.effort - 1, tuning.effort.effort],
+        errors=4000,
+        seed=9,
+        backend="cpu",
+    )
+    assert own.fer_low < tuning.target_fer < lower.fer_high and tuning.effort.mean_seconds > 0
+    printed = lcosd("tune hamming-7-4 --ebn0 3").out
+    assert "lowest effort" in printed and printed.splitlines()[-2].endswith("--ebn0 3 --effort 1")
+
+
 @pytest.fixture
 def short_lists(monkeypatch):
     """No list will then do by itself, whatever the clock says."""
@@ -57,6 +77,7 @@ def short_lists(monkeypatch):
     monkeypatch.setattr(search, "MAX_DELTA", 4)
 
 
+@pytest.mark.long
 def test_retries_are_weighed_announced_and_can_be_forbidden(short_lists):
     with pytest.warns(Notice, match="only with its .* retries"):
         tuning = tune(**LONGER, target_fer=0.02)
@@ -65,12 +86,14 @@ def test_retries_are_weighed_announced_and_can_be_forbidden(short_lists):
     assert {option.retries for option in tune(**LONGER, target_fer=0.02, max_retries=0).options} == {0}
 
 
+@pytest.mark.long
 def test_a_stand_in_that_is_far_from_ml_is_replaced(monkeypatch):
     monkeypatch.setattr(floor, "STAND_INS", ((Setting(0, 2), 1), (Setting(10, 2**10), 1)))
     tuning = tune(**LONGER, target_fer=0.02, max_retries=0)
     assert tuning.floor.delta == 10 and tuning.floor.fer < 0.02
 
 
+@pytest.mark.long
 def test_with_no_evidence_it_does_not_say_that_no_setting_will_do(monkeypatch):
     monkeypatch.setattr(floor, "STAND_INS", ((Setting(0, 2), 1),))
     assert_meets_target(tune(**LONGER, target_fer=0.03, max_retries=0), LONGER)
@@ -81,6 +104,7 @@ def test_with_no_evidence_it_does_not_say_that_no_setting_will_do(monkeypatch):
         tune(**LONGER, target_fer=0.03, max_retries=0, max_memory=least + 500)
 
 
+@pytest.mark.long
 def test_the_weighted_frames_stand_for_the_channel():
     """Plain frames give the truth to about 3%, and the weighted ones should be within 15% of it."""
     code, setting, stand_in = load_code("ebch-128-64"), Setting(6, 64, 4), Setting(10, 2**12)
@@ -112,6 +136,7 @@ def test_the_tuner_says_what_cannot_be_had(options, cause):
         tune(**SMALL, **options)
 
 
+@pytest.mark.long
 def test_the_printed_command_has_the_retries(lcosd, short_lists):
     found = json.loads(lcosd("tune random-64-32 --ebn0 2.5 --target-fer 0.02 --format json").out)
     assert found["command"].endswith(f"--max-list {found['max_list']} --retries {found['retries']}")
@@ -127,4 +152,4 @@ def test_a_gpu_is_timed_on_full_batches(machine, monkeypatch):
     on_gpu, on_cpu = (Machine(code, BackendChoice(name)) for name in ("cuda", "cpu"))
     [(seconds, searches)] = on_gpu.mean_costs([setting], strata, 1.0)
     assert seconds > 0 and searches == on_cpu.decode(setting, strata[0].llr).searches.mean()
-    assert on_gpu.memory_bytes(setting) > on_gpu.memory_bytes(setting._replace(retries=0))
+    assert on_gpu.memory_bytes(setting) < on_gpu.memory_bytes(setting._replace(max_list=400))

@@ -38,6 +38,7 @@ def surveyed(specimen, windows, seed=0):
     return survey.spectrum()
 
 
+@pytest.mark.long(but=[1])
 @pytest.mark.parametrize(
     ("specimen", "order", "least"),
     [(direct_sum(EBCH, repetition(12), repetition(116)), 3, 3.84e-11), (LONG_TAIL, 2, 9.5e-11)],
@@ -48,6 +49,7 @@ def test_classic_osd_on_a_direct_sum_reaches_the_errors_of_its_first_part(specim
     assert point.trusted and point.fer_high >= least and point.fer == pytest.approx(truth, rel=0.2)
 
 
+@pytest.mark.long
 def test_the_defaults_on_a_direct_sum_meet_another_samplers_figure():
     [point] = weighted(direct_sum(EBCH, repetition(10), repetition(246)).code, errors=100)
     assert point.fer_low < 4.0e-10 and point.fer_high > 3.2e-10
@@ -59,6 +61,7 @@ def test_a_list_of_one_on_many_repetition_codes():
     assert point.trusted and point.fer == pytest.approx(case.worked_out_fer(shuffles=1), rel=0.2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 9])
 def test_a_stopping_rule_on_a_long_code_of_low_rate(seed):
     """The truth is from plain runs with 600 errors in all. Without lucky frames, these seeds give 1.1e-5."""
@@ -75,6 +78,7 @@ def test_weighed_lucky_frames_are_the_channels():
     assert abs(terms.mean() - truth) < 4 * error < 0.1 * truth
 
 
+@pytest.mark.long
 def test_tilts_that_miss_the_bases_end_untrusted_with_the_cause(monkeypatch):
     learn = Scouts.imitation
 
@@ -137,6 +141,7 @@ def test_a_sum_of_enumerable_codes_is_counted_exactly():
         assert not gf2.multiply(words, specimen.code.parity_check.T).any()
 
 
+@pytest.mark.long(but=[0])
 @pytest.mark.parametrize(
     "specimen",
     [convolutional(40, 0o23, 0o35), direct_sum(named("polar-64-24"), named("ebch-64-45"))],
@@ -149,6 +154,7 @@ def test_intervals_cover_the_counts_where_hits_clump_and_windows_are_few(specime
     assert np.mean([row.count_low <= known[row.weight] <= row.count_high for row in rows]) >= 0.9
 
 
+@pytest.mark.long
 def test_the_lower_limit_for_ml_holds_and_is_near():
     """With every check local this decoder is ML. The truth is the union bound; 1 run in 40 may miss it."""
     truth = weight_spectrum("hamming-15-11").union_bound(12.0)
@@ -159,6 +165,7 @@ def test_the_lower_limit_for_ml_holds_and_is_near():
     assert sum(0.75 * truth < point.ml_fer_low <= truth for point in points) >= 7
 
 
+@pytest.mark.long
 def test_the_lower_limit_for_ml_is_low_where_few_frames_are_ml_errors():
     """The ML errors are a thousandth of all here, and a plain run of near-ML decoding gives their rate."""
     [near_ml] = simulate("ebch-64-36", 4.0, errors=400, backend="cpu")

@@ -17,10 +17,11 @@ from gpu_lcosd import load_code, transmit
 from ..figure import Figure
 from ..run import Run
 
-WHOLE_CURVE = "simulate ebch-128-64 --ebn0 0:0.5:7 --sampling auto"
+WHOLE_CURVE = "simulate ebch-128-64 --ebn0 0:0.5:7 --ml"
 COMMANDS = (
     "simulate ebch-128-64 --ebn0 2,3,3.5",
     "decode ebch-128-64 frames.npy --out words.npy",
+    "simulate ebch-128-64 --ebn0 0:0.5:7 --sampling auto",
     WHOLE_CURVE,
     f"{WHOLE_CURVE} --plot fer.png --overlay rcu,union",
 )

@@ -1,31 +1,42 @@
-"""Up to which length, at each rate, most of a decoder's errors are ML errors."""
+"""The share of ML errors at some efforts: by length on random codes, and on structured codes."""
 
 import numpy as np
 
-from gpu_lcosd import analysis, load_code
+from gpu_lcosd import Code, analysis, load_code
 
 from ..figure import Figure
 from ..run import Run, columns_of
 
 RATES = (0.25, 0.5, 0.75, 0.875)
 LENGTHS = (128, 160, 192, 256, 320, 384, 512, 768, 1024)
-DECODERS = ({"delta": 8, "retries": 0}, {"delta": 14, "retries": 256})
-BEST_FER, ERRORS = 1e-3, 60
+STRUCTURED = (
+    *("polar-128-64", "rm-128-64", "rm-128-29", "capolar-128-64", "ccsds-128-64", "ebch-128-64"),
+    *("polar-256-128", "rm-256-93", "capolar-256-128", "ccsds-256-128", "ebch-256-131", "ebch-256-199"),
+    *("capolar-256-40", "capolar-512-40", "ccsds-512-256"),
+)
+EFFORTS = (1, 4, 6)
+BEST_FER, ERRORS, SECONDS = 1e-3, 60, 30
 GRID = np.arange(0, 8, 0.05).round(2)
 
 
 def measure(run: Run, figure: Figure) -> None:
+    def ml_share(code: Code, effort: int) -> float:
+        ebn0_db = float(GRID[np.argmax(analysis.rcu_saddlepoint(code, GRID) < BEST_FER)])
+        limits = {"errors": ERRORS, "frames": run.size(10**6), "seconds": SECONDS}
+        point = run.simulate(code, ebn0_db, effort=effort, **limits)
+        figure.rows.append(columns_of(point, "code n k ebn0_db effort frames frame_errors ml_errors fer"))
+        return point.ml_share
+
     for rate in run.some(RATES):
         lengths = list(LENGTHS[:1] if run.quick else LENGTHS)
-        # Each decoder goes on until it is far from ML, and the next takes over at that length.
-        for decoder in DECODERS:
-            while lengths:
-                code = load_code(f"random-{lengths[0]}-{int(lengths[0] * rate)}")
-                ebn0_db = float(GRID[np.argmax(analysis.rcu_saddlepoint(code, GRID) < BEST_FER)])
-                point = run.simulate(code, ebn0_db, errors=ERRORS, frames=run.size(10**6), **decoder)
-                figure.rows.append(
-                    columns_of(point, "n k ebn0_db delta retries frames frame_errors ml_errors fer")
-                )
-                if point.ml_fer < point.fer / 2:
-                    break
+        # Each effort goes on until it is far from ML, and the next takes over at that length.
+        for effort in EFFORTS:
+            while (
+                lengths
+                and ml_share(load_code(f"random-{lengths[0]}-{int(lengths[0] * rate)}"), effort) >= 0.5
+            ):
                 lengths.pop(0)
+    for name in run.some(STRUCTURED):
+        for effort in EFFORTS:
+            if ml_share(load_code(name), effort) >= 0.95:
+                break

@@ -9,7 +9,7 @@ from gpu_lcosd import Code, Decoder, load_code, transmit
 
 from .. import paper, peer_decoders
 from ..figure import Figure, Value
-from ..run import EBN0, Run, in_turns, rate, share
+from ..run import EBN0, Run, in_turns, rate
 
 KERNELS = "parallel search"
 # In each round, a point gets new frames: as many as the SLVA decodes in this time.
@@ -54,10 +54,8 @@ def measure(run: Run, figure: Figure) -> None:
             theirs = f"SCL({size})"
             # Sionna is too slow for the longest list, and for the lowest error rates.
             if peer_decoders.installed("sionna") and size < 256 and not run.quick:
-                decode = peer_decoders.sionna_scl(code, size)
-                values = [
-                    share(x, *peer_decoders.count_errors(decode, code, x, seconds=10)) for x in points[:5]
-                ]
+                peer = {theirs: peer_decoders.sionna_scl(code, size)}
+                values = [rate(run.peer_error_rate(code, x, peer, seconds=10)) for x in points[:5]]
                 fer.add(f"{theirs} (Sionna)", values, theirs, paper.frames_of(source, theirs, 2e7))
             else:
                 fer.add(theirs, [], theirs)

@@ -42,7 +42,9 @@ def measure(run: Run, figure: Figure) -> None:
             run.simulate(code, ebn0, delta=delta, threads=1, seconds=0.02 if run.quick else 0.4, out=None)
             for delta in deltas
         ]
-        mean_time.add(label, [Value(point.delta, 1e3 / point.frames_per_second) for point in timed], theirs)
+        mean_time.add(
+            label, list(map(Value, deltas, [1e3 / point.frames_per_second for point in timed])), theirs
+        )
         ml_fer = run.error_rate(code, ebn0, errors=1600).ml_fer
         sizes = {
             delta: analysis.predict_ranks(code, ebn0, delta, run.size(30_000)).least_max_list(ml_fer)

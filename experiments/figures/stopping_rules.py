@@ -4,7 +4,7 @@ from gpu_lcosd import load_code
 
 from .. import paper, peer_decoders
 from ..figure import Figure
-from ..run import EBN0, Run, frames_for_searches, rate, share
+from ..run import EBN0, Run, frames_for_searches, rate
 
 RULES = {"trivial": "trivial", "sai": "SAI", "dai": "DAI", "ideal": "ideal"}
 
@@ -40,8 +40,8 @@ def measure(run: Run, figure: Figure) -> None:
         "ML lower bound", bound, "MLD lower bound", paper.frames_of("ldpc-fer", "MLD lower bound", 1e6), ":"
     )
     if peer_decoders.installed("sionna") and not run.quick:
-        decode = peer_decoders.sionna_bp(code)
-        values = [share(x, *peer_decoders.count_errors(decode, code, x, seconds=20)) for x in points]
+        peer = {"BP": peer_decoders.sionna_bp(code)}
+        values = [rate(run.peer_error_rate(code, x, peer, seconds=20)) for x in points]
         fer.add(
             "BP (Sionna, 50 iterations)", values, "BP decoder", paper.frames_of("ldpc-fer", "BP decoder", 1e6)
         )

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ..codes import Code
 from ..errors import notify
 from ..settings import check_delta, check_max_list
+from ..spectrum.randomness import Randomness
 from .bounds import rcu_saddlepoint, rcu_sampled
-from .randomness import Randomness
 from .ranks import predict_ranks
 from .sampling import LEAST_SAMPLES, Estimate, check_samples
 

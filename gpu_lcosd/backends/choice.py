@@ -1,16 +1,14 @@
-"""The choice among the back ends."""
+"""The argument `backend`, as its two parts: the program that decodes, and the device that it runs on."""
 
 import importlib.util
 import sys
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..errors import InputError, check_choice, check_integer
-from ..settings import DecoderSettings, contradicts_order
 from .cpu import CpuBackend
 from .fallback import Fallback
-from .protocol import Backend, Problem
-from .serial import SerialBackend, refuse_review
+from .protocol import Backend, FusedBackend, Problem
+from .serial import SerialBackend
 
 # These run the paper's own list algorithms, in float64. The others run the kernels.
 PAPERS_BACKENDS = ("serial", "reference")
@@ -18,17 +16,55 @@ BACKENDS = ("auto", "cuda", "cpu", "reference", "serial")
 LIST_ALGORITHMS = ("slva", "tfpt")
 
 
-class Program(NamedTuple):
-    """Which program decodes, as a results file has it. The kernels are one program on every target."""
+@dataclass(frozen=True)
+class Device:
+    """Where frames are decoded. It changes no result."""
+
+    kind: str = "auto"  # or "cuda", or "cpu"
+    threads: int | None = None
+    gpu: int | None = None
+
+    def filled_from(self, other: "Device") -> "Device":
+        """With the other's choices wherever this makes none."""
+        kind = other.kind if self.kind == "auto" and self.gpu is None else self.kind
+        return Device(kind, self.threads or other.threads, other.gpu if self.gpu is None else self.gpu)
+
+    def open_kernels(self, problem: Problem) -> FusedBackend:
+        # A user who has not installed CuPy and names no GPU is not waiting for one: that is no failure.
+        if self.kind == "cpu" or (self.kind == "auto" and self.gpu is None and not _has_cupy()):
+            return CpuBackend(problem, self.threads)
+        from .cuda import CudaBackend
+
+        if self.kind == "cuda":
+            return CudaBackend(problem, self.gpu)
+        return Fallback(lambda: CudaBackend(problem, self.gpu), lambda: CpuBackend(problem, self.threads))
+
+
+@dataclass(frozen=True)
+class Program:
+    """Which program decodes. The kernels are one program on every device."""
 
     implementation: str = "kernels"
     list_algorithm: str | None = None
-    arithmetic: str = "integer"  # float64 can break a near tie the other way
+
+    @property
+    def arithmetic(self) -> str:
+        """float64 can break a near tie the other way."""
+        return "integer" if self.implementation == "kernels" else "float64"
+
+    def open(self, problem: Problem, device: Device) -> Backend:
+        if self.implementation == "serial":
+            return SerialBackend(problem, self.list_algorithm or "slva", device.threads)
+        if self.implementation == "reference":
+            from .reference import ReferenceBackend
+
+            return ReferenceBackend(problem, self.list_algorithm or "slva")
+        return device.open_kernels(problem)
 
 
 @dataclass(frozen=True)
 class BackendChoice:
-    """Where to decode."""
+    """The arguments, as the user gives them."""
 
     backend: str = "auto"
     threads: int | None = None
@@ -51,32 +87,17 @@ class BackendChoice:
             self.list_algorithm and check_choice("list_algorithm", self.list_algorithm, LIST_ALGORITHMS),
         )
 
-    def program_for(self, decoder: DecoderSettings) -> Program:
-        """Raises InputError if this back end cannot run that decoder."""
-        has_order = decoder.problem.order is not None
-        if has_order and self.list_algorithm:
-            raise contradicts_order("list_algorithm", "has a list of its own")
-        if self.backend == "serial" and (decoder.retries or decoder.erase_above is not None):
-            refuse_review()
-        if self.backend not in PAPERS_BACKENDS:
-            return Program()
-        return Program(self.backend, None if has_order else self.list_algorithm or "slva", "float64")
+    @property
+    def program(self) -> Program | None:
+        """None if it names only a device."""
+        return Program(self.backend, self.list_algorithm) if self.backend in PAPERS_BACKENDS else None
+
+    @property
+    def place(self) -> Device:
+        return Device("cpu" if self.backend in PAPERS_BACKENDS else self.backend, self.threads, self.device)
 
     def open(self, problem: Problem) -> Backend:
-        if self.backend == "serial":
-            return SerialBackend(problem, self.list_algorithm or "slva", self.threads)
-        if self.backend == "reference":
-            from .reference import ReferenceBackend
-
-            return ReferenceBackend(problem, self.list_algorithm or "slva")
-        # A user who has not installed CuPy and names no GPU is not waiting for one: that is no failure.
-        if self.backend == "cpu" or (self.backend == "auto" and self.device is None and not _has_cupy()):
-            return CpuBackend(problem, self.threads)
-        from .cuda import CudaBackend
-
-        if self.backend == "cuda":
-            return CudaBackend(problem, self.device)
-        return Fallback(lambda: CudaBackend(problem, self.device), lambda: CpuBackend(problem, self.threads))
+        return (self.program or Program()).open(problem, self.place)
 
 
 def _has_cupy() -> bool:

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
-from ..channels import Channel
+from ..channels import KernelChannel
 from ..codes.gf2 import Bits
 from ..errors import BackendError, DeviceFull, notify
 from .arrays import to_host
-from .protocol import Backend, Counters, Decisions, Settings
+from .protocol import Counters, Decisions, FusedBackend, Problem, Settings
 
 Result = TypeVar("Result")
 
@@ -21,14 +21,18 @@ class Fallback:
     A GPU that is only out of memory is tried again in the next call.
     """
 
-    def __init__(self, open_gpu: Callable[[], Backend], open_cpu: Callable[[], Backend]) -> None:
+    def __init__(self, open_gpu: Callable[[], FusedBackend], open_cpu: Callable[[], FusedBackend]) -> None:
         self._open_cpu = cache(open_cpu)
-        self._gpu: Backend | None = None
+        self._gpu: FusedBackend | None = None
         try:
             self._last_used = self._gpu = open_gpu()
         except BackendError as error:
             notify(f"using the CPU: {error}")
             self._last_used = self._open_cpu()
+
+    @property
+    def problem(self) -> Problem:
+        return self._last_used.problem
 
     @property
     def name(self) -> str:
@@ -46,7 +50,7 @@ class Fallback:
         return self._attempt(lambda backend, frames: backend.decode(frames, settings), llr)
 
     def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
+        self, channel: KernelChannel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
         return self._attempt(
             lambda backend, _: backend.simulate(channel, settings, first, frames, group_bits)
@@ -55,7 +59,7 @@ class Fallback:
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
         return self._attempt(lambda backend, frames: backend.candidates(frames, size), llr)
 
-    def _attempt(self, call: Callable[[Backend, Any], Result], llr: Any = None) -> Result:
+    def _attempt(self, call: Callable[[FusedBackend, Any], Result], llr: Any = None) -> Result:
         if gpu := self._gpu:
             try:
                 result = call(gpu, llr)

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import Channel
+from ..channels import KernelChannel
 from ..codes import Code
 from ..codes.gf2 import Bits
-from ..settings import Output, Problem, Rule, Settings, Stage
+from ..settings import Build, Output, Problem, Rule, Settings, Stage
 
 __all__ = [
     "Backend",
+    "Build",
     "Counter",
     "Counters",
     "Decisions",
+    "FusedBackend",
     "NanFound",
     "Output",
     "Problem",
@@ -31,7 +33,7 @@ Counters = NDArray[np.int64]
 
 
 class Counter(IntEnum):
-    """`Counter` in kernels/shape/job.hpp."""
+    """`Counter` in kernels/shape/job.hpp. In lower case, the names are the scorer's."""
 
     FRAME_ERRORS = 0
     BIT_ERRORS = 1
@@ -39,7 +41,7 @@ class Counter(IntEnum):
     SEARCHES = 3
     TILT_SUM = 4
     ERASURES = 5
-    UNDETECTED = 6
+    UNDETECTED_ERRORS = 6
 
 
 class Decisions(NamedTuple):
@@ -98,6 +100,9 @@ def counters_shape(frames: int, group_bits: int) -> tuple[int, int]:
 
 class Backend(Protocol):
     @property
+    def problem(self) -> Problem: ...
+
+    @property
     def name(self) -> str: ...
 
     @property
@@ -105,15 +110,20 @@ class Backend(Protocol):
 
     @property
     def frames_at_once(self) -> int:
-        """So many of the slowest frames take no longer than one."""
+        """The number of frames that it decodes side by side."""
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         """Decode real LLRs of shape (frames, n)."""
 
-    def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
-    ) -> Counters:
-        """Run the channel's frames from `first` on. Each row sums 2^group_bits of them."""
-
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
         """The first `size` codewords of each frame's list, which has at least so many."""
+
+
+@runtime_checkable
+class FusedBackend(Backend, Protocol):
+    """The kernels, which can also draw, decode and score a frame in one pass."""
+
+    def simulate(
+        self, channel: KernelChannel, settings: Settings, first: int, frames: int, group_bits: int
+    ) -> Counters:
+        """Run the channel's frames from `first` on. Each row sums 2^group_bits of them."""

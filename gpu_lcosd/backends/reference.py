@@ -10,22 +10,14 @@ from numpy.typing import NDArray
 import cpu_reference
 from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 
-from ..channels import Channel
 from ..codes import gf2
+from ..processor import processor_name
 from .arrays import to_host
-from .cpu import CpuBackend, processor_name
-from .decoded import simulate_by_decoding
-from .protocol import (
-    Counters,
-    Decisions,
-    Output,
-    Problem,
-    Rule,
-    Settings,
-    refuse_nan,
-)
+from .protocol import Decisions, Output, Problem, Rule, Settings, refuse_nan
 
 LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
+# Soft output counts so many of the lightest words that tries have met, as in kernels/shape/tries_layout.hpp.
+SOFT_FINDS = 16
 
 
 class ReferenceBackend:
@@ -75,24 +67,28 @@ class ReferenceBackend:
             stop=settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower(),
             generator=self._generator,
             sent=np.zeros(problem.code.n, np.uint8),
+            dai_cut=settings.dai_cut / 8,
         )
-        first = decode(llr, min_list=settings.min_list)
-        if not settings.needs_review:
-            return first, None
-        parts = cpu_reference.partition(self._checks, llr, problem.delta)
-        best = cpu_reference.retry(decode, parts, llr, first, settings.retries, settings.min_list)
+        best, met = (first := decode(llr, min_list=settings.min_list)), list[gf2.Bits]()
+        if settings.retries:
+            small = problem.of_tries()
+            tries = cpu_reference.Tries(
+                small.delta,
+                small.max_list - 1,
+                settings.retries,
+                settings.persistence,
+                settings.least_retries,
+            )
+            best, met = cpu_reference.retry(self._checks, llr, first, tries, self._generator)
         if settings.output == Output.DECISION:
             return best, None
-        listed = cpu_reference.listed_codewords(
-            first, problem.max_list if settings.rule == Rule.NONE else settings.min_list
+        min_list = (
+            problem.max_list if settings.rule == Rule.NONE else max(settings.min_list, settings.soft_list)
         )
+        longer = decode(llr, min_list=min_list) if min_list > first.searches else first
+        listed = cpu_reference.listed_codewords(longer, min_list) + met[:SOFT_FINDS]
+        parts = cpu_reference.partition(self._checks, llr, problem.delta)
         return best, cpu_reference.posterior(parts, llr, listed, best.codeword)
-
-    def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
-    ) -> Counters:
-        source = CpuBackend(Problem(self.problem.code, 0, 1), threads=1)
-        return simulate_by_decoding(self, source, channel, settings, first, frames, group_bits)
 
     def candidates(self, llr: NDArray[Any], size: int) -> gf2.Bits:
         refuse_nan(llr)

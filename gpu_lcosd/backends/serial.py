@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..channels import Channel
 from ..codes.gf2 import Bits
 from ..errors import BackendError, InputError
+from ..processor import describe_processor, usable_cores
 from .arrays import to_host
-from .cpu import CpuBackend, describe_processor, usable_cores
-from .decoded import simulate_by_decoding
-from .protocol import Counters, Decisions, NanFound, Problem, Rule, Settings
+from .protocol import Build, Decisions, NanFound, Problem, Rule, Settings
 
 
 def refuse_review() -> NoReturn:
@@ -30,7 +28,6 @@ class SerialBackend:
         code, threads = problem.code, threads or usable_cores()
         self.problem, self.frames_at_once = problem, threads
         self.hardware = describe_processor(list_algorithm if problem.order is None else "fpt", threads)
-        self._source = CpuBackend(Problem(code, 0, 1), threads)
         tables = np.ascontiguousarray(code.systematic[0]), np.ascontiguousarray(code.extractor)
         sizes = (code.n, code.k, problem.delta, problem.max_list, problem.native_order)
         self._engine = _native.SerialEngine(
@@ -38,7 +35,7 @@ class SerialBackend:
         )
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
-        if settings.needs_review:
+        if settings.build != Build.PLAIN:
             refuse_review()
         out = Decisions.empty(self.problem.code, len(llr))._replace(soft_weights=np.empty(len(llr)))
         if self.problem.order is not None:  # as on every back end, classic OSD has the trivial rule
@@ -46,11 +43,6 @@ class SerialBackend:
         stopping = (settings.rule, settings.threshold, settings.last_stage)
         _run(lambda frames: self._engine.decode(stopping, frames, *out.arrays), to_host(llr))
         return out
-
-    def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
-    ) -> Counters:
-        return simulate_by_decoding(self, self._source, channel, settings, first, frames, group_bits)
 
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
         codewords = np.empty((len(llr), size, self.problem.code.n), np.uint8)

@@ -4,11 +4,21 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from ..channels import Channel
-from .protocol import Backend, Counter, Settings
+import numpy as np
+
+from ..channels import KernelChannel
+from .protocol import Backend, Counter, FusedBackend, Settings
 
 # Groups this large put all of a batch's frames in one row of counters.
 ONE_GROUP = 40
+
+
+def run_frames(backend: Backend, channel: KernelChannel, settings: Settings, frames: int) -> int:
+    """Draws and decodes the channel's first frames, and returns their searches."""
+    if isinstance(backend, FusedBackend):
+        return int(backend.simulate(channel, settings, 0, frames, ONE_GROUP)[0, Counter.SEARCHES])
+    llr = channel.draw(backend.problem.code, np.arange(frames)).llr
+    return int(backend.decode(llr, settings).searches.sum())
 
 
 def best_time(call: Callable[[], object], repeats: int) -> float:
@@ -21,23 +31,21 @@ def best_time(call: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def frames_lasting(seconds: float, backend: Backend, channel: Channel, settings: Settings) -> int:
+def frames_lasting(seconds: float, backend: Backend, channel: KernelChannel, settings: Settings) -> int:
     """About how many frames take this long. It also warms the back end up."""
     frames = 1
-    backend.simulate(channel, settings, 0, frames, ONE_GROUP)
+    run_frames(backend, channel, settings, frames)
     while True:
-        took = best_time(partial(backend.simulate, channel, settings, 0, frames, ONE_GROUP), 1)
+        took = best_time(partial(run_frames, backend, channel, settings, frames), 1)
         if took >= seconds / 8:
             return max(int(frames * seconds / took), 1)
         frames *= 4
 
 
 def time_frames(
-    backend: Backend, channel: Channel, settings: Settings, frames: int, repeats: int = 2
+    backend: Backend, channel: KernelChannel, settings: Settings, frames: int, repeats: int = 2
 ) -> tuple[float, float]:
     """Seconds a frame, and searches a frame."""
-    runs = []
-    seconds = best_time(
-        lambda: runs.append(backend.simulate(channel, settings, 0, frames, ONE_GROUP)), repeats
-    )
-    return seconds / frames, int(runs[0][0, Counter.SEARCHES]) / frames
+    searches = []
+    seconds = best_time(lambda: searches.append(run_frames(backend, channel, settings, frames)), repeats)
+    return seconds / frames, searches[0] / frames

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes import Code
-from .channel import Channel, noise_key
+from .channel import noise_key
+from .in_kernels import KernelChannel
 from .snr import noise_sigma
 
 PLAIN_KIND, TILTED_KIND = 0, 1
@@ -17,7 +18,7 @@ TILT_UNIT = 2.0**-16
 
 
 @dataclass(frozen=True)
-class Awgn(Channel):
+class Awgn(KernelChannel):
     """With rho > 0 each LLR r comes from Gallager's tilted density, p(r) (1 + exp(-r / (1 + rho)))^rho."""
 
     name = "awgn"
@@ -63,6 +64,7 @@ class Awgn(Channel):
         # Rounded, so that machines whose exp differs in the last bit still agree.
         return round(math.log(mass), 11)
 
-    def weights(self, tilt_sums: NDArray[np.int64]) -> NDArray[np.float64]:
-        """Each frame's importance weight, from the sum that the kernel reports for it."""
+    def weights(self, tilt_sums: NDArray[np.int64]) -> NDArray[np.float64] | None:
+        if not self.rho:
+            return None
         return np.exp(self.n * self.log_normaliser - self.rho * TILT_UNIT * tilt_sums)

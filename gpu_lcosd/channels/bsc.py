@@ -1,6 +1,27 @@
 """The binary symmetric channel: kernels/channels/bsc.hpp, from the host's side."""
 
-from .channel import Channel
+import math
+from statistics import NormalDist
+
+from ..errors import InputError, check_real
+from .in_kernels import KernelChannel
+
+# The noise reaches 6.66 sigma in steps, so it makes a rarer flip too seldom, or never.
+LEAST_CROSSOVER, MOST_CROSSOVER = 1e-8, 0.4999
+
+
+def esn0_of_crossover(crossover: float) -> float:
+    """The Es/N0 in dB at which a hard decision is wrong with this probability."""
+    if not LEAST_CROSSOVER <= check_real("crossover", crossover, -math.inf) <= MOST_CROSSOVER:
+        raise InputError(
+            f"crossover must be between {LEAST_CROSSOVER:g} and {MOST_CROSSOVER}, got {crossover}"
+        )
+    return 10 * math.log10(NormalDist().inv_cdf(crossover) ** 2 / 2)
+
+
+def crossover_at(esn0_db: float) -> float:
+    """To the five digits that a point's six decimals of dB keep."""
+    return float(f"{math.erfc(10 ** (esn0_db / 20)) / 2:.5g}")
 
 
 def hard_decision_llr(sigma: float) -> float:
@@ -10,7 +31,7 @@ def hard_decision_llr(sigma: float) -> float:
     return float(log_ndtr(1 / sigma) - log_ndtr(-1 / sigma))
 
 
-class Bsc(Channel):
+class Bsc(KernelChannel):
     """Hard decisions on BPSK over AWGN."""
 
     name = "bsc"

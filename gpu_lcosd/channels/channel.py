@@ -1,35 +1,25 @@
-"""What every channel offers: an endless, numbered series of noisy all-zero frames, made by the kernels."""
+"""What every channel offers: an endless, numbered series of frames, each a random codeword and its LLRs."""
 
 import hashlib
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..codes import Code
+from ..codes.gf2 import Bits
 from ..errors import InputError
-from .quantizer import Quantizer
+from .quantizer import ERASED, Quantizer
 from .snr import noise_sigma
 
 # Saved results name this, and resume only on the same one. Raise it whenever a frame's LLRs change.
 NOISE_VERSION = 1
 # The same for the frames of the importance sampler's mixture.
 MIXTURE_NOISE_VERSION = 2
-# `Channel` in kernels/shape/job.hpp.
-KERNEL_LAYOUT = np.dtype(
-    [
-        ("key_low", np.uint32),
-        ("key_high", np.uint32),
-        ("kind", np.int32),
-        ("parameters", np.float32, 5),
-        ("step", np.float32),
-        ("most_steps", np.float32),
-        ("has_ties", np.int32),
-    ]
-)
+
+Indices = NDArray[np.int64]
 
 
 def noise_key(code: Code, ebn0_db: float, seed: int, purpose: str, rho: float = 0.0) -> int:
@@ -43,9 +33,33 @@ def describe_channel(name: str, quantizer: Quantizer | str | None) -> str:
     return f"{name} quantised {quantizer}" if quantizer else name
 
 
+class Frames(NamedTuple):
+    """Some of a source's frames, with a row for each."""
+
+    code: Code
+    channel: "Channel"
+    indices: Indices
+    messages: Bits
+    sent: Bits  # the codewords
+    llr: NDArray[np.float32]
+    weights: NDArray[np.float64] | None = None  # importance weights
+
+    def rows(self, chosen: slice) -> "Frames":
+        return Frames._make(part[chosen] if isinstance(part, np.ndarray) else part for part in self)
+
+    def as_if_zero_sent(self) -> NDArray[np.float32]:
+        """The LLRs, with their signs turned on the sent word's ones. Our decoders fail on them alike.
+
+        An LLR of 0 becomes a tiny one, so that it has a sign to turn.
+        """
+        llr = np.where(self.llr == 0, np.float32(ERASED), self.llr) if self.channel.has_ties else self.llr
+        return np.where(self.sent, -llr, llr)
+
+
 @dataclass(frozen=True)
 class Channel(ABC):
     name: ClassVar[str]
+    bits_per_symbol: ClassVar[int] = 1
 
     n: int
     sigma: float  # of the noise on a symbol of +-1
@@ -57,15 +71,12 @@ class Channel(ABC):
         """Each `purpose` has noise of its own, so that a pilot never meets the frames that are counted."""
         return cls(code.n, noise_sigma(code.rate, ebn0_db), noise_key(code, ebn0_db, seed, purpose))
 
-    @property
     @abstractmethod
-    def kind(self) -> int:
-        """The number by which kernels/channels/draw.hpp knows it."""
+    def draw(self, code: Code, indices: Indices, threads: int | None = 1) -> Frames:
+        """The frames with these numbers. Frame i depends on nothing but the channel, the code and i."""
 
-    @property
-    @abstractmethod
-    def parameters(self) -> tuple[float, ...]:
-        """Up to five numbers for its kernel."""
+    def check(self, code: Code) -> None:  # noqa: B027
+        """Raises InputError if it cannot make the frames."""
 
     @property
     def has_ties(self) -> bool:
@@ -80,14 +91,14 @@ class Channel(ABC):
         """The mean soft weight of the errors among the `left` least reliable bits: the SAI threshold."""
         raise InputError(f"the sai rule has no threshold for {self.description}; choose another rule")
 
-    @cached_property
-    def packed(self) -> NDArray[np.void]:
-        """One record, as the kernels read it."""
-        record = np.zeros(1, KERNEL_LAYOUT)
-        record["key_high"], record["key_low"] = divmod(self.key, 2**32)
-        record["kind"] = self.kind
-        record["parameters"][0, : len(self.parameters)] = self.parameters
-        record["has_ties"] = self.has_ties
-        if self.quantizer:
-            record["step"], record["most_steps"] = self.quantizer.step, self.quantizer.most_steps
-        return record
+
+class ChannelKind(Protocol):
+    """A channel before its point is chosen, such as a subclass of `Channel`."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def bits_per_symbol(self) -> int: ...
+
+    def at(self, code: Code, ebn0_db: float, seed: int, *, purpose: str = "count") -> Channel: ...

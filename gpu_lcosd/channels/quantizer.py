@@ -2,8 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import several
 from ..errors import InputError, check_integer, check_real
 
 # A float32 holds every whole number of steps up to here.
@@ -39,8 +44,21 @@ class Quantizer:
     def most_steps(self) -> int:
         return 2 ** (self.bits - 1) - 1
 
+    def apply(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
+        """As the kernels do it."""
+        step = np.float32(self.step)
+        return np.clip(np.round(llr / step), -self.most_steps, self.most_steps) * step
+
     def __str__(self) -> str:
         return f"{self.bits}:{self.step:.9g}"
+
+
+def quantizers(quantize: Any) -> list[Quantizer | None]:
+    """One pair of numbers is one quantiser."""
+    given = several("quantize", quantize)
+    if any(isinstance(each, Real) for each in given) and not isinstance(quantize, Real):
+        given = [tuple(given)]
+    return list(dict.fromkeys(None if each is None else Quantizer.checked(each) for each in given))
 
 
 def _numbers_in(text: str) -> list[float]:

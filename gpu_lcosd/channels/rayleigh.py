@@ -1,9 +1,9 @@
 """BPSK over Rayleigh fading: kernels/channels/rayleigh.hpp, from the host's side."""
 
-from .channel import Channel
+from .in_kernels import KernelChannel
 
 
-class Rayleigh(Channel):
+class Rayleigh(KernelChannel):
     """Each bit has a fade of its own, of mean power 1, which the receiver knows. Eb/N0 is the mean."""
 
     name = "rayleigh"

@@ -11,14 +11,22 @@ def check_db(name: str, value: float) -> float:
     return round(check_real(name, value, -100, 200), 6) + 0.0
 
 
-def ebn0_points(code: Code, ebn0_db: list[float] | None, esn0_db: list[float] | None) -> list[float]:
+def esn0_offset(rate: float, bits_per_symbol: int = 1) -> float:
+    """Es/N0 less Eb/N0, in dB."""
+    return 10 * math.log10(rate * bits_per_symbol)
+
+
+def ebn0_points(
+    code: Code, ebn0_db: list[float] | None, esn0_db: list[float] | None, bits_per_symbol: int = 1
+) -> list[float]:
     """The distinct channel points, as Eb/N0, from whichever of the two is given."""
     if (ebn0_db is None) == (esn0_db is None):
         raise InputError(
             "give the channel points as either Eb/N0 (--ebn0, or ebn0_db in Python)"
             " or Es/N0 (--esn0, or esn0_db)"
         )
-    from_esn0 = [check_db("Es/N0 in dB", db) - 10 * math.log10(code.rate) for db in esn0_db or []]
+    offset = esn0_offset(code.rate, bits_per_symbol)
+    from_esn0 = [check_db("Es/N0 in dB", db) - offset for db in esn0_db or []]
     return list(dict.fromkeys(check_db("Eb/N0 in dB", db) for db in ebn0_db or from_esn0))
 
 

@@ -45,7 +45,7 @@ def top(
 ) -> None:
     """Near-ML decoding and error rates for short binary linear codes, by LC-OSD.
 
-    Try: lcosd simulate ebch-128-64 --ebn0 0:0.5:3
+    Try: lcosd simulate ebch-128-64 --ebn0 0:0.5:3 --ml
     """
     if version:
         import gpu_lcosd

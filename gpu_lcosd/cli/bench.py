@@ -7,7 +7,7 @@ from typer import Option
 
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_rows, progress_line
 from .table import print_comment, print_table
@@ -30,6 +30,7 @@ SIMULATING = {
 }
 
 
+@with_code_flags()
 def bench(
     code: shared.CodeName = "ebch-128-64",
     ebn0: Annotated[float | None, Option(metavar="DB", help="Eb/N0 in dB.  [default: 3]")] = None,
@@ -37,6 +38,7 @@ def bench(
     frames: Annotated[
         str | None, Option(metavar="N", help="[default: up to a second of the CPU's work]")
     ] = None,
+    effort: shared.Effort = None,
     delta: shared.Delta = None,
     max_list: shared.MaxList = None,
     stop: shared.Stop = None,
@@ -51,11 +53,8 @@ def bench(
     device: shared.Device = None,
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
     """Time the back ends side by side.
@@ -64,7 +63,7 @@ def bench(
     """
     from .. import diagnostics
 
-    loaded = CodeFlags(generator, variable, transposed, lift, frozen).open(code)
+    loaded = flags.open(code)
     point = 3.0 if ebn0 is None and esn0 is None else shared.as_ebn0(loaded, ebn0, esn0)
     with progress_line(quiet) as show:
         results = diagnostics.bench(
@@ -72,9 +71,9 @@ def bench(
             point,
             frames=parsing.optional(parsing.count, "--frames", frames),
             delta=delta,
-            max_list=parsing.max_list(max_list),
-            stop=parsing.rule(stop),
+            **parsing.list_and_rule(max_list, stop),
             order=order,
+            effort=effort,
             backend=backend,
             threads=threads,
             device=device,

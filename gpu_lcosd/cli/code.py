@@ -8,7 +8,7 @@ from typer import Argument, Option
 from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_json, print_rows
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ..codes import Code
 
 
+@with_code_flags(messages=True)
 def code(
     name: Annotated[str | None, Argument(metavar="[CODE]", help=shared.CODE_HELP, show_default=False)] = None,
     out: Annotated[
@@ -32,12 +33,8 @@ def code(
     puncture: Annotated[str | None, Option(metavar="LIST", help="Then puncture these.")] = None,
     extend: Annotated[bool, Option("--extend", help="Then add an overall parity bit.")] = False,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
-    message_positions: shared.MessagePositions = None,
+    *,
+    flags: CodeFlags,
 ) -> None:
     """List the families of codes, or describe and export one code."""
     from ..codes import FAMILIES, save_code
@@ -50,7 +47,6 @@ def code(
         ]
         print_rows(families, layout, dict.fromkeys(families[0], ""))
         return
-    flags = CodeFlags(generator, variable, transposed, lift, frozen, message_positions)
     loaded = flags.load(name)
     origin = loaded.origin
     if shorten:

@@ -9,10 +9,11 @@ from typer import Argument, Option
 from ..errors import InputError, notify
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .output import progress_line
 
 
+@with_code_flags(messages=True)
 def decode(
     code: shared.CodeName,
     file: Annotated[
@@ -60,6 +61,7 @@ def decode(
     variable: Annotated[
         str | None, Option(metavar="NAME", help="The frames' variable in a .mat or .npz file.")
     ] = None,
+    effort: shared.Effort = None,
     delta: shared.Delta = None,
     max_list: shared.MaxList = None,
     stop: shared.Stop = None,
@@ -69,12 +71,8 @@ def decode(
     threads: shared.Threads = None,
     device: shared.Device = None,
     list_algorithm: shared.ListAlgorithm = None,
-    generator: shared.Generator = None,
-    code_variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
-    message_positions: shared.MessagePositions = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
     """Decode recorded LLRs or channel samples. Positive means bit 0."""
@@ -86,16 +84,23 @@ def decode(
         raise InputError("give the noise level as only one of --sigma, --ebn0 and --esn0")
     if file == "-" and sys.stdin.isatty():
         raise InputError("name a file of frames, or pipe them in")
-    flags = CodeFlags(generator, code_variable, transposed, lift, frozen, message_positions)
     try:
         loaded = flags.open(code, for_messages=messages)
     except InputError as error:
         raise InputError(str(error).replace("--variable", "--code-variable")) from None
     if ebn0 is not None or esn0 is not None:
         sigma = noise_sigma(loaded.rate, shared.as_ebn0(loaded, ebn0, esn0))
-    size = parsing.max_list(max_list)
     decoder = Decoder(
-        loaded, delta, size, parsing.rule(stop), backend, threads, device, list_algorithm, retries, order
+        loaded,
+        delta,
+        **parsing.list_and_rule(max_list, stop),
+        backend=backend,
+        threads=threads,
+        device=device,
+        list_algorithm=list_algorithm,
+        retries=retries,
+        order=order,
+        effort=effort,
     )
     # A bar would tear the decisions apart if both went to the terminal.
     with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:

@@ -20,30 +20,6 @@ class Layout(StrEnum):
 
 CODE_HELP = "A name such as ebch-128-64, or a matrix file."
 CodeName = Annotated[str, Argument(metavar="CODE", help=CODE_HELP, show_default=False)]
-Generator = Annotated[
-    bool | None,
-    Option(
-        "--generator/--parity-check",
-        help="Whether the matrix file holds G or H.  [default: H, unless the file says G]",
-        show_default=False,
-    ),
-]
-Variable = Annotated[str | None, Option(metavar="NAME", help="The matrix's variable in a .mat or .npz file.")]
-Lift = Annotated[
-    int | None, Option(metavar="Z", help="The matrix file holds shifts, for circulants of this size.")
-]
-Frozen = Annotated[str | None, Option(metavar="LIST", help="A polar code's frozen indices, counted from 0.")]
-MessagePositions = Annotated[
-    str | None, Option(metavar="LIST", help="Where the message stands in a codeword; or first, or last.")
-]
-Transposed = Annotated[
-    bool | None,
-    Option(
-        "--transposed/--not-transposed",
-        help="Whether the matrix file has a row for each bit.",
-        show_default=False,
-    ),
-]
 
 POINTS_HELP = "in dB: start:step:stop, a comma list, or both."
 Ebn0s = Annotated[str | None, Option("--ebn0", metavar="DB", help=f"Eb/N0 {POINTS_HELP}")]
@@ -67,9 +43,13 @@ Stops = Annotated[
 ORDER_HELP = "Classic OSD of this order, in place of LC-OSD."
 Order = Annotated[int | None, Option(metavar="T", help=ORDER_HELP)]
 Orders = Annotated[str | None, Option("--order", metavar="LIST", help=ORDER_HELP)]
-RETRIES_HELP = "The most other bases to try on a doubtful frame."
+EFFORT_HELP = "1 to 8, in place of --delta, --max-list, --stop and --retries."
+Effort = Annotated[int | None, Option(metavar="E", help=EFFORT_HELP)]
+Efforts = Annotated[str | None, Option("--effort", metavar="LIST", help=EFFORT_HELP)]
+Ml = Annotated[bool, Option("--ml", help="Measure ML decoding: choose each point's effort and sampler.")]
+RETRIES_HELP = "The most tries on other bases for a doubtful frame."
 Retries = Annotated[int, Option(metavar="N", help=RETRIES_HELP)]
-RetryCounts = Annotated[str, Option("--retries", metavar="LIST", help=RETRIES_HELP)]
+RetryCounts = Annotated[str | None, Option("--retries", metavar="LIST", help=f"{RETRIES_HELP}  [default: 0]")]
 Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu, serial or reference.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
@@ -89,13 +69,29 @@ Metric = Annotated[
 Errors = Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")]
 Frames = Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")]
 Seconds = Annotated[float | None, Option(metavar="S", help="End a point after this long.")]
-Channel = Annotated[str, Option(metavar="NAME", help="awgn, rayleigh, or bsc for hard decisions.")]
+Channel = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="awgn, rayleigh, bsc, qam16, qam64, or your own FILE.py:NAME.  [default: awgn]"
+    ),
+]
+Decoders = Annotated[
+    list[str] | None,
+    Option(
+        "--decoder",
+        metavar="FILE.py:NAME",
+        help="Your own decoder, which NAME(code) returns; or lc-osd for ours. Repeat it for several.",
+    ),
+]
+BatchSize = Annotated[
+    str | None, Option(metavar="N", help="Frames in a batch.  [default: what takes a fraction of a second]")
+]
 Quantize = Annotated[
     str | None,
     Option(metavar="BITS:STEP", help="Round the LLRs to steps, and clip them. A list may hold none."),
 ]
 Sampling = Annotated[
-    str,
+    str | None,
     Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
 ]
 Rho = Annotated[

@@ -48,9 +48,9 @@ def _never_a_formula(cell: Any) -> Any:
 
 def status_of(point: "Point") -> str:
     counts = f"{point.effective_errors:,.0f} errors in {point.frames:,}"
-    return (
-        f"{point.code} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
-    )
+    what = point.code if point.decoder in ("lc-osd", "osd") else f"{point.code} {point.decoder}"
+    what += f" at effort {point.effort}," * point.stands_for_ml
+    return f"{what} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sized
 from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
+from ..limits import DEFAULT_MAX_LIST
 
 # In one range, and in one list.
 MAX_POINTS, MAX_VALUES = 10_000, 200_000
@@ -83,17 +83,11 @@ def _check_length(flag: str, values: Sized) -> None:
         raise InputError(f"{flag} has over {MAX_VALUES:,} values")
 
 
-def max_list(text: str | None) -> int:
-    return DEFAULT_MAX_LIST if text is None else count("--max-list", text)
-
-
 def max_lists(text: str | None) -> list[int]:
     return [DEFAULT_MAX_LIST] if text is None else counts("--max-list", text)
 
 
-def rule(text: str | None) -> str | float:
-    if text is None:
-        return DEFAULT_STOP
+def rule(text: str) -> str | float:
     try:
         return float(text)
     except ValueError:
@@ -101,16 +95,27 @@ def rule(text: str | None) -> str | float:
 
 
 def decoder_lists(
-    delta: str | None, sizes: str | None, stop: str | None, retries: str, order: str | None
-) -> dict[str, list[Any]]:
-    """By the keywords of `simulate`."""
+    delta: str | None,
+    sizes: str | None,
+    stop: str | None,
+    retries: str | None,
+    order: str | None,
+    effort: str | None,
+) -> dict[str, Any]:
+    """By the keywords of `simulate`, with None for a flag that was left out."""
     return {
-        "delta": [None] if delta is None else counts("--delta", delta),
-        "max_list": max_lists(sizes),
-        "stop": [DEFAULT_STOP] if stop is None else [rule(item) for item in stop.split(",")],
-        "retries": counts("--retries", retries),
-        "order": [None] if order is None else counts("--order", order),
+        "delta": optional(counts, "--delta", delta),
+        "max_list": optional(counts, "--max-list", sizes),
+        "stop": None if stop is None else [rule(item) for item in stop.split(",")],
+        "retries": optional(counts, "--retries", retries),
+        "order": optional(counts, "--order", order),
+        "effort": optional(counts, "--effort", effort),
     }
+
+
+def list_and_rule(size: str | None, stop: str | None) -> dict[str, Any]:
+    """The same for one decoder."""
+    return {"max_list": optional(count, "--max-list", size), "stop": None if stop is None else rule(stop)}
 
 
 def quantizers(text: str | None) -> list[str | None]:

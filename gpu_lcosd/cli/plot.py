@@ -33,6 +33,9 @@ def plot(
     overlay: shared.Overlay = None,
     ml_bound: Annotated[bool, Option(help="Draw the ML lower bound.")] = True,
     esn0: Annotated[bool, Option("--esn0", help="Plot against Es/N0.")] = False,
+    crossover: Annotated[
+        bool, Option("--crossover", help="Plot against the crossover probability of the BSC.")
+    ] = False,
     title: Annotated[str | None, Option(metavar="TEXT", help="[default: what the curves share]")] = None,
     code: Annotated[
         list[str] | None,
@@ -53,6 +56,7 @@ def plot(
         overlays=overlay.split(",") if overlay else [],
         ml_bound=ml_bound,
         esn0=esn0,
+        crossover=crossover,
         title=title,
         codes=code or [],
     )

@@ -7,7 +7,7 @@ from typer import Option
 from ..limits import check_sweep
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_rows, progress_line
 
@@ -25,6 +25,7 @@ FORMATS = {
 }
 
 
+@with_code_flags()
 def predict(
     code: shared.CodeName,
     ebn0: shared.Ebn0s = None,
@@ -36,11 +37,8 @@ def predict(
     ] = "120000",
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
     """Predict the list FER, the mean rank and the RCU bound.
@@ -51,7 +49,7 @@ def predict(
     from ..analysis.report import Predictor
     from ..channels import ebn0_points
 
-    loaded = CodeFlags(generator, variable, transposed, lift, frozen).open(code)
+    loaded = flags.open(code)
     points = ebn0_points(
         loaded,
         parsing.optional(parsing.numbers, "--ebn0", ebn0),

@@ -1,33 +1,44 @@
 """lcosd snr"""
 
-import itertools
 from typing import Annotated, Any
 
 from typer import Option
 
 from . import options as shared
 from . import parsing
-from .advice import note_far_from_ml
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_rows, progress_line, status_of
 
 FORMATS = {"code": "", "fer": "g", "ebn0_db": ".3f", "ebn0_low": ".3f", "ebn0_high": ".3f"}
-SETTINGS = {"delta": "d", "max_list": "d", "stop": "", "retries": "d", "order": "d", "quantize": ""}
+SETTINGS = {
+    "delta": "d",
+    "max_list": "d",
+    "stop": "",
+    "retries": "d",
+    "order": "d",
+    "quantize": "",
+    "decoder": "",
+    "effort": "d",
+}
 
 
+@with_code_flags()
 def snr(
     codes: shared.CodeNames,
     fer: Annotated[str, Option(metavar="LIST", help="The frame error rates to reach.")] = "1e-5",
+    ml: shared.Ml = False,
+    decoder: shared.Decoders = None,
     errors: shared.Errors = None,
     frames: shared.Frames = None,
     seconds: shared.Seconds = None,
+    effort: shared.Efforts = None,
     delta: shared.Deltas = None,
     max_list: shared.MaxLists = None,
     stop: shared.Stops = None,
-    retries: shared.RetryCounts = "0",
+    retries: shared.RetryCounts = None,
     order: shared.Orders = None,
-    channel: shared.Channel = "awgn",
+    channel: shared.Channel = None,
     quantize: shared.Quantize = None,
     sampling: shared.Sampling = "auto",
     rho: shared.Rho = None,
@@ -39,50 +50,49 @@ def snr(
     device: shared.Devices = None,
     list_algorithm: shared.ListAlgorithm = None,
     scheduler: shared.Scheduler = None,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
+    batch_size: shared.BatchSize = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
     """Find the Eb/N0 at which codes reach an FER, with a 95% interval.
 
     It simulates a few points around each answer. The limits are those of one point, and by default it
-    ends at 1000 errors.
+    ends at 1000 errors. With --ml, the interval brackets the Eb/N0 of ML decoding.
     """
-    from ..simulation import RequiredEbn0, required_ebn0
-    from ..simulation.grid import decoder_grid, quantizers
+    from ..advice import note_far_from_ml, unadvised
+    from ..backends.choice import BackendChoice
+    from ..simulation.required import RequiredEbn0, required_ebn0s
 
-    flags = CodeFlags(generator, variable, transposed, lift, frozen)
     loaded = [flags.open(code) for code in codes]
-    lists = parsing.decoder_lists(delta, max_list, stop, retries, order)
-    receivers, rates = quantizers(parsing.quantizers(quantize)), parsing.numbers("--fer", fer)
-    # A mistake in the last of them is found before the first runs.
-    decoders = decoder_grid(loaded, {"quantize": receivers, "fer": rates}, **lists)
-    lists["quantize"] = receivers
-    common: dict[str, Any] = {
-        "errors": parsing.optional(parsing.count, "--errors", errors),
-        "frames": parsing.optional(parsing.count, "--frames", frames),
-        "seconds": seconds,
-        "channel": channel,
-        "sampling": sampling,
-        "rho": rho,
-        "seed": seed,
-        "out": out,
-        "backend": backend,
-        "threads": threads,
-        "device": parsing.device(device),
-        "list_algorithm": list_algorithm,
-        "scheduler": scheduler,
-    }
-    found: list[RequiredEbn0] = []
+    lists = parsing.decoder_lists(delta, max_list, stop, retries, order, effort)
+    receivers, found = parsing.quantizers(quantize), list[RequiredEbn0]()
     try:
-        with progress_line(quiet) as show:
-            common["progress"] = lambda point, fraction: show(status_of(point), fraction)
-            for decoder, quantizer, rate in itertools.product(decoders, receivers, rates):
-                settings = decoder.columns() | common | {"quantize": quantizer}
-                found.append(required_ebn0(decoder.problem.code, rate, **settings))
+        # The advice waits for the table.
+        with progress_line(quiet) as show, unadvised():
+            for answer in required_ebn0s(
+                loaded,
+                parsing.numbers("--fer", fer),
+                decoder,
+                lists,
+                receivers,
+                BackendChoice(backend, list_algorithm=list_algorithm).checked(),
+                ml,
+                errors=parsing.optional(parsing.count, "--errors", errors),
+                frames=parsing.optional(parsing.count, "--frames", frames),
+                seconds=seconds,
+                channel=channel,
+                sampling=sampling,
+                rho=rho,
+                seed=seed,
+                out=out,
+                threads=threads,
+                device=parsing.device(device),
+                scheduler=scheduler,
+                batch_size=parsing.optional(parsing.count, "--batch-size", batch_size),
+                progress=lambda point, fraction: show(status_of(point), fraction),
+            ):
+                found.append(answer)
     finally:
         # Whatever ended the run, the answers so far are worth having.
         rows = [
@@ -91,11 +101,15 @@ def snr(
             for each in found
         ]
         if rows:
-            differing = {name: spec for name, spec in SETTINGS.items() if len(lists[name]) > 1}
+            given: dict[str, Any] = lists | {
+                "quantize": receivers,
+                "decoder": [*(decoder or []), *["ml"] * ml],
+            }
+            differing = {name: spec for name, spec in SETTINGS.items() if len(given[name] or []) > 1}
             print_rows(
                 rows,
                 layout,
                 FORMATS | differing | ({} if all(each.trusted for each in found) else {"trusted": ""}),
                 keys=2,
             )
-    note_far_from_ml([each.points[0] for each in found], loaded, codes, flags.words())
+    note_far_from_ml([each.points[0] for each in found])

@@ -9,7 +9,7 @@ from typer import Option
 
 from ..errors import check_integer, notify
 from . import options as shared
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_rows, progress_line
 from .table import print_comment, print_table
@@ -18,6 +18,7 @@ TABLE_ROWS = 12
 FORMATS = {"weight": "d", "count": "s", "count_low": "s", "count_high": "s", "exact": ""}
 
 
+@with_code_flags()
 def spectrum(
     code: shared.CodeName,
     seconds: Annotated[float, Option(metavar="S", help="The most time to take.")] = 5.0,
@@ -32,11 +33,8 @@ def spectrum(
     seed: Annotated[int, Option(metavar="N", help="Chooses the random windows.")] = 0,
     layout: shared.Format = Layout.TABLE,
     threads: shared.Threads = None,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
     """Find the least weight, and count the codewords of each low weight.
@@ -51,7 +49,7 @@ def spectrum(
     shown = shown if rows is None else check_integer("--rows", rows, 1, 2**31)
     if save_words:
         check_matrix_file(save_words, ("txt", "csv", "npy", "mat"))
-    loaded = CodeFlags(generator, variable, transposed, lift, frozen).open(code)
+    loaded = flags.open(code)
     with progress_line(quiet) as show:
         found = weight_spectrum(
             loaded, seconds, seed, threads=threads, progress=lambda done: show("searching", done)

@@ -9,12 +9,13 @@ from typer import Option
 from ..storage.sniff import readable
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags
+from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_json, print_rows, progress_line
 from .table import print_comment
 
 FORMATS = {
+    "effort": "d",
     "delta": "d",
     "max_list": "d",
     "retries": "d",
@@ -27,6 +28,7 @@ FORMATS = {
 }
 
 
+@with_code_flags()
 def tune(
     code: shared.CodeName,
     ebn0: shared.Ebn0 = None,
@@ -56,18 +58,14 @@ def tune(
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
     device: shared.Device = None,
-    generator: shared.Generator = None,
-    variable: shared.Variable = None,
-    transposed: shared.Transposed = None,
-    lift: shared.Lift = None,
-    frozen: shared.Frozen = None,
+    *,
+    flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
-    """Recommend delta, max_list and retries for this machine."""
+    """Recommend delta, max_list and retries for this machine, and the lowest effort that will do."""
     from .. import tuning
     from ..tuning.floor import ml_bracket
 
-    flags = CodeFlags(generator, variable, transposed, lift, frozen)
     loaded = flags.open(code)
     point = shared.as_ebn0(loaded, ebn0, esn0)
     limit = parsing.optional(parsing.byte_size, "--max-memory", max_memory)
@@ -87,15 +85,8 @@ def tune(
             device=device,
             progress=show,
         )
-    words = ["lcosd", "simulate", code, *flags.words()]
-    words += [
-        "--ebn0",
-        f"{point:.9g}",
-        "--delta",
-        str(result.best.delta),
-        "--max-list",
-        str(result.best.max_list),
-    ]
+    start = ["lcosd", "simulate", code, *flags.words(), "--ebn0", f"{point:.9g}"]
+    words = [*start, "--delta", str(result.best.delta), "--max-list", str(result.best.max_list)]
     words += ["--retries", str(result.best.retries)] if result.best.retries else []
     command = readable(shlex.join(words))
     if layout == Layout.JSON:
@@ -103,6 +94,7 @@ def tune(
             "delta": result.best.delta,
             "max_list": result.best.max_list,
             "retries": result.best.retries,
+            "effort": result.effort and asdict(result.effort),
             "target_fer": result.target_fer,
             "near_ml_fer": result.floor.fer,
             "ml_fer": result.floor.ml_fer,
@@ -126,9 +118,10 @@ def tune(
             "mean_us": 1e6 * option.mean_seconds,
             "worst_us": 1e6 * option.worst_seconds,
             "memory_kb": option.memory_bytes / 1024,
-            "choice": "best" if option == result.best else "",
+            "choice": "best" if option == result.best else "lowest effort" if option.effort else "",
+            "effort": option.effort,
         }
-        for option in result.options
+        for option in [*filter(None, [result.effort]), *result.options]
     ]
     if layout == Layout.TABLE:
         print_comment(ml_bracket(result.floor))
@@ -139,4 +132,7 @@ def tune(
             )
     print_rows(rows, layout, FORMATS)
     if layout == Layout.TABLE:
-        print(f"\n{command}")
+        print()
+        if result.effort:
+            print(readable(shlex.join([*start, "--effort", str(result.effort.effort)])))
+        print(command)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from . import gf2
-from .bits import as_bits
+from .bits import as_bits, on_host
 from .gf2 import Bits
 
 Encoder = Callable[[Any], Any]
@@ -47,12 +47,7 @@ def _trial_messages(k: int) -> Bits:
 
 
 def _encoded(encode: Encoder, messages: Bits) -> Bits:
-    words = _called(encode, messages)
-    if hasattr(words, "detach"):  # a tensor of PyTorch, which may be on a GPU
-        words = words.detach().cpu()
-    bits = as_bits(
-        words.get() if hasattr(words, "__cuda_array_interface__") else words, "the encoder's words"
-    )
+    bits = as_bits(on_host(_called(encode, messages), "the encoder's words"), "the encoder's words")
     if bits.ndim != 2 or len(bits) != len(messages):
         raise InputError(
             f"the encoder must turn shape (m, k) into (m, n), but {messages.shape} became {bits.shape}"

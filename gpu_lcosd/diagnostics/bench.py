@@ -8,15 +8,16 @@ from time import perf_counter
 
 import numpy as np
 
+from ..arguments import none_if_left_out
 from ..backends.choice import PAPERS_BACKENDS, BackendChoice
-from ..backends.cpu import chosen_instruction_set
 from ..backends.protocol import Backend, Decisions, Settings, Stage
-from ..backends.timing import ONE_GROUP, best_time, frames_lasting
-from ..channels import Awgn, Channel, check_db, transmit
+from ..backends.timing import best_time, frames_lasting, run_frames
+from ..channels import Awgn, KernelChannel, check_db, transmit
 from ..codes import CodeLike, as_code
+from ..decoders.ordered_statistics import ordered_statistics
 from ..errors import BackendError, check_integer, notify
 from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
-from ..settings import DecoderSettings
+from ..processor import chosen_instruction_set
 from .inventory import Variant, cpu_variants, gpu_variants, papers_variants
 
 REPEATS, SERIAL_REPEATS = 7, 2
@@ -57,6 +58,7 @@ class Benchmark:
     hardware: str
 
 
+@none_if_left_out("max_list", "stop")
 def bench(
     code: CodeLike = "ebch-128-64",
     ebn0_db: float = 3.0,
@@ -66,6 +68,7 @@ def bench(
     max_list: int = DEFAULT_MAX_LIST,
     stop: str | float = DEFAULT_STOP,
     order: int | None = None,
+    effort: int | None = None,
     backend: str = "auto",
     threads: int | None = None,
     device: int | None = None,
@@ -79,7 +82,8 @@ def bench(
         ebn0_db: Eb/N0 in dB.
         frames: By default, up to a second of the CPU's work. The serial and the reference back end stop
             after about one second.
-        delta, max_list, stop, order, threads, device: As for `Decoder`.
+        delta, max_list, stop, order, effort, threads, device: As for `Decoder`. With an effort, "auto"
+            leaves out the serial and the reference back end.
         backend: What to set beside the CPU: "cuda", "cpu" for its other instruction sets, "serial",
             "reference", or "auto" for all that there are.
         seed: Chooses the frames.
@@ -96,9 +100,19 @@ def bench(
         >>> [row.agreement for row in bench("hamming-7-4", frames=100, backend="cpu")][-1]
         1.0
     """
-    decoder = DecoderSettings.checked(as_code(code), delta, max_list, stop, order=order)
-    problem, settings = decoder.problem, decoder.for_kernels()
-    variants = _variants(BackendChoice(backend, threads, device).checked(), order is not None)
+    choice = BackendChoice(backend, threads, device).checked()
+    decoder = ordered_statistics(
+        as_code(code),
+        delta,
+        max_list,
+        stop,
+        order=order,
+        backend=choice.program,
+        effort=effort,
+        simulating=False,
+    )
+    problem, settings = decoder.problem, decoder.settings()
+    variants = _variants(choice, order is not None, effort is not None)
 
     channel = Awgn.at(problem.code, check_db("Eb/N0 in dB", ebn0_db), seed, purpose="timing")
     if frames is None:
@@ -117,7 +131,7 @@ def bench(
         start = perf_counter()
         opened = variant.open(problem)
         opened.decode(llr[:1], settings)
-        opened.simulate(channel, settings, 0, 1, 0)
+        run_frames(opened, channel, settings, 1)
         warm_up = perf_counter() - start
         if opened.name in PAPERS_BACKENDS:
             decisions, seconds, repeats = *_run_briefly(opened, llr, settings), SERIAL_REPEATS
@@ -149,7 +163,7 @@ def bench(
     return rows
 
 
-def _variants(choice: BackendChoice, has_order: bool) -> list[Variant]:
+def _variants(choice: BackendChoice, has_order: bool, has_effort: bool) -> list[Variant]:
     """The CPU's chosen instruction set comes first."""
     device = choice.device
     cpus = sorted(
@@ -166,8 +180,9 @@ def _variants(choice: BackendChoice, has_order: bool) -> list[Variant]:
         if not chosen:
             notify(f"no GPU to compare: {no_gpu}")
         variants += chosen
+    # With an effort, one frame can take the reference an hour.
     for backend in PAPERS_BACKENDS:
-        if choice.backend in ("auto", backend):
+        if choice.backend == backend or (choice.backend == "auto" and not has_effort):
             variants += papers_variants(backend, choice.threads, has_order)
     return variants
 
@@ -184,12 +199,11 @@ def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple
 
 
 def _time_stages(
-    backend: Backend, channel: Channel, settings: Settings, frames: int, repeats: int
+    backend: Backend, channel: KernelChannel, settings: Settings, frames: int, repeats: int
 ) -> dict[str, float]:
     """Each stage's time is what it adds to a simulation that ends before it."""
     runs = [
-        partial(backend.simulate, channel, settings._replace(last_stage=stage), 0, frames, ONE_GROUP)
-        for stage in Stage
+        partial(run_frames, backend, channel, settings._replace(last_stage=stage), frames) for stage in Stage
     ]
     # In turns, so that a busy spell of the machine does not land on one stage.
     ends = np.maximum.accumulate(

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..backends.choice import LIST_ALGORITHMS, BackendChoice
-from ..backends.cpu import CpuBackend, instruction_sets
+from ..backends.cpu import CpuBackend
 from ..backends.cuda import CudaBackend
 from ..backends.cuda.runtime import device_count
 from ..backends.protocol import Backend, Problem
 from ..errors import BackendError
+from ..processor import instruction_sets
 
 
 @dataclass(frozen=True)

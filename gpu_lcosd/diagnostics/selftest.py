@@ -9,13 +9,17 @@ from importlib import metadata
 
 import numpy as np
 
-from ..backends.cpu import CpuBackend, processor_name, usable_cores
-from ..backends.protocol import Backend, Decisions, Problem, Settings
+from ..backends.cpu import CpuBackend
+from ..backends.protocol import Backend, Counter, Decisions, FusedBackend, Problem, Settings
 from ..backends.reference import ReferenceBackend
-from ..channels import Awgn, Bsc, Channel, Quantizer, Rayleigh, transmit
+from ..channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh, transmit
 from ..codes import load_code
+from ..decoders.on_backend import answer_of
 from ..errors import BackendError
-from ..settings import DecoderSettings, Output, Rule
+from ..processor import processor_name, usable_cores
+from ..scoring import score
+from ..settings import Output, Rule
+from ..settings.rules import rule_and_threshold
 from .inventory import cpu_variants, gpu_variants, papers_variants
 
 # Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
@@ -89,7 +93,7 @@ def _rules_for(problem: Problem) -> tuple[str | float, ...]:
     return RULES if problem.order is None else ("trivial",)
 
 
-def _channels(problem: Problem, ebn0_db: float) -> dict[str, Channel]:
+def _channels(problem: Problem, ebn0_db: float) -> dict[str, KernelChannel]:
     code = problem.code
     return {
         "AWGN": Awgn.at(code, ebn0_db + 1, 0),
@@ -99,9 +103,23 @@ def _channels(problem: Problem, ebn0_db: float) -> dict[str, Channel]:
     }
 
 
+def _simulates_as(backend: Backend, portable: CpuBackend, channel: KernelChannel) -> bool:
+    settings = Settings(Rule.DAI)
+    expected = portable.simulate(channel, settings, 0, SIMULATED_FRAMES, 0)
+    if isinstance(backend, FusedBackend):
+        return np.array_equal(backend.simulate(channel, settings, 0, SIMULATED_FRAMES, 0), expected)
+    frames = channel.draw(backend.problem.code, np.arange(SIMULATED_FRAMES))
+    counts = score(frames, answer_of(backend, settings, frames))
+    return all(
+        np.array_equal(counts[each.name.lower()], expected[:, each])
+        for each in Counter
+        if each.name.lower() in counts
+    )
+
+
 def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
     for rule in _rules_for(problem):
-        settings = DecoderSettings(problem, rule).for_kernels()
+        settings = Settings(*rule_and_threshold(rule, problem, None))
         llr, expected = _expected(problem, ebn0_db, settings)
         for field, ours, theirs in zip(
             Decisions._fields, backend.decode(llr, settings), expected, strict=True
@@ -110,8 +128,7 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
                 return f"{field} differ from the reference's with stop={rule}"
     portable = CpuBackend(problem, threads=1, instruction_set="portable")
     for name, channel in _channels(problem, ebn0_db).items():
-        batch = (channel, Settings(Rule.DAI), 0, SIMULATED_FRAMES, 0)
-        if not np.array_equal(backend.simulate(*batch), portable.simulate(*batch)):
+        if not _simulates_as(backend, portable, channel):
             return f"simulation counts differ from the portable lanes' on {name}"
     if problem.order is not None or backend.name == "serial":
         return None

@@ -14,12 +14,13 @@ class Mark(NamedTuple):
     high: float | None = None  # it stands in for a rate of 0
     ml_fer: float = 0.0
     trusted: bool = True
+    ml_low: float | None = None  # only on an ML curve: ML's FER lies between this and `high`
 
 
 @dataclass(frozen=True)
 class Curve:
     label: str
-    marks: list[Mark]  # ascending in dB
+    marks: list[Mark]  # from the worst channel to the best
     size: tuple[int, int] | None = None  # n and k
     channel: str = "awgn"  # with its quantiser
     points: list[Point] = field(default_factory=list)  # empty for a curve from anyone's table

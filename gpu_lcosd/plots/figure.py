@@ -49,6 +49,7 @@ def plot(
     overlays: Iterable[str] = (),
     ml_bound: bool = True,
     esn0: bool = False,
+    crossover: bool = False,
     title: str | None = None,
     codes: Iterable[CodeLike] = (),
 ) -> "Figure":
@@ -63,8 +64,9 @@ def plot(
         metric: "fer", "ber", "searches" or "throughput"; or, for points with `erase_above`, the rate of
             "erasures" or of "undetected" errors.
         overlays: What to add to an FER plot: "rcu", "rcu-saddlepoint", "normal", "capacity" and "union".
-        ml_bound: Whether an FER plot shows each curve's ML lower bound.
+        ml_bound: Whether an FER plot shows each curve's ML lower bound. An ML curve has a band in its place.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
+        crossover: Or the crossover probability, for points on the BSC.
         title: By default, the settings that the curves share.
         codes: The codes, for the union bound. Only those that have no built-in name are needed. With
             tables alone, they also give the size for the other overlays.
@@ -82,10 +84,12 @@ def plot(
         'Frame error rate'
     """
     metric, overlays = check_request(path, metric, overlays)
-    curves, shared = curves_of(points, metric, esn0, among_others=ax is not None)
+    if esn0 and crossover:
+        raise InputError("choose one of Es/N0 and the crossover probability for the x axis")
+    curves, shared = curves_of(points, metric, esn0, ax is not None, crossover)
     curves, known_codes = relabelled(curves, labels), [as_code(code) for code in codes]
     figure, axes = _axes_to_draw_in(ax)
-    _label_axes(axes, metric, esn0)
+    _label_axes(axes, metric, esn0, crossover)
 
     earlier = axes.get_legend_handles_labels()[0]
     handles = [handle for handle in earlier if not _is_explanation(handle)]
@@ -133,7 +137,9 @@ def _axes_to_draw_in(ax: "Axes | None") -> tuple["Figure", "Axes"]:
     return whole, ax
 
 
-def _label_axes(axes: "Axes", metric: str, esn0: bool) -> None:
+def _label_axes(axes: "Axes", metric: str, esn0: bool, crossover: bool) -> None:
+    if crossover:
+        axes.set(xscale="log", xlabel=axes.get_xlabel() or "Crossover probability")
     if axes.get_yscale() != "log":  # setting it again would reset the user's ticks
         axes.set_yscale("log")
     axes.set_xlabel(axes.get_xlabel() or f"$E_{'s' if esn0 else 'b'}/N_0$ (dB)")

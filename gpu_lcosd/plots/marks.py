@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..channels import CHANNELS
+from ..channels.reliability import Reals
 from .curve import Curve
 from .metrics import METRICS
 
@@ -16,11 +18,12 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^DPX<>"
 # A line with markers at so many points would be one smear.
 MOST_MARKERS = 200
+BAND_ALPHA = 0.25
 
 
 def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: int) -> "Line2D":
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
-    x, y, low, high, ml_fer, trusted = np.array(curve.marks, np.float64).T
+    x, y, low, high, ml_fer, trusted, ml_low = np.array(curve.marks, np.float64).T
     seen, is_rate = y > 0, METRICS[metric].is_rate
     every = len(x) // MOST_MARKERS + 1
     (line,) = axes.plot(
@@ -40,6 +43,9 @@ def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: i
         axes.plot(x[doubtful], y[doubtful], marker, color=colour, markerfacecolor="white", markersize=5)
     if (bounded := ~seen & (high > 0)).any():
         axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=7)
+    if metric == "fer" and not np.isnan(ml_low).all():
+        _draw_band(axes, x[high > 0], ml_low[high > 0], high[high > 0], colour)
+        return line
     if METRICS[metric].count and (barred := seen & (high > 0)).any():
         # One line with gaps draws far faster than a bar for each point.
         ends = np.array(
@@ -62,15 +68,35 @@ def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: i
     return line
 
 
+def _draw_band(axes: "Axes", x: Reals, low: Reals, high: Reals, colour: str) -> None:
+    """Where no ML error was found, the band goes down out of the picture."""
+    from matplotlib.patches import Polygon
+
+    axes.update_datalim(np.column_stack([np.tile(x, 2), np.append(np.where(low > 0, low, high), high)]))
+    corners = np.column_stack([np.append(x, x[::-1]), np.append(high, np.maximum(low, 1e-300)[::-1])])
+    # An artist that is no patch of the axes leaves their limits alone. Its edge shows a band of one point.
+    axes.add_artist(Polygon(corners, color=colour, alpha=BAND_ALPHA, linewidth=3 if len(x) == 1 else 0))
+    axes.autoscale_view()
+
+
 def draw_keys(axes: "Axes", curves: list[Curve], metric: str, ml_bound: bool) -> list["Line2D"]:
     """Legend entries for the marks that all curves share."""
     marks = [mark for curve in curves for mark in curve.marks] if METRICS[metric].is_rate else []
+    # Where a symbol has several bits, the likeliest word by their LLRs need not be the likeliest of all.
+    kinds = [CHANNELS.get(point.channel) for curve in curves for point in curve.points]
+    given = ", given the LLRs" * any(not kind or kind.bits_per_symbol > 1 for kind in kinds)
+    has_bound = any(mark.ml_fer and mark.ml_low is None for mark in marks)
     keys = (
-        (metric == "fer" and ml_bound and any(mark.ml_fer for mark in marks), ":", "ML lower bound"),
+        (metric == "fer" and ml_bound and has_bound, ":", f"ML lower bound{given}"),
         (any(mark.value == 0 for mark in marks), "v", "no errors: upper bound"),
         (any(mark.value and not mark.trusted for mark in marks), "o", "interval not trusted"),
     )
-    return [
+    band = []
+    if metric == "fer" and any(mark.ml_low is not None for mark in marks):
+        band = axes.plot(
+            [], [], color="0.3", alpha=BAND_ALPHA, linewidth=7, label=f"where ML's FER lies{given}"
+        )
+    return band + [
         axes.plot([], [], style, color="0.3", markerfacecolor="none", label=label)[0]
         for used, style, label in keys
         if used

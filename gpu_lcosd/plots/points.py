@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import product
 
 from ..channels import Awgn, describe_channel
 from ..results import Point
@@ -12,31 +13,65 @@ from .curve import Curve, Mark, literal
 from .metrics import ERASURE_METRICS, METRICS, Metric
 
 # The traits that describe a decoder even when all curves share them.
-MAIN_TRAITS = ("code", "order", "delta", "max_list", "stop", "erase_above")
+MAIN_TRAITS = (
+    "code",
+    "decoder",
+    "revision",
+    "parameters",
+    "order",
+    "effort",
+    "delta",
+    "max_list",
+    "stop",
+    "erase_above",
+)
+# The traits that a name of the user's stands for, unless several decoders have that name.
+SETTINGS = ("parameters", "order", "effort", "delta", "max_list", "stop", "retries", "program")
+OWN_NAMES = ("lc-osd", "osd")
 LIST_ALGORITHMS = {"slva": " SLVA", "tfpt": " tFPT", None: ""}
 
 
 def _decoder_traits(point: Point) -> dict[str, str]:
     """One that does not apply is empty."""
+    traits = dict.fromkeys(
+        ["decoder", "revision", "parameters", "order", "effort", "delta", "max_list", "stop", "retries"], ""
+    )
+    revision = f"revision {point.revision}" * (point.revision > 1)
+    if point.stands_for_ml:  # its points make one curve, whatever their efforts
+        return traits | {
+            "decoder": _listed(["ML" if point.decoder == "ml" else literal(point.decoder), revision])
+        }
+    if point.decoder in OWN_NAMES and point.implementation != "python":
+        traits["revision"] = revision
+    else:
+        traits["decoder"] = _listed([literal(point.decoder), revision])
+    traits["parameters"] = literal(
+        _listed(f"{name} = {value}" for name, value in sorted(point.parameters.items()))
+    )
+    if point.order is not None:
+        return traits | {"order": f"OSD({point.order})"}
+    if point.effort is not None:
+        return traits | {"effort": f"effort {point.effort}"}
+    if point.max_list is None or point.stop is None:
+        return traits
     power = point.max_list.bit_length() - 1
     size = f"$2^{{{power}}}$" if point.max_list == 1 << power and power > 6 else point.max_list
-    of_lcosd = {
+    return traits | {
         "delta": f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
         "max_list": f"list {size}",
         "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
         "retries": f"{point.retries or 'no'} {'retry' if point.retries == 1 else 'retries'}",
     }
-    if point.order is None:
-        return {"order": ""} | of_lcosd
-    return {"order": f"OSD({point.order})"} | dict.fromkeys(of_lcosd, "")
 
 
 def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
     traits = {
         "code": literal(point.code) + (f" ({point.encoder[:7]})" if has_namesake else ""),
         **_decoder_traits(point),
-        "channel": describe_channel(point.channel, point.quantize),
-        "program": point.implementation + LIST_ALGORITHMS[point.list_algorithm],
+        "channel": literal(describe_channel(point.channel, point.quantize)),
+        "program": ""
+        if point.implementation == "python"
+        else point.implementation + LIST_ALGORITHMS[point.list_algorithm],
     }
     # Erasing changes no decision.
     return (
@@ -47,13 +82,15 @@ def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
 
 
 def group_into_curves(
-    points: list[Point], metric: str, esn0: bool, always: Callable[[str], bool]
+    points: list[Point], metric: str, axis: str, always: Callable[[str], bool]
 ) -> tuple[list[Curve], str]:
     """The curves, and what they share. A label has the traits that differ, or that `always` picks."""
     encoders: dict[str, set[str]] = defaultdict(set)
     for point in points:
         encoders[point.code].add(point.encoder)
     traits = [_traits(point, len(encoders[point.code]) > 1, metric) for point in points]
+    if len({each["decoder"] for each in traits}) > 1:
+        traits = _told_apart_by_name(traits)
     unusual = {
         "retries": points[0].retries > 0,
         "channel": traits[0]["channel"] != Awgn.name,
@@ -64,24 +101,42 @@ def group_into_curves(
     named = [name for name in traits[0] if name in differing or (always(name) and name in notable)]
     groups: dict[str, dict[float, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for point, own in zip(points, traits, strict=True):
-        groups[_listed(own[name] for name in named) or own["order"] or "LC-OSD"][point.ebn0_db].append(point)
+        groups[_listed(own[name] for name in named) or own["decoder"] or own["order"] or "LC-OSD"][
+            point.ebn0_db
+        ].append(point)
     curves = []
     for label, places in groups.items():
         own_points = [point for runs in places.values() for point in runs]
-        marks = [_best_mark(places[db], METRICS[metric], esn0) for db in sorted(places)]
+        marks = [_best_mark(places[db], METRICS[metric], axis) for db in sorted(places)]
         first = own_points[0]
         channel = describe_channel(first.channel, first.quantize)
         curves.append(Curve(label, marks, (first.n, first.k), channel, own_points))
     return curves, _listed(text for name, text in traits[0].items() if name in notable and name not in named)
 
 
+def _told_apart_by_name(traits: list[dict[str, str]]) -> list[dict[str, str]]:
+    """Among several decoders, a curve shows its name, and only the settings that differ under that name."""
+    values = defaultdict(set)
+    for own, setting in product(traits, SETTINGS):
+        values[own["decoder"], setting].add(own[setting])
+    return [
+        own
+        | {setting: "" for setting in SETTINGS if len(values[own["decoder"], setting]) == 1}
+        | ({} if own["decoder"] else {"decoder": own["order"] or "LC-OSD", "order": ""})
+        for own in traits
+    ]
+
+
 def _listed(texts: Iterable[str]) -> str:
     return ", ".join(filter(None, texts))
 
 
-def _best_mark(runs: list[Point], metric: Metric, esn0: bool) -> Mark:
+def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
     """Of the runs at one place: the plain ones together, or a weighted one if that is surer."""
-    db = runs[0].esn0_db if esn0 else runs[0].ebn0_db
+    db = getattr(runs[0], axis)
+    # On an ML curve, a later run may have had the time for a higher effort.
+    highest = max(run.effort or 0 for run in runs)
+    runs = [run for run in runs if (run.effort or 0) == highest]
     # Plain runs with one seed share their frames, so only the longest of them counts.
     by_noise = {
         (run.seed, run.noise_version): run
@@ -100,7 +155,15 @@ def _best_mark(runs: list[Point], metric: Metric, esn0: bool) -> Mark:
     if not metric.is_rate:
         return marks[0] if marks else Mark(db, getattr(weighted[0], metric.column))
     marks += [
-        Mark(db, getattr(run, metric.column), run.fer_low, run.fer_high, run.ml_fer, run.trusted)
+        Mark(
+            db,
+            getattr(run, metric.column),
+            run.fer_low,
+            run.fer_high,
+            run.ml_fer,
+            run.trusted,
+            run.ml_fer_low if run.stands_for_ml else None,
+        )
         for run in weighted
     ]
     return min(marks, key=_roughness)
@@ -116,7 +179,9 @@ def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
         return Mark(db, mean(metric.column))
     # The FER's upper bound holds for the BER too.
     count = sum(getattr(run, metric.count or "frame_errors") for run in runs)
-    return Mark(db, mean(metric.column), *binomial_interval(count, frames), mean("ml_fer"))
+    ml_errors = sum(run.ml_errors or 0 for run in runs)
+    ml_low = binomial_interval(ml_errors, frames)[0] if runs[0].stands_for_ml else None
+    return Mark(db, mean(metric.column), *binomial_interval(count, frames), mean("ml_fer"), ml_low=ml_low)
 
 
 def _roughness(mark: Mark) -> tuple[bool, bool, float]:

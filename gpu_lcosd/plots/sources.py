@@ -19,7 +19,9 @@ from .tables import table_curves
 Sources = Iterable[Point | PathLike] | PathLike
 
 
-def curves_of(sources: Sources, metric: str, esn0: bool, among_others: bool) -> tuple[list[Curve], str]:
+def curves_of(
+    sources: Sources, metric: str, esn0: bool, among_others: bool, crossover: bool = False
+) -> tuple[list[Curve], str]:
     """Ours and then those of tables, with a title. With `among_others`, the labels say it all."""
     points, tabled = list[Point](), list[Curve]()
     for source in [sources] if isinstance(sources, str | os.PathLike | Point) else sources:
@@ -33,14 +35,22 @@ def curves_of(sources: Sources, metric: str, esn0: bool, among_others: bool) -> 
             raise InputError(f"plot takes points and the paths of files, got {type(source).__name__}")
     column = METRICS[metric].column
     points = [point for point in longest_runs(points) if point.frames and getattr(point, column) is not None]
+    if crossover and (tabled or not all(point.crossover for point in points)):
+        raise InputError(
+            "only our own results on the bsc channel can be drawn against the crossover probability"
+        )
     if not points:
         if not tabled:
             raise InputError(f"there are no points with {column} to draw")
         return tabled, ""
+    axis = "crossover" if crossover else "esn0_db" if esn0 else "ebn0_db"
     ours, shared = group_into_curves(
-        points, metric, esn0, always=lambda trait: among_others or (trait == "code" and bool(tabled))
+        points,
+        metric,
+        axis,
+        always=lambda trait: among_others or (trait in ("code", "decoder") and bool(tabled)),
     )
-    is_lcosd = all(point.order is None for point in points)
+    is_lcosd = all(point.decoder == "lc-osd" and point.implementation != "python" for point in points)
     return ours + tabled, f"LC-OSD: {shared}" if tabled and shared and is_lcosd else shared
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..decoder import Decoder, DecodeResult, NanError, SoftResult
+from ..decoders.lcosd import check_erase_above
 from ..errors import InputError
-from ..settings import check_erase_above
 from ..storage.atomic import PathLike, file_errors
 from .readers import Recording
 from .values import Values

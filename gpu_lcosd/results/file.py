@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..storage.atomic import FileError, PathLike, file_errors, replacing
 from ..storage.lock import sole_writer
 from ..storage.retry import persistently
 from ..storage.turns import turn_at
-from .point import COLUMNS, IDENTITY, Identity, Point
+from .point import COLUMNS, EARLIER_RETRIES, IDENTITY, Identity, Point, set_apart
 from .reading import parse_rows, read_content
 from .table import Extras, format_line, format_row
 
@@ -36,10 +37,16 @@ class Results:
         """The row with these values in the columns of its identity."""
         return self._points.get(tuple(wanted[name] for name in IDENTITY))
 
-    def has_earlier_noise(self, point: Point) -> bool:
-        """Whether a row differs from this point's only by an earlier noise version."""
-        earlier = (replace(point, noise_version=version) for version in range(1, point.noise_version))
-        return any(each.identity in self._points for each in earlier)
+    def matching(self, wanted: dict[str, Any]) -> list[Point]:
+        """The rows with these values in some of their columns."""
+        values = attrgetter(*wanted)
+        return [point for point in self._points.values() if values(point) == tuple(wanted.values())]
+
+    def has_earlier_row(self, point: Point) -> bool:
+        """Whether a row differs from this point's only by an earlier release's noise or retries."""
+        versions, methods = range(1, point.noise_version + 1), (point.parameters, EARLIER_RETRIES)
+        alike = (replace(point, noise_version=v, parameters=m) for v in versions for m in methods)
+        return any(each.identity in self._points for each in alike if each.identity != point.identity)
 
     def record(self, point: Point) -> None:
         if point.frames > 0:
@@ -152,7 +159,8 @@ class SavedResults(Results):
         """The content is compared, since a network file system caches a file's size and time."""
         if (data := self._current() or b"") == self._known:
             return False
-        for point, extras in parse_rows(data, self._path, will_save=True):
+        for row, extras in parse_rows(data, self._path, will_save=True):
+            point = set_apart(row, self._points)
             kept = self._points.get(point.identity)
             if kept is None or point.frames > kept.frames:
                 self._points[point.identity] = point

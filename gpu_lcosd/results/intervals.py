@@ -78,7 +78,7 @@ def ml_lower_limit(tally: Tally, fer_low: float) -> float:
     from scipy.special import gammaincinv
 
     if (sums := tally.weights) is None:
-        return binomial_interval(tally.ml_errors, tally.frames)[0]
+        return binomial_interval(tally.counts["ml_errors"], tally.frames)[0]
     # A single tilt and noise version 1 keep no such sums of the ML errors. Those of all errors bound them.
     squares, spectrum_low = sums.squared_ml_errors, sums.ml_spectrum_low
     if not squares:

@@ -1,17 +1,24 @@
 """A point's results: what `simulate` returns, and one row of a results file."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from operator import attrgetter
 from typing import Any
 
-from ..channels import CHANNELS
+from ..channels import Bsc
+from ..channels.bsc import crossover_at
+from ..channels.snr import esn0_offset
 from . import cells
 from .columns import Column, column
 from .intervals import ml_lower_limit
+from .open_fields import OpenFields, read_counters, read_parameters, write_fields
 from .tally import Tally, WeightSums
+from .trace import Trace
 
 Identity = tuple[Any, ...]
+# Up to format version 6, a retry was a whole decode. Its rows get these parameters, so no run adds to them.
+EARLIER_RETRIES = OpenFields({"retry_method": "0.1.0"})
 _read_hash = cells.matching("[cg][0-9a-f]{15}")
 
 
@@ -34,6 +41,10 @@ class Point:
         ml_fer: The rate of the errors that maximum-likelihood decoding would make too.
         ml_fer_low: The lower end of its 95% interval. ML's FER lies between this and `fer_high`.
         stopped_by: The limit that ended the point.
+        decoder: "lc-osd", "osd", "ml", or the name that the decoder was given.
+        effort: The decoder's effort. With `ml`, it is the one that this point chose.
+        parameters: The decoder's own parameters, by name.
+        counters: Its own counters, by name, each summed over the frames.
 
     Example:
         >>> from gpu_lcosd import simulate
@@ -42,7 +53,8 @@ class Point:
         (True, 'frames')
     """
 
-    # This is the one list of the columns, in the file's order. A new one goes last.
+    # This is the one list of the columns, in the file's order. A new setting or counter needs none: it
+    # goes into `parameters` or `counters`.
     code: str = column(read=cells.read_name, write=cells.write_name)
     ebn0_db: float = column(identity=True)
     frames: int = column()
@@ -60,10 +72,10 @@ class Point:
     esn0_db: float = column()
     n: int = column()
     k: int = column()
-    delta: int = column(identity=True)
-    max_list: int = column(identity=True)
-    stop: str | float = column(identity=True, read=cells.read_rule)
-    sampling: str = column(identity=True, read=cells.matching("plain|importance"))
+    delta: int | None = column(identity=True)
+    max_list: int | None = column(identity=True)
+    stop: str | float | None = column(identity=True, read=cells.read_rule)
+    sampling: str = column(identity=True, read=cells.matching("[a-z]+"))
     rho: float = column(identity=True)
     effective_errors: float = column()
     trusted: bool = column()
@@ -77,12 +89,12 @@ class Point:
     list_misses: int | None = column()
     rank_sum: int | None = column()
     weight_sums: str | None = column()
-    arithmetic: str = column(identity=True, read=cells.matching("integer|float64"))
+    arithmetic: str | None = column(identity=True, read=cells.matching("integer|float64"))
     fingerprint: str = column(identity=True, read=_read_hash)
     encoder: str = column(identity=True, read=_read_hash)
     noise_version: int = column(identity=True)
     format_version: int = column()
-    channel: str = column(identity=True, since=2, older="awgn", read=cells.matching("|".join(CHANNELS)))
+    channel: str = column(identity=True, since=2, older="awgn", read=cells.read_name, write=cells.write_name)
     retries: int = column(identity=True, since=3, older=0)
     erase_above: float | None = column(identity=True, since=3, older=None)
     erasures: int | None = column(since=3, older=None)
@@ -91,15 +103,38 @@ class Point:
     undetected_rate: float | None = column(since=3, older=None)
     order: int | None = column(identity=True, since=4, older=None)
     implementation: str = column(
-        identity=True, since=4, older="kernels", read=cells.matching("kernels|serial|reference")
+        identity=True, since=4, older="kernels", read=cells.matching("kernels|serial|reference|python")
     )
     list_algorithm: str | None = column(identity=True, since=4, older=None, read=cells.matching("slva|tfpt"))
     quantize: str | None = column(identity=True, since=5, older=None, read=cells.read_quantizer)
     ml_fer_low: float = column(since=6, older=0.0)
+    decoder: str = column(identity=True, since=7, older="", read=cells.read_name, write=cells.write_name)
+    revision: int = column(identity=True, since=7, older=1)
+    effort: int | None = column(identity=True, since=7, older=None)
+    crossover: float | None = column(since=7, older=None)
+    parameters: OpenFields = column(
+        identity=True, since=7, older=OpenFields(), read=read_parameters, write=write_fields
+    )
+    counters: OpenFields = column(since=7, older=OpenFields(), read=read_counters, write=write_fields)
+    checksums: str | None = column(since=7, older=None)
+
+    def __post_init__(self) -> None:
+        """Fills in the columns that follow from others."""
+        vars(self).update(
+            decoder=self.decoder or ("lc-osd" if self.order is None else "osd"),
+            crossover=crossover_at(self.ebn0_db + esn0_offset(self.k / self.n))
+            if self.channel == Bsc.name
+            else None,
+            parameters=OpenFields.of(self.parameters),
+            counters=OpenFields.of(self.counters),
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A point that an earlier release pickled gets its `ml_fer_low`, as a row of its files does."""
+        """A point that an earlier release pickled gets the later columns, as a row of its files does."""
         vars(self).update(state)
+        if "parameters" not in state and self.retries:
+            vars(self)["parameters"] = EARLIER_RETRIES
+        self.__post_init__()
         if "ml_fer_low" not in state:
             vars(self)["ml_fer_low"] = ml_lower_limit(tally_of(self), self.fer_low)
 
@@ -108,48 +143,91 @@ class Point:
         """Two points count the same frames with the same decoder exactly when this is equal."""
         return _identity_of(self)
 
+    @property
+    def stands_for_ml(self) -> bool:
+        """Whether the point was run with `ml`, and so chose its own effort."""
+        return self.effort is not None and self.parameters.get("effort") == "auto"
+
+    @property
+    def ml_share(self) -> float:
+        """The share of the errors that ML decoding would make too. It is NaN if there are none."""
+        return self.ml_fer / self.fer if self.fer else math.nan
+
     def as_dict(self) -> dict[str, Any]:
         """The fields by name, as `pandas.DataFrame` takes them.
 
         Returns:
-            A new dictionary, in the order of the file's columns.
+            A new dictionary, in the order of the file's columns. It is flat: `parameters` and `counters` are
+            JSON text, or None.
 
         Example:
             >>> from gpu_lcosd import simulate
             >>> list(simulate("hamming-7-4", 0.0, backend="cpu")[0].as_dict())[:3]
             ['code', 'ebn0_db', 'frames']
         """
-        return {name: getattr(self, name) for name in COLUMNS}
+        as_text = {name: write_fields(getattr(self, name)) or None for name in ("parameters", "counters")}
+        return {name: getattr(self, name) for name in COLUMNS} | as_text
 
 
 COLUMNS = {field.name: Column.of(field) for field in fields(Point)}
 IDENTITY = [name for name, declared in COLUMNS.items() if declared.identity]
 _identity_of = attrgetter(*IDENTITY)
 FORMAT_VERSION = max(declared.since for declared in COLUMNS.values())
+# The counters that have a column of their own. All others are in `counters`.
+COUNTER_COLUMNS = (
+    "frame_errors",
+    "bit_errors",
+    "ml_errors",
+    "searches",
+    "list_misses",
+    "rank_sum",
+    "erasures",
+    "undetected_errors",
+)
+# The columns of a decoder's settings, for one that has none of them.
+NO_SETTINGS = {
+    **dict.fromkeys(
+        ["delta", "max_list", "stop", "erase_above", "order", "effort", "list_algorithm", "arithmetic"]
+    ),
+    "retries": 0,
+    "ranks": False,
+    "implementation": "python",
+}
 
 
 def tally_of(point: Point) -> Tally:
     """The state from which a point goes on."""
+    counts = {name: getattr(point, name) for name in COUNTER_COLUMNS if getattr(point, name) is not None}
     return Tally(
+        counts=point.counters | counts,
         frames=point.frames,
-        frame_errors=point.frame_errors,
-        bit_errors=point.bit_errors or 0,
-        ml_errors=point.ml_errors or 0,
-        searches=point.searches or 0,
-        list_misses=point.list_misses or 0,
-        rank_sum=point.rank_sum or 0,
-        erasures=point.erasures or 0,
-        undetected_errors=point.undetected_errors or 0,
         weights=WeightSums.from_text(point.weight_sums) if point.weight_sums else None,
+        trace=Trace.from_text(point.checksums) if point.checksums else None,
         seconds=point.seconds,
         backends=frozenset(filter(None, point.backend.split("+"))),
     )
 
 
+def contradict(one: Point, other: Point) -> bool:
+    """Whether two rows of one identity show that a user's decoder or channel changed between them."""
+    if not (one.checksums and other.checksums):
+        return False
+    return not Trace.from_text(one.checksums).agrees(
+        one.frames, Trace.from_text(other.checksums), other.frames
+    )
+
+
+def set_apart(point: Point, known: Mapping[Identity, Point]) -> Point:
+    """The point, under a later revision if it contradicts the known row of its identity."""
+    while point.identity in known and contradict(point, known[point.identity]):
+        point = replace(point, revision=point.revision + 1)
+    return point
+
+
 def longest_runs(points: Iterable[Point]) -> list[Point]:
     """Runs with one identity share their noise, so the longest holds all that the others know."""
     kept: dict[Identity, Point] = {}
-    for point in points:
+    for point in (set_apart(each, kept) for each in points):
         if point.identity not in kept or point.frames > kept[point.identity].frames:
             kept[point.identity] = point
     return list(kept.values())

@@ -5,11 +5,15 @@ import io
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from ..errors import InputError
+from ..limits import MAX_LENGTH
 from .cells import read_whole, write_value
 from .intervals import binomial_interval, ml_lower_limit
-from .point import COLUMNS, FORMAT_VERSION, Point, tally_of
+from .point import COLUMNS, EARLIER_RETRIES, FORMAT_VERSION, Point, tally_of
+from .tally import WeightSums
+from .trace import Trace
 
 Extras = dict[str, str]  # a row's cells in columns that the user added
 
@@ -83,7 +87,10 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     if version < 4 and values["arithmetic"] == "float64":
         # Those versions did not record the list algorithm, so the row gets the default one.
         values |= {"implementation": "reference", "list_algorithm": "slva"}
+    if version < 7 and values.get("retries"):
+        values["parameters"] = EARLIER_RETRIES
     values["format_version"] = FORMAT_VERSION
+    _check_settings(values, version)
     point = Point(**values)
     _check_counts(point)
     if point.weight_sums is None:
@@ -122,17 +129,35 @@ def _with_its_own_interval(point: Point) -> Point:
     return replace(point, fer_low=low, fer_high=high)
 
 
+def _check_settings(values: dict[str, Any], version: int) -> None:
+    """A cell that was emptied would make the row pass for another decoder's."""
+    needed = ["channel"] * (version >= 2) + ["decoder"] * (version >= 7)
+    if values.get("implementation") != "python":
+        needed += ["arithmetic"] + ["delta", "max_list", "stop"] * (values.get("effort") is None)
+    if empty := [name for name in needed if values[name] in (None, "")]:
+        raise InputError(f"{empty[0]} is empty")
+    if not (1 <= values["k"] <= values["n"] <= MAX_LENGTH and abs(values["ebn0_db"]) < 1000):
+        raise InputError("n, k or ebn0_db is out of range")
+
+
 def _check_counts(point: Point) -> None:
     """An edited count would carry on into every later estimate."""
-    try:
-        tally = tally_of(point)
-    except (ValueError, OverflowError):
-        raise InputError("weight_sums is damaged") from None
-    if tally.weights is not None and point.sampling == "plain":
-        raise InputError("a row of plain sampling has no weight_sums")
-    if tally.weights is None and None in (point.bit_errors, point.ml_errors, point.searches):
+    for name, read in ("weight_sums", WeightSums.from_text), ("checksums", Trace.from_text):
+        try:
+            if text := getattr(point, name):
+                read(text)
+        except (ValueError, OverflowError):
+            raise InputError(f"{name} is damaged") from None
+    tally, is_ours = tally_of(point), point.implementation != "python"
+    if tally.weights is not None and point.sampling != "importance":
+        raise InputError(f"a row of {point.sampling} sampling has no weight_sums")
+    if tally.weights is None and None in (
+        point.bit_errors,
+        point.ml_errors,
+        point.searches if is_ours else 0,
+    ):
         raise InputError("a count is missing")
-    if not (0 < point.frames >= point.frame_errors >= tally.ml_errors):
+    if not (0 < point.frames >= point.frame_errors >= (point.ml_errors or 0)):
         raise InputError("frames, frame_errors and ml_errors contradict each other")
     if point.erase_above is not None:
         _check_erasures(point)

@@ -1,10 +1,13 @@
 """A point's running counts: all that it needs to go on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .trace import Trace
 
 # How many sums the rows of earlier format versions have.
 EARLIER_SUMS = (6, 12)
@@ -61,18 +64,16 @@ class WeightSums(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
+    counts: Mapping[str, int]  # by counter, each over all the frames
     frames: int = 0
-    frame_errors: int = 0
-    bit_errors: int = 0
-    ml_errors: int = 0
-    searches: int = 0
-    list_misses: int = 0
-    rank_sum: int = 0  # over the frames whose list holds the sent word
-    erasures: int = 0
-    undetected_errors: int = 0
     weights: WeightSums | None = None  # None where every frame counts as one
+    trace: Trace | None = None  # None where the decoder and the channel are our own
     seconds: float = 0.0
     backends: frozenset[str] = frozenset()
+
+    @property
+    def frame_errors(self) -> int:
+        return self.counts["frame_errors"]
 
     @property
     def effective_errors(self) -> float:

@@ -1,13 +1,17 @@
 """A range of frames on its way to a worker, and what comes back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backends.protocol import Backend, Counters
+from ..channels import Frames
+from ..channels.channel import Indices
+from ..decoders import OpenDecoder
+from ..results.trace import Signature
+from ..scoring import Counts
 from .experiment import Experiment
 
 
@@ -21,12 +25,12 @@ class Evidence(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    counters: Counters  # a row for each group of frames
-    ranks: NDArray[np.int64] | None = None  # for each frame, up to max_list
+    counts: Counts  # a row for each group of frames
     weights: NDArray[np.float64] | None = None  # each frame's importance weight
     # Further terms for `WeightSums`, by field: one for each frame, or one for all.
     terms: Mapping[str, NDArray[np.float64] | float] | None = None
     evidence: Evidence | None = None
+    signatures: Sequence[Signature] = ()  # where the decoder or the channel is the user's
 
 
 class Source(Protocol):
@@ -38,11 +42,11 @@ class Source(Protocol):
     @property
     def experiment(self) -> Experiment: ...
 
-    def run(self, backend: Backend, first: int, frames: int, group_bits: int) -> Outcomes:
-        """Decode the frames from `first` on. A group holds 2^group_bits of them."""
+    def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
+        """The frames with these numbers."""
 
-    def llr(self, indices: NDArray[np.intp]) -> NDArray[np.float32]:
-        """Those frames again, with shape (len(indices), n)."""
+    def run(self, task: "Task", decoder: OpenDecoder, threads: int | None) -> Outcomes:
+        """Draws, decodes and scores the task's frames."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Task:
     source: Source
     first: int
     frames: int
-    group_bits: int = 0
+    group_bits: int = 0  # a row of counts sums 2^group_bits frames; only a fused kernel takes more than 0
 
 
 @dataclass(frozen=True)
@@ -61,4 +65,4 @@ class Batch:
     outcomes: Outcomes
     backend: str
     seconds: float
-    frames_at_once: int = 1  # as the back end has it
+    frames_at_once: int = 1  # as the decoder has it

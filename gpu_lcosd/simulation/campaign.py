@@ -1,43 +1,39 @@
-"""`simulate`: curves of points, resumed from and saved to a results file."""
+"""`simulate`: from its arguments to curves of experiments."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
+from ..advice import note_far_from_ml, note_lack_of_frames
+from ..arguments import none_if_left_out, several
 from ..backends.choice import BackendChoice
-from ..channels import QuantizerLike, channel_named, ebn0_points
-from ..clock import OutOfTime, Stopwatch
-from ..codes import Code, CodeLike, as_code
-from ..errors import BackendError, InputError, check_integer, check_seed, notify
+from ..channels import ChannelLike, QuantizerLike
+from ..channels.quantizer import quantizers
+from ..codes import CodeLike, as_code
+from ..errors import check_integer, check_seed
 from ..limits import DEFAULT_MAX_LIST, DEFAULT_STOP
+from ..lineup import Decoders, line_up
 from ..results import Point
-from ..results.file import Results, open_results
-from ..results.intervals import has_few_list_misses
-from ..results.point import tally_of
-from ..results.tally import Tally, WeightSums
+from ..results.file import open_results
 from ..storage.atomic import PathLike
-from ..storage.lock import sole_writer
+from .curves import Campaign, Progress
 from .experiment import Experiment
-from .failures import FailedFrames, failure_paths
-from .grid import decoder_grid, quantizers, several
-from .limits import Limits, RequestedLimits
-from .loop import PointLoop
+from .failures import open_failures
+from .hiring import hire
+from .limits import RequestedLimits
 from .pace import MAX_BATCH
-from .sampling import Sampler, Sampling, sampling_named
-from .summary import summarise, without_estimate
-from .workers import GpuWorkers, LocalWorker, Workers
-
-Progress = Callable[[Point, float], None]
+from .places import Places
+from .sampling import Sampling, sampling_named
 
 
+@none_if_left_out("max_list", "stop", "retries", "channel", "sampling")
 def simulate(
     code: CodeLike | Iterable[CodeLike],
     ebn0_db: float | Iterable[float] | None = None,
     *,
     esn0_db: float | Iterable[float] | None = None,
+    crossover: float | Iterable[float] | None = None,
+    decoder: Decoders | None = None,
     errors: int | None = None,
     frames: int | None = None,
     seconds: float | None = None,
@@ -48,8 +44,10 @@ def simulate(
     stop: str | float | Iterable[str | float] = DEFAULT_STOP,
     retries: int | Iterable[int] = 0,
     order: int | Iterable[int | None] | None = None,
+    effort: int | Iterable[int] | None = None,
+    ml: bool = False,
     erase_above: float | Iterable[float] | None = None,
-    channel: str = "awgn",
+    channel: ChannelLike = "awgn",
     quantize: QuantizerLike | Iterable[QuantizerLike | None] | None = None,
     sampling: str | Sampling = "plain",
     rho: float | None = None,
@@ -65,7 +63,7 @@ def simulate(
     batch_size: int | None = None,
     progress: Progress | None = None,
 ) -> list[Point]:
-    """Simulate error rates: a curve for each code and each combination of settings.
+    """Simulate error rates: a curve for each code, each decoder and each combination of settings.
 
     A point ends at the first of `errors`, `frames` and `seconds`. With neither of the last two, it ends
     at 100 errors or 10^8 frames; with importance sampling, at 1,000 effective errors or 10^7 frames. The
@@ -75,6 +73,11 @@ def simulate(
         code: A `Code`, a code's name or the path of a matrix file; or several.
         ebn0_db: The channel points, as Eb/N0 in dB.
         esn0_db: Or as Es/N0 in dB.
+        crossover: Or as the crossover probabilities of a binary symmetric channel.
+        decoder: In place of LC-OSD, a function from `float32` LLRs of shape (m, n) to bits: (m, n) for words,
+            or (m, k) for messages. Or a `Decoder`; "FILE.py:NAME", where `NAME(code)` returns either; or
+            "lc-osd", which takes the settings below. Or several, in a list or by name in a dictionary.
+            docs/your-decoder.md has more.
         errors: End a point at this many frame errors; with importance sampling, effective ones.
         frames: End a point at this many frames.
         seconds: End a point after this long, the setting up of its sampler included. A point that cannot be
@@ -86,13 +89,19 @@ def simulate(
         stop: As for `Decoder`, and also "sai" and "ideal"; or several.
         retries: As for `Decoder`; or several.
         order: As for `Decoder`; or several, among which None stands for LC-OSD.
+        effort: As for `Decoder`; or several.
+        ml: Measure ML decoding, in place of LC-OSD or beside the `decoder`. Each point takes the effort at
+            which 90% of its errors are ML errors, if it finds one in half of its `seconds`, which are 60 by
+            default. ML's FER lies between the point's `ml_fer_low` and `fer_high`.
         erase_above: Also count the frames whose error probability is above this as erasures, and the other
             frame errors as undetected; or several. It needs plain sampling.
         channel: "awgn" for BPSK over additive white Gaussian noise; "rayleigh" for that with a known fade on
-            each bit; or "bsc" for hard decisions on it.
+            each bit; "bsc" for hard decisions on it; "qam16" or "qam64". Or a function
+            `channel(codewords, ebn0_db, rng)` that returns the LLRs, or its "FILE.py:NAME".
         quantize: (bits, step) rounds each LLR to a multiple of the step, and clips it at 2^(bits - 1) - 1
             steps; or several, among which None leaves the LLRs as they are.
         sampling: "plain", "importance" for rare errors, or "auto" to choose between them for each point.
+            With `ml` it is "auto" by default.
         rho: Makes importance sampling use this single tilt, from 0.01 to 1. That can miss an error floor.
         ranks: Also measure the list FER and the sent word's mean rank.
         out: A CSV file to resume from, and to save to about once a second.
@@ -110,7 +119,7 @@ def simulate(
         The points, curve after curve.
 
     Raises:
-        InputError: A code, a setting or a file cannot be used.
+        InputError: A code, a setting or a file cannot be used, or your decoder or channel failed.
         BackendError: A GPU or a cluster is missing, or failed.
 
     Example:
@@ -118,139 +127,44 @@ def simulate(
         >>> point.frame_errors, point.stopped_by, point.fer_low < 0.012 < point.fer_high
         (1000, 'errors', True)
     """
-    chosen, channel_type, seed = sampling_named(sampling, rho), channel_named(channel), check_seed(seed)
+    seed = check_seed(seed)
     limits = RequestedLimits(errors, frames, seconds, min_fer).checked()
     batch_size = None if batch_size is None else check_integer("batch_size", batch_size, 1, MAX_BATCH)
     choice = BackendChoice(backend, threads, 0 if device == "all" else device, list_algorithm).checked()  # type: ignore[arg-type]
     codes = list({c.encoder_fingerprint: c for c in map(as_code, several("code", code))}.values())
-    ebn0s = None if ebn0_db is None else several("the channel points", ebn0_db)
-    esn0s = None if esn0_db is None else several("the channel points", esn0_db)
-    receivers = quantizers(quantize)
-    others = {"quantize": receivers, "channel points": ebn0s or esn0s or []}
+    places, receivers = Places.checked(channel, ebn0_db, esn0_db, crossover), quantizers(quantize)
+    settings = {
+        "delta": delta,
+        "max_list": max_list,
+        "stop": stop,
+        "retries": retries,
+        "erase_above": erase_above,
+        "order": order,
+        "effort": effort,
+        "ranks": bool(ranks) or None,
+        "backend": choice.program,
+    }
+    decoders = line_up(codes, decoder, settings, {"quantize": receivers, "channel points": places}, bool(ml))
+    if sampling is None:
+        sampling = "auto" if any(spec.rungs() for spec in decoders) else "plain"
+    chosen = sampling_named(sampling, rho)
     curves = [
-        [
-            Experiment(decoder, channel_type, db, seed, bool(ranks), choice.program_for(decoder), quantizer)
-            for db in ebn0_points(decoder.problem.code, ebn0s, esn0s)
-        ]
-        for decoder in decoder_grid(codes, others, delta, max_list, stop, retries, order, erase_above)
+        [Experiment(spec, places.channel, db, seed, quantizer) for db in places.ebn0s(spec.code)]
+        for spec in decoders
         for quantizer in receivers
     ]
-    for curve in curves:
-        chosen.check(curve[0])
+    for first, *_ in curves:
+        first.decoder.check(first.channel)
+        chosen.check(first)
+        first.channel.check(first.code)
 
     with ExitStack() as stack:
         results = stack.enter_context(open_results(out))
-        failed = {}
-        for one, path in ({} if save_errors is None else failure_paths(save_errors, codes)).items():
-            stack.enter_context(sole_writer(path))
-            failed[one] = FailedFrames(path, one)
-        workers = stack.enter_context(closing(_hire(choice, device == "all", client, scheduler)))
+        failed = stack.enter_context(open_failures(save_errors, curves, are_named=decoder is not None))
+        workers = stack.enter_context(closing(hire(choice.place, device == "all", client, scheduler)))
         campaign = Campaign(limits, chosen, results, workers, failed, batch_size, progress)
-        return [point for curve in curves for point in campaign.run_curve(curve)]
-
-
-@dataclass
-class Campaign:
-    limits: RequestedLimits
-    sampling: Sampling
-    results: Results
-    workers: Workers
-    failed: dict[Code, FailedFrames]
-    batch_size: int | None
-    progress: Progress | None
-
-    def run_curve(self, curve: list[Experiment]) -> list[Point]:
-        points, last_db = [], math.inf
-        for experiment in curve:
-            if experiment.ebn0_db <= last_db:
-                points.append(self.run_point(experiment))
-                if points[-1].fer < (self.limits.min_fer or 0):
-                    last_db = experiment.ebn0_db
-        return points
-
-    def run_point(self, experiment: Experiment) -> Point:
-        watch = Stopwatch(self.limits.seconds or math.inf)
-        try:
-            with watch.enforced():
-                sampler = self.sampling.for_point(experiment, self.workers)
-        except OutOfTime:
-            return self._not_set_up(experiment, self.sampling.candidates())
-        limits = self.limits.for_sampler(sampler)
-        tally = self._saved_tally(experiment, sampler)
-        report = partial(self._report, experiment, sampler, limits)
-        point = report(tally)
-        if point.stopped_by == "running":
-            failed = self.failed.get(experiment.code)
-            if not tally.frames and self.results.has_earlier_noise(point):
-                notify(
-                    f"{point.code} at {point.ebn0_db:g} dB starts afresh: its saved row is from an earlier"
-                    " release, which drew other frames. That row is kept, and plots show the new one"
-                )
-            watch.limit -= tally.seconds
-            try:
-                with watch.enforced():
-                    source = sampler.source(experiment, self.workers)
-                tally = replace(tally, seconds=tally.seconds + watch.seconds)
-                for tally in PointLoop(source, tally, limits, self.workers, self.batch_size, failed).run():  # noqa: B020
-                    point = report(tally)
-            except OutOfTime:
-                return self._not_set_up(experiment, [sampler])
-            except KeyboardInterrupt:
-                report(tally, "interrupted")
-                raise
-        if doubt := sampler.interval(experiment, tally).doubt:
-            notify(f"{point.code} at {point.ebn0_db:g} dB: the interval cannot be trusted, since {doubt}")
-        elif experiment.ranks and experiment.problem.can_miss and has_few_list_misses(tally):
-            notify(f"{point.code} at {point.ebn0_db:g} dB: list_fer rests on few frames, and may be far off")
-        return point
-
-    def _saved_tally(self, experiment: Experiment, sampler: Sampler) -> Tally:
-        saved = self.results.find(experiment.columns() | sampler.columns())
-        return tally_of(saved) if saved else Tally(weights=WeightSums() if sampler.weighted else None)
-
-    def _not_set_up(self, experiment: Experiment, samplers: Sequence[Sampler]) -> Point:
-        """The saved row of one of these samplers, or else a point with no estimate."""
-        sampler = max(samplers, key=lambda each: self._saved_tally(experiment, each).effective_errors)
-        limits, tally = self.limits.for_sampler(sampler), self._saved_tally(experiment, sampler)
-        if not limits.reached(tally):
-            outcome = "its saved row is not added to" if tally.frames else "it has no estimate"
-            notify(
-                f"{experiment.code.name} at {experiment.ebn0_db:g} dB could not be set up within"
-                f" {limits.seconds:g} s, so {outcome}; raise --seconds"
-            )
-        return self._report(experiment, sampler, limits, tally, "seconds")
-
-    def _report(
-        self,
-        experiment: Experiment,
-        sampler: Sampler,
-        limits: Limits,
-        tally: Tally,
-        unfinished: str = "running",
-    ) -> Point:
-        point = summarise(experiment, sampler, tally, limits.reached(tally) or unfinished)
-        if point.stopped_by == "seconds" and not point.frames:
-            point = without_estimate(point)
-        self.results.record(point)
-        if self.progress:
-            self.progress(point, limits.fraction(tally))
-        return point
-
-
-def _hire(choice: BackendChoice, every_gpu: bool, client: Any, scheduler: str | None) -> Workers:
-    if client is not None or scheduler is not None:
-        from .cluster import ClusterWorkers
-
-        if every_gpu or (client is not None and scheduler is not None):
-            raise InputError(
-                "give one of a client, a scheduler and all devices; on a cluster, start a worker for each GPU"
-            )
-        return ClusterWorkers(choice, client, scheduler)
-    if not every_gpu:
-        return LocalWorker(choice)
-    from ..backends.cuda.runtime import device_count
-
-    try:
-        return GpuWorkers(choice, device_count())
-    except BackendError:
-        return LocalWorker(choice)  # which raises or falls back, as the back end was chosen
+        points = [point for curve in curves for point in campaign.run_curve(curve)]
+    if limits.frames is None:  # a program that sets the frames means them
+        note_lack_of_frames(points, limits.errors, None, limits.seconds, sampling)
+    note_far_from_ml(points)
+    return points

@@ -1,6 +1,7 @@
 """Batches on Dask distributed. A batch whose worker dies runs again, and gives the same counts."""
 
 import logging
+import pickle
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, InvalidStateError
@@ -8,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from ..backends.choice import BackendChoice
+from ..backends.choice import Device
 from ..errors import BackendError, InputError, notify
 from .batch import Batch, Source, Task
 from .workers import NOISE_VERSIONS, run_remotely
@@ -83,13 +84,13 @@ class ClusterWorkers:
     # Longer than a local batch, because each costs a few milliseconds of scheduling.
     batch_seconds = 0.5
 
-    def __init__(self, choice: BackendChoice, client: Any, scheduler: str | None) -> None:
-        self.local_threads, self._resources = choice.threads, ExitStack()
+    def __init__(self, device: Device, client: Any, scheduler: str | None) -> None:
+        self.local_threads, self._resources = device.threads, ExitStack()
         self._client = self._resources.enter_context(connected(scheduler or "")) if client is None else client
         if not hasattr(self._client, "nthreads"):
             raise InputError(f"client must be a distributed.Client, got {type(client).__name__}")
         # Dask gives a worker one batch for each of its threads, so a batch takes one thread.
-        self._choice = replace(choice, threads=choice.threads or 1)
+        self._device = replace(device, threads=device.threads or 1)
         self._threads, self._counted_at = -1, -float("inf")
 
     def slots(self) -> int:
@@ -104,7 +105,9 @@ class ClusterWorkers:
         return 2 * max(self._threads, 1)
 
     def warm_up(self, source: Source) -> None:
-        pass
+        # Dask would bury the cause if a user's function cannot be pickled.
+        if source.experiment.has_foreign_code:
+            pickle.dumps(source)
 
     def submit(self, task: Task) -> Future[Batch]:
         outcome: Future[Batch] = Future()
@@ -142,7 +145,7 @@ class ClusterWorkers:
         """None if the cluster lost the batch."""
         from distributed import KilledWorker
 
-        attempt = self._client.submit(run_remotely, task, self._choice, NOISE_VERSIONS, pure=False)
+        attempt = self._client.submit(run_remotely, task, self._device, NOISE_VERSIONS, pure=False)
         outcome.add_done_callback(lambda _: attempt.release())
         try:
             return await attempt

@@ -1,53 +1,44 @@
 """One point of a curve: what is measured, whichever sampler measures it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..backends.choice import Program
-from ..channels import Awgn, Channel, Quantizer
+from ..channels import Awgn, Channel, ChannelKind, KernelChannel, Quantizer
+from ..channels.function import FunctionKind
 from ..codes import Code
-from ..errors import InputError
-from ..settings import DecoderSettings, Problem, Rule, Settings, contradicts_order
+from ..decoders import DecoderSpec
+from ..results.open_fields import OpenFields
+from ..results.point import NO_SETTINGS
+from ..scoring import kernels_count_all
 
 
 @dataclass(frozen=True)
 class Experiment:
-    decoder: DecoderSettings
-    channel_type: type[Channel]
+    decoder: DecoderSpec
+    channel_kind: ChannelKind
     ebn0_db: float
     seed: int
-    ranks: bool = False
-    program: Program = field(default_factory=Program)
     quantizer: Quantizer | None = None
-
-    def __post_init__(self) -> None:
-        if self.ranks and self.problem.order is not None:
-            raise contradicts_order("ranks", "keeps no list")
-        if not self.is_plain_awgn:
-            self._check_the_channel()
-
-    def _check_the_channel(self) -> None:
-        rule = self.settings.rule  # which refuses a rule that has no threshold for this channel
-        if self.ranks and self.channel.has_ties:
-            raise InputError(
-                f"ranks count the candidates lighter than the sent word, and on {self.channel.description}"
-                " many tie with it; leave out ranks"
-            )
-        if rule == Rule.IDEAL and self.quantizer and self.program.implementation != "kernels":
-            raise InputError("the ideal rule takes quantised LLRs only on the cpu and cuda back ends")
-
-    @property
-    def is_plain_awgn(self) -> bool:
-        return self.channel_type is Awgn and self.quantizer is None
-
-    @property
-    def problem(self) -> Problem:
-        return self.decoder.problem
+    revision: int = 1  # of the user's decoder or channel, among those of its name in a results file
 
     @property
     def code(self) -> Code:
-        return self.problem.code
+        return self.decoder.code
+
+    @property
+    def is_plain_awgn(self) -> bool:
+        return self.channel_kind is Awgn and self.quantizer is None
+
+    @property
+    def has_foreign_code(self) -> bool:
+        """Whether the decoder or the channel is the user's, and so may change while its name stays."""
+        return self.decoder.is_foreign or isinstance(self.channel_kind, FunctionKind)
+
+    @property
+    def is_fused(self) -> bool:
+        """Whether one kernel can be its source, its decoder and its scorer."""
+        return self.decoder.is_fused and isinstance(self.channel, KernelChannel) and kernels_count_all()
 
     @cached_property
     def channel(self) -> Channel:
@@ -55,22 +46,21 @@ class Experiment:
 
     def channel_for(self, purpose: str) -> Channel:
         """With noise of its own, as in `Channel.at`."""
-        channel = self.channel_type.at(self.code, self.ebn0_db, self.seed, purpose=purpose)
+        channel = self.channel_kind.at(self.code, self.ebn0_db, self.seed, purpose=purpose)
         return replace(channel, quantizer=self.quantizer)
-
-    @cached_property
-    def settings(self) -> Settings:
-        return self.decoder.for_kernels(self.channel)
 
     def columns(self) -> dict[str, Any]:
         """Its part of a row's identity. The sampler has the rest."""
-        return self.decoder.columns() | {
+        return {
+            **NO_SETTINGS,
+            **self.decoder.columns(),
+            "decoder": self.decoder.name,
+            "parameters": OpenFields(self.decoder.parameters),
+            "revision": self.revision,
             "fingerprint": self.code.fingerprint,
             "encoder": self.code.encoder_fingerprint,
-            "channel": self.channel_type.name,
+            "channel": self.channel_kind.name,
             "quantize": self.quantizer and str(self.quantizer),
             "ebn0_db": self.ebn0_db,
             "seed": self.seed,
-            "ranks": self.ranks,
-            **self.program._asdict(),
         }

@@ -1,10 +1,10 @@
 """When a point ends."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import check_integer, check_real
-from ..limits import MAX_FRAMES
+from ..limits import MAX_FRAMES, ML_SECONDS
 from ..results.tally import Tally
 from .sampling import Sampler
 
@@ -40,6 +40,7 @@ class RequestedLimits:
     frames: int | None
     seconds: float | None
     min_fer: float | None
+    default_seconds: float = math.inf
 
     def checked(self) -> "RequestedLimits":
         return RequestedLimits(
@@ -49,9 +50,23 @@ class RequestedLimits:
             min_fer=None if self.min_fer is None else check_real("min_fer", self.min_fer, 0, 1, above=True),
         )
 
+    def for_ml(self) -> "RequestedLimits":
+        """Near ML a frame can take seconds, so the default limit on frames is not enough to end a point."""
+        if self.frames is None and self.seconds is None:
+            return replace(self, default_seconds=ML_SECONDS)
+        return self
+
+    @property
+    def most_seconds(self) -> float:
+        return self.seconds or self.default_seconds
+
+    @property
+    def climbing_seconds(self) -> float:
+        return (self.seconds or ML_SECONDS) / 2
+
     def for_sampler(self, sampler: Sampler) -> Limits:
         """A run that names neither frames nor seconds gets defaults, so that it always ends."""
-        errors, frames, seconds = self.errors, self.frames or MAX_FRAMES, self.seconds or math.inf
+        errors, frames, seconds = self.errors, self.frames or MAX_FRAMES, self.most_seconds
         # Only plain frames can show by their number that a point lies below min_fer.
         min_fer = None if sampler.weighted else self.min_fer
         if self.frames is None and self.seconds is None:

@@ -8,17 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..backends.protocol import Counter
 from ..results.tally import Tally
 from .batch import Batch, Source, Task
 from .counting import add_batch
 from .failures import FailedFrames
 from .limits import Limits
-from .pace import FIRST_BATCH, MAX_BATCH, POLL_SECONDS, Pace
+from .pace import FIRST_BATCH, MAX_BATCH, MAX_FRAME_ROWS, POLL_SECONDS, Pace
 from .workers import Workers, result_of
 
-# Rows of counters in a batch: when they sum groups of frames, and when each frame needs its own.
-GROUP_ROWS_BITS, MAX_FRAME_ROWS = 10, 1 << 17
+# A batch whose counts sum groups of frames has about 2^10 rows of them.
+GROUP_ROWS_BITS = 10
 # Finished batches that may wait behind a slow worker's, for each slot.
 BACKLOG = 32
 
@@ -36,9 +35,9 @@ class PointLoop:
         failed: FailedFrames | None,
     ) -> None:
         self._source, self._tally, self._limits = source, tally, limits
-        self._workers, self._batch_size, self._failed = workers, batch_size, failed
-        self._each_frame = tally.weights is not None or source.experiment.ranks or failed is not None
-        self._pace = Pace.of(source.experiment, workers)
+        self._workers, self._failed = workers, failed
+        self._each_frame = tally.weights is not None or failed is not None or not source.experiment.is_fused
+        self._pace = Pace(source.experiment, workers, batch_size)
         self._flying: deque[Future[Batch]] = deque()
         self._handed_out = tally.frames
         self._horizon = limits.frames  # no frame from here on is needed
@@ -75,7 +74,7 @@ class PointLoop:
                 return
             paced = self._pace.frames(self._limits.seconds - self._tally.seconds)
             frames = min(
-                self._batch_size or min(paced, int(needed / slots) + 1),
+                self._pace.batch_size or min(paced, int(needed / slots) + 1),
                 self._horizon - self._handed_out,
                 MAX_FRAME_ROWS if self._each_frame else MAX_BATCH,
             )
@@ -85,12 +84,11 @@ class PointLoop:
 
     def _take_in(self, batch: Batch) -> None:
         self._pace.saw(batch)
-        max_list = self._source.experiment.problem.max_list
-        self._tally = add_batch(self._tally, batch, max_list, self._limits.errors)
+        self._tally = add_batch(self._tally, batch, self._limits.errors)
         counted = self._tally.frames - batch.first
         if self._failed:
-            errors = batch.outcomes.counters[:counted, Counter.FRAME_ERRORS]
-            self._failed.add(self._source.llr(batch.first + np.flatnonzero(errors)))
+            failed = np.flatnonzero(batch.outcomes.counts["frame_errors"][:counted])
+            self._failed.add(self._source.draw(batch.first + failed))
         if counted < batch.frames:
             # The last error lies in the next group of frames, so only that is run again.
             self._abandon()

@@ -3,48 +3,47 @@
 import queue
 import threading
 import time
+from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Protocol
 
-from ..backends.choice import BackendChoice
-from ..backends.protocol import Backend, Problem
+from ..backends.choice import Device
 from ..channels.channel import MIXTURE_NOISE_VERSION, NOISE_VERSION
-from ..errors import BackendError
+from ..decoders import DecoderSpec, OpenDecoder
+from ..errors import BackendError, InputError
 from .batch import Batch, Source, Task
 
 
 def result_of(future: Future[Batch]) -> Batch:
     try:
         return future.result()
-    except (BackendError, MemoryError):
+    except (BackendError, InputError, MemoryError):
         raise
     except Exception as error:  # whatever a remote worker or its scheduler raised
         raise BackendError(f"a worker failed with {type(error).__name__}: {error}") from error
 
 
 class Runner:
-    """Keeps the last back end open, since a curve's points share it."""
+    """Keeps the last decoder open, since a curve's points share it."""
 
-    def __init__(self, choice: BackendChoice) -> None:
-        self.choice = choice
-        self._open: tuple[Any, Backend] | None = None
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._open: tuple[Hashable, OpenDecoder] | None = None
 
-    def backend_for(self, problem: Problem) -> Backend:
-        key = (problem.code.encoder_fingerprint, problem.delta, problem.max_list, problem.order)
-        if self._open is None or self._open[0] != key:
-            backend = self.choice.open(problem)
-            # After a fall back to the CPU, the GPU is not tried again for each setting.
-            if self.choice.backend == "auto" and backend.name == "cpu":
-                self.choice = replace(self.choice, backend="cpu", device=None)
-            self._open = key, backend
+    def opened(self, spec: DecoderSpec) -> OpenDecoder:
+        if self._open is None or self._open[0] != spec.key:
+            self._open = spec.key, spec.open(self._device)
+            # After a fall back to the CPU, the GPU is not tried again for each decoder.
+            if self._open[1].has_lost_its_gpu and self._device.kind == "auto":
+                self._device = replace(self._device, kind="cpu", gpu=None)
         return self._open[1]
 
     def run(self, task: Task) -> Batch:
-        backend, start = self.backend_for(task.source.experiment.problem), time.perf_counter()
-        span = (task.first, task.frames, task.group_bits)
-        outcomes = task.source.run(backend, *span)
-        return Batch(*span, outcomes, backend.name, time.perf_counter() - start, backend.frames_at_once)
+        decoder, start = self.opened(task.source.experiment.decoder), time.perf_counter()
+        outcomes = task.source.run(task, decoder, self._device.threads)
+        span, seconds = (task.first, task.frames, task.group_bits), time.perf_counter() - start
+        return Batch(*span, outcomes, decoder.backend, seconds, decoder.frames_at_once)
 
 
 class Workers(Protocol):
@@ -67,15 +66,15 @@ class LocalWorker:
 
     batch_seconds = 0.2
 
-    def __init__(self, choice: BackendChoice) -> None:
-        self._runner, self.local_threads = Runner(choice), choice.threads
+    def __init__(self, device: Device) -> None:
+        self._runner, self.local_threads = Runner(device), device.threads
 
     def slots(self) -> int:
         return 1
 
     def warm_up(self, source: Source) -> None:
         # A GPU compiles its kernels for the first frame.
-        if self._runner.backend_for(source.experiment.problem).name == "cuda":
+        if self._runner.opened(source.experiment.decoder).backend == "cuda":
             self._runner.run(Task(source, 0, 1))
 
     def submit(self, task: Task) -> Future[Batch]:
@@ -92,12 +91,12 @@ class GpuWorkers:
 
     batch_seconds = 0.2
 
-    def __init__(self, choice: BackendChoice, devices: int) -> None:
-        self.local_threads = choice.threads
+    def __init__(self, device: Device, devices: int) -> None:
+        self.local_threads = device.threads
         self._devices, self._pool = devices, ThreadPoolExecutor(devices)
         self._idle: queue.SimpleQueue[Runner] = queue.SimpleQueue()
-        for device in range(devices):
-            self._idle.put(Runner(replace(choice, device=device)))
+        for gpu in range(devices):
+            self._idle.put(Runner(replace(device, gpu=gpu)))
 
     def slots(self) -> int:
         return 2 * self._devices
@@ -123,12 +122,12 @@ NOISE_VERSIONS = (NOISE_VERSION, MIXTURE_NOISE_VERSION)
 _on_this_thread = threading.local()
 
 
-def run_remotely(task: Task, choice: BackendChoice, noise_versions: tuple[int, ...]) -> Batch:
+def run_remotely(task: Task, device: Device, noise_versions: tuple[int, ...]) -> Batch:
     """What a cluster's worker runs. Each of its threads keeps a runner."""
     if noise_versions != NOISE_VERSIONS:
         raise BackendError(
             "a worker's gpu-lcosd makes other noise than the client's; install the same release on both"
         )
-    if getattr(_on_this_thread, "choice", None) != choice:
-        _on_this_thread.choice, _on_this_thread.runner = choice, Runner(choice)
+    if getattr(_on_this_thread, "device", None) != device:
+        _on_this_thread.device, _on_this_thread.runner = device, Runner(device)
     return _on_this_thread.runner.run(task)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .. import _native
-from ..backends.cpu import chosen_instruction_set, usable_cores
 from ..codes.gf2 import Bits
+from ..processor import chosen_instruction_set, usable_cores
 
 # Words that are kept of each of the lightest weights.
 ROOM = 4096

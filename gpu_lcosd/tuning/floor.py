@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..advice import unadvised
 from ..clock import untimed
 from ..errors import muted
 from ..results import Point
@@ -40,13 +41,11 @@ class Simulator:
 
     def run(self, setting: Setting, seconds: float) -> Point:
         choice = self.machine.choice
-        with muted("cannot be trusted"):
+        with muted("cannot be trusted"), unadvised():
             [point] = simulate(
                 self.machine.code,
                 self.ebn0_db,
-                delta=setting.delta,
-                max_list=setting.max_list,
-                retries=setting.retries,
+                **setting.keywords(),
                 sampling=self._sampler,
                 errors=EFFECTIVE_ERRORS,
                 seconds=seconds,
@@ -59,6 +58,11 @@ class Simulator:
 
     def pilot_seconds(self, setting: Setting) -> float:
         return PILOT_FRAMES * self.machine.worst_seconds(setting)
+
+
+def is_within(point: Point, target: float) -> bool:
+    """With about one standard error to spare."""
+    return point.fer == 0 or (point.fer + point.fer_high) / 2 <= target
 
 
 def is_near_ml(point: Point) -> bool:

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..backends.choice import BackendChoice
-from ..backends.cpu import CpuBackend, usable_cores
+from ..backends.cpu import CpuBackend
 from ..backends.protocol import Backend, Decisions
 from ..channels import transmit
 from ..channels.reliability import Reals
 from ..codes import Code
+from ..processor import usable_cores
 from ..settings import Problem, Rule, Settings
 from .frames import Stratum, WeightedFrames
-from .options import Setting
+from .options import Option, Setting
 
 # A GPU needs this many frames at once to show its full rate.
 FRAMES_TO_FILL_A_GPU = 4096
@@ -54,13 +55,21 @@ class Machine:
         return frames.strata(self.decode(probe, frames.llr).searches)
 
     def memory_bytes(self, setting: Setting) -> int:
-        code, reviewed = self.code, setting.retries > 0
+        code = self.code
         if self._on_gpu:
-            return sum(_native.cuda_plan(code.n, code.k, setting.delta, setting.max_list, True, reviewed)[1:])
-        return CpuBackend(Problem(code, setting.delta, setting.max_list), threads=1).memory_bytes(reviewed)
+            return sum(_native.cuda_plan(code.n, code.k, setting.delta, setting.max_list, True)[1:])
+        return CpuBackend(Problem(code, setting.delta, setting.max_list), threads=1).memory_bytes()
 
     def worst_seconds(self, setting: Setting) -> float:
-        return (setting.retries + 1) * self.full_list_seconds(setting.delta, setting.max_list)
+        first = self.full_list_seconds(setting.delta, setting.max_list)
+        if not setting.retries:
+            return first
+        small = Problem(self.code, setting.delta, setting.max_list).of_tries()
+        return first + setting.retries * self.full_list_seconds(small.delta, small.max_list - 1)
+
+    def option(self, setting: Setting, added_fer: float, mean_seconds: float, searches: float) -> Option:
+        costs = (searches, mean_seconds, self.worst_seconds(setting), self.memory_bytes(setting))
+        return Option(setting.delta, setting.max_list, added_fer, *costs, setting.retries, setting.effort)
 
     def mean_costs(
         self, settings: list[Setting], strata: list[Stratum], effort: float, rounds: int = 1

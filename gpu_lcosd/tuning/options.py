@@ -1,26 +1,45 @@
 """What the tuner weighs, and what it returns."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..codes import Code
 from ..results import Point
 from ..settings import Rule, Settings
+from ..settings.efforts import EFFORTS, problem_for_efforts
 
 
 class Setting(NamedTuple):
     delta: int
     max_list: int
     retries: int = 0
+    effort: int | None = None  # which then decides the other three
+
+    @classmethod
+    def of_effort(cls, code: Code, effort: int) -> "Setting":
+        problem = problem_for_efforts(code)
+        return cls(problem.delta, problem.max_list, EFFORTS[effort].retries, effort)
+
+    def keywords(self) -> dict[str, Any]:
+        """As `simulate` takes it."""
+        if self.effort:
+            return {"effort": self.effort}
+        return {"delta": self.delta, "max_list": self.max_list, "retries": self.retries}
 
     def for_kernels(self) -> Settings:
-        return Settings(Rule.DAI, retries=self.retries)
+        if self.effort:
+            return EFFORTS[self.effort].settings()
+        return Settings(Rule.DAI).with_retries(self.retries)
 
     def __str__(self) -> str:
+        if self.effort:
+            return f"effort {self.effort}"
         return f"delta {self.delta}, list {self.max_list}" + f", {self.retries} retries" * (self.retries > 0)
 
 
 def setting_of(chosen: "Point | Option") -> Setting:
-    return Setting(chosen.delta, chosen.max_list, chosen.retries)
+    assert chosen.delta is not None and chosen.max_list is not None
+    return Setting(chosen.delta, chosen.max_list, chosen.retries, chosen.effort)
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,7 @@ class Option:
         worst_seconds: The time of a frame that fills its list, and takes every retry.
         memory_bytes: For one CPU thread, or one GPU warp.
         retries: The retries that it needs to meet the target.
+        effort: Only for `Tuning.effort`. Give `Decoder` this alone; the other settings just describe it.
     """
 
     delta: int
@@ -46,6 +66,7 @@ class Option:
     worst_seconds: float
     memory_bytes: int
     retries: int = 0
+    effort: int | None = None
 
 
 @dataclass(frozen=True)
@@ -53,12 +74,14 @@ class Tuning:
     """What `tune` found.
 
     Attributes:
-        best: The option that it recommends.
+        best: The `delta`, `max_list` and `retries` that it recommends.
         options: For each delta that it found worth trying, the fastest with retries and without.
         target_fer: The FER that they stay within.
         floor: The simulation that stands in for ML decoding. ML's FER is between its `ml_fer` and `fer`.
         hardware: Where the times were measured.
         check: The simulation that confirmed the best option, or None if that would have taken too long.
+        effort: The lowest effort that a simulation showed to meet the target, or None if there was none
+            within the limits.
     """
 
     best: Option
@@ -67,3 +90,4 @@ class Tuning:
     floor: Point
     hardware: str
     check: Point | None = None
+    effort: Option | None = None

@@ -66,18 +66,7 @@ class Search:
         )
 
     def option(self, setting: Setting, added_fer: float) -> Option:
-        mean_seconds, searches = self._glance(setting)
-        worst_seconds, memory = self.machine.worst_seconds(setting), self.machine.memory_bytes(setting)
-        return Option(
-            setting.delta,
-            setting.max_list,
-            added_fer,
-            searches,
-            mean_seconds,
-            worst_seconds,
-            memory,
-            setting.retries,
-        )
+        return self.machine.option(setting, added_fer, *self._glance(setting))
 
     @property
     def _most_delta(self) -> int:

@@ -11,8 +11,9 @@ from ..codes import CodeLike, as_code
 from ..errors import InputError, check_choice, check_integer, check_real, check_seed, notify
 from ..limits import MAX_RETRIES
 from ..results import Point
+from .efforts import lowest_effort
 from .errors import AddedErrors
-from .floor import STAND_INS, Simulator, find_floor, is_near_ml, ml_bracket
+from .floor import STAND_INS, Simulator, find_floor, is_near_ml, is_within, ml_bracket
 from .frames import WeightedFrames
 from .machine import Machine
 from .options import Setting, Tuning, setting_of
@@ -25,7 +26,7 @@ DEFAULT_GAP, DEFAULT_SECONDS = 0.25, 15.0
 SPENT_SHARE, FAILED_FRAMES = 0.75, 60
 # The time for each part, in units of `seconds` or of its default, whichever is more.
 LONGEST_PILOT, SEARCH_TIME, CHECK_TIME, WHOLE_TIME = 4.0, 2.7, 0.5, 6.7
-RACE_TIME = 0.8
+RACE_TIME, EFFORT_TIME = 0.8, 2.0
 MOST_CHECKS = 3
 # Where trials are slow, the search starts near the likely answer, and judges by fewer frames.
 HARD_START, HARD_FAILED_FRAMES = Setting(13, 2**13), 24
@@ -48,6 +49,8 @@ def tune(
     progress: Callable[[str], None] = lambda step: None,
 ) -> Tuning:
     """Find the fastest `delta`, `max_list` and `retries` whose FER, with the DAI rule, stays within a target.
+
+    It also finds the lowest `effort` that does.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
@@ -153,11 +156,6 @@ def _is_hard(floor: Point, target: float) -> bool:
     return floor.retries == STAND_INS[-1][0].retries > 0 and target < 3 * floor.fer
 
 
-def _meets(point: Point, target: float) -> bool:
-    """With about one standard error to spare."""
-    return point.fer == 0 or (point.fer + point.fer_high) / 2 <= target
-
-
 def _search_and_check(
     simulator: Simulator,
     floor: Point,
@@ -172,6 +170,11 @@ def _search_and_check(
     failed_frames = HARD_FAILED_FRAMES if _is_hard(floor, target) else FAILED_FRAMES
     frames = WeightedFrames.drawn(machine.code, floor.ebn0_db, floor.seed, demands.added_fer / failed_frames)
     errors, strata = AddedErrors(machine, frames, stand_in), machine.strata_of(frames)
+    effort_by = time.monotonic() + EFFORT_TIME * patience
+    effort = lowest_effort(
+        simulator, floor, target, demands, strata, CHECK_TIME * patience, effort_by, progress
+    )
+    deadline += EFFORT_TIME * patience - max(effort_by - time.monotonic(), 0)
     for failures in range(MOST_CHECKS):
         search_by = min(time.monotonic() + SEARCH_TIME * patience, deadline)
         search = Search(
@@ -181,11 +184,11 @@ def _search_and_check(
             break
         best = search.best_of(options)
         if time.monotonic() + simulator.pilot_seconds(setting_of(best)) + CHECK_TIME * patience > deadline:
-            return Tuning(best, options, target, floor, machine.hardware)
+            return Tuning(best, options, target, floor, machine.hardware, None, effort)
         progress(f"simulating {setting_of(best)}")
         check = simulator.run(setting_of(best), CHECK_TIME * patience)
-        if _meets(check, target):
-            return Tuning(best, options, target, floor, machine.hardware, check)
+        if is_within(check, target):
+            return Tuning(best, options, target, floor, machine.hardware, check, effort)
         # The weighted frames know nothing of the code's light words, whose errors only a larger delta mends.
         excess = ((check.fer + check.fer_high) / 2 - floor.ml_fer) / (target - floor.ml_fer)
         least_delta = min(best.delta + 2, machine.code.n - machine.code.k) if failures else 0
@@ -196,11 +199,12 @@ def _search_and_check(
         )
     if _stand_in_will_do(machine, floor, target, demands):
         option = search.option(stand_in, floor.fer - floor.ml_fer)
-        return Tuning(option, [option], target, floor, machine.hardware, floor)
+        return Tuning(option, [option], target, floor, machine.hardware, floor, effort)
     limited = demands.memory_bytes < math.inf or demands.max_retries < MAX_RETRIES
     raise InputError(
         f"the search found nothing that reaches an FER of {target:.3g}{' within those limits' * limited},"
-        f" though something may: {ml_bracket(floor)}; allow more seconds, or raise the target"
+        f" though {f'effort {effort.effort} does' if effort else 'something may'}: {ml_bracket(floor)};"
+        " allow more seconds, or raise the target"
     )
 
 

@@ -6,9 +6,19 @@ from functools import cache
 
 from ..native import SANITIZERS, build
 
-JOBS = ("decode", "simulate", "decode_reviewed", "simulate_reviewed", "candidates")
+JOBS = (
+    "decode",
+    "simulate",
+    "decode_retrying",
+    "simulate_retrying",
+    "decode_soft",
+    "simulate_soft",
+    "candidates",
+    "tries",
+)
 KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
-    "CANDIDATES": ("candidates_long",)
+    "CANDIDATES": ("candidates_long",),
+    "TRIES": ("tries_long", "tries_merge"),
 }
 CONVERSIONS = ("from_float64", "from_bfloat16")
 

@@ -3,8 +3,10 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <numeric>
 #include <vector>
 
+#include "cpu/rounds.hpp"
 #include "cpu/target.cpp"
 
 namespace {
@@ -86,13 +88,22 @@ int main() {
   std::vector<float> weights(frames), chances(frames), bit_llrs(frames * n);
   std::vector<int> searches(frames);
   std::vector<long long> counters(frames * lcosd::kCounters);
-  target.decode(problem, worker, settings, llr.data(),
-                {codewords.data(), messages.data(), weights.data(), searches.data(), proven.data(),
-                 chances.data(), bit_llrs.data()},
-                0, sizes[5]);
+  const lcosd::Decisions out = {codewords.data(), messages.data(), weights.data(), searches.data(),
+                                proven.data(),    chances.data(),  bit_llrs.data()};
+  const auto alone = [&](LCOSD_TARGET::Step, long long count, auto work) { work(worker, 0, count); };
+  LCOSD_TARGET::run_with_retries(target, problem, settings, 1, sizes[5], alone,
+                                 [&](const lcosd::Doubts& doubts, long long begin, long long end) {
+                                   return target.decode(problem, worker, settings, doubts, llr.data(), out,
+                                                        begin, end) < 0;
+                                 });
   lcosd::Settings simulated = settings;
   if (settings.output == lcosd::kBitLlrs) simulated.output = lcosd::kProbability;
-  target.simulate(problem, worker, simulated, channel, 0, 0, counters.data(), 0, sizes[5]);
+  LCOSD_TARGET::run_with_retries(target, problem, simulated, 1, sizes[5], alone,
+                                 [&](const lcosd::Doubts& doubts, long long begin, long long end) {
+                                   target.simulate(problem, worker, simulated, doubts, channel, 0, 0,
+                                                   counters.data(), begin, end);
+                                   return true;
+                                 });
   give(codewords);
   give(messages);
   give(weights);
@@ -103,6 +114,13 @@ int main() {
     give(bit_llrs);
   }
   give(counters);
+  std::vector<long long> indices(frames), tilt_sums(frames);
+  std::iota(indices.begin(), indices.end(), 0);
+  target.transmit(problem, worker, channel, indices.data(),
+                  {codewords.data(), messages.data(), bit_llrs.data(), tilt_sums.data()}, 0, sizes[5]);
+  give(codewords);
+  give(messages);
+  give(bit_llrs);
   std::free(worker.memory);
   take_census(target, problem.n);
   walk_and_pick(target, problem.n);

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import Channel
+from ...channels import KernelChannel
 from ...codes.gf2 import Bits
 from ...errors import BackendError
 from ..cpu import CpuBackend
@@ -31,7 +31,7 @@ class CudaBackend:
             model = self._cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
         self.hardware = f"{model}, device {self.device}"
         self._gpus: dict[int, UncheckedBackend] = {}
-        self._checked: set[tuple[int, str, str]] = set()
+        self._checked: set[tuple[int, str, bool, str]] = set()
 
     @property
     def frames_at_once(self) -> int:
@@ -43,7 +43,7 @@ class CudaBackend:
             return gpu.decode(llr, settings)
 
     def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
+        self, channel: KernelChannel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
         with self._gpu(self.device, "simulate", settings, channel) as gpu:
             return gpu.simulate(channel, settings, first, frames, group_bits)
@@ -54,9 +54,9 @@ class CudaBackend:
 
     @contextmanager
     def _gpu(
-        self, index: int, task: str, settings: Settings, channel: Channel | None = None
+        self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
-        use = (index, job_for(task, settings), channel.description if channel else "")
+        use = (index, job_for(task, settings), settings.retries > 0, channel.description if channel else "")
         with cuda_failures(), self._cupy.cuda.Device(index) as device:
             if index not in self._gpus:
                 self._gpus[index] = UncheckedBackend(self._cupy, device, self._cpu)

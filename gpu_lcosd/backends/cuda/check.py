@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...channels import Awgn, Channel
+from ...channels import Awgn, KernelChannel
 from ..cpu import CpuBackend
 from ..protocol import Rule, Settings
 from .unchecked import UncheckedBackend
@@ -16,16 +16,17 @@ CHECK_SECONDS = 0.25
 
 
 def agrees_with_cpu(
-    gpu: UncheckedBackend, cpu: CpuBackend, task: str, wanted: Settings, like: Channel | None = None
+    gpu: UncheckedBackend, cpu: CpuBackend, task: str, wanted: Settings, like: KernelChannel | None = None
 ) -> bool:
     """A simulation is checked on a channel of the same type and quantiser as `like`."""
     code = cpu.problem.code
-    settings = Settings(Rule.DAI, retries=min(wanted.retries, 1), output=wanted.output, erase_above=0.01)
+    settings = Settings(Rule.DAI, output=wanted.output, erase_above=0.01, dai_cut=wanted.dai_cut)
+    settings = settings.with_retries(min(wanted.retries, 1))
     # About 2 dB above capacity, where lists of all lengths occur.
     sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5
     channel = Awgn(code.n, sigma, key=0x0123456789ABCDEF)
     simulated = channel if like is None else type(like)(code.n, sigma, channel.key, quantizer=like.quantizer)
-    llr = cpu.noise(channel, 0, CHECKED_FRAMES)[0]
+    llr = channel.draw(code, np.arange(CHECKED_FRAMES)).llr
     llr[1::4] = np.round(llr[1::4])  # for the ties
 
     def results(backend: UncheckedBackend | CpuBackend, first: int, frames: int) -> list[Any]:

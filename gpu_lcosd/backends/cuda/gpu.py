@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from ... import _native
+from ...codes.tables import pack_code
 from ...errors import DeviceFull, notify
-from ..protocol import Problem, Settings
-from ..tables import pack_code
+from ..protocol import Build, Problem, Settings
 from .jobs import Job
-from .launch import Launcher
-from .memory import DeviceMemory
+from .launch import Launcher, TryKernels
+from .memory import Budget, DeviceMemory
 from .pipeline import Pipeline
 from .runtime import CuPy
 from .source import compile_options, job_for, kernel_source
@@ -21,26 +22,45 @@ class Gpu:
         self._cupy, self._problem, self._limits = cupy, problem, device.attributes
         self.memory = DeviceMemory.of(cupy, device)
         self._code: Any = None
-        self._functions: dict[str, dict[bool, Any]] = {}
+        self._functions: dict[str, dict[str, Any]] = {}
         self._has_told_of_watchdog = False
         self.fewest_warps = 1  # in any tier of the last call
 
     def tiers(self, task: str, settings: Settings, scratch_bytes: int) -> list[Tier]:
         """`candidates`, whose lists have the length `min_list`, and classic OSD have no short launch."""
         name, problem = job_for(task, settings), self._problem
-        if name not in self._functions:
-            module = self._cupy.RawModule(code=kernel_source(), options=compile_options(problem, name))
-            launches = ("long",) if task == "candidates" or problem.order is not None else ("short", "long")
-            self._functions[name] = {
-                launch == "long": module.get_function(f"{name}_{launch}") for launch in launches
-            }
+        launches = ("long",) if task == "candidates" or problem.order is not None else ("short", "long")
+        functions = self._compiled(problem, name, launches)
         max_list = settings.min_list if task == "candidates" else problem.max_list
-        sizes = (problem.code.n, problem.code.k, problem.delta, max_list)
+        sizes, is_soft = (
+            (problem.code.n, problem.code.k, problem.delta, max_list),
+            settings.build == Build.SOFT,
+        )
         kernels = [
-            Kernel(function, Launch(sizes, is_long, settings.needs_review, problem.native_order))
-            for is_long, function in self._functions[name].items()
+            Kernel(functions[launch], Launch(sizes, launch == "long", is_soft, problem.native_order))
+            for launch in launches
         ]
         return [tier for kernel in kernels for tier in kernel.tiers(self._limits, scratch_bytes)]
+
+    def _tries(self, settings: Settings, budget: Budget) -> TryKernels:
+        problem, n = self._problem.of_tries(), self._problem.code.n
+        functions = self._compiled(problem, "tries", ("long", "merge"))
+        launch = Launch(
+            (n, problem.code.k, problem.delta, problem.max_list), True, False, problem.native_order
+        )
+        return TryKernels(
+            Kernel(functions["long"], launch).tiers(self._limits, budget.scratch_bytes),
+            functions["merge"],
+            _native.record_words(n, settings.output),
+            _native.report_words(n, settings.output),
+            budget.batch_bytes // 2,
+        )
+
+    def _compiled(self, problem: Problem, job: str, kernels: tuple[str, ...]) -> dict[str, Any]:
+        if job not in self._functions:
+            module = self._cupy.RawModule(code=kernel_source(), options=compile_options(problem, job))
+            self._functions[job] = {kernel: module.get_function(f"{job}_{kernel}") for kernel in kernels}
+        return self._functions[job]
 
     def run(self, task: str, settings: Settings, job: Job) -> None:
         """Halves this call's batches and scratch memory for as long as the device runs out."""
@@ -50,14 +70,17 @@ class Gpu:
         while True:
             tiers = self.tiers(task, settings, budget.scratch_bytes)
             self.fewest_warps = tiers[-1].most_warps
-            most_scratch = max(tier.scratch_bytes for tier in tiers)
+            tries = self._tries(settings, budget) if settings.retries else None
+            most_scratch = max(tier.scratch_bytes for tier in (*tiers, *(tries.tiers if tries else ())))
+            # The tries' reports and queues share the batch's memory.
+            batch_bytes = budget.batch_bytes // (2 if tries else 1)
             # Where one warp or one frame is over the budget already, only one batch is in flight.
-            fits = most_scratch <= budget.scratch_bytes and job.bytes_per_frame <= budget.batch_bytes
+            fits = most_scratch <= budget.scratch_bytes and job.bytes_per_frame <= batch_bytes
             streams = self.memory.streams if fits else self.memory.streams[:1]
             try:
                 with self.memory.lent(within_share=fits):
-                    launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog)
-                    pipeline.run(launcher, streams, budget.batch_bytes)
+                    launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog, tries)
+                    pipeline.run(launcher, streams, batch_bytes)
                 break
             except MemoryError as error:
                 if has_failed and not any(budget):

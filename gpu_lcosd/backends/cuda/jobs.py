@@ -6,9 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import Channel
+from ...channels import KernelChannel
 from ..protocol import Counter, Counters, counters_shape
 from .launch import Launcher, Launches, pinned
+from .rounds import Passes
 from .staging import Copier, wait_for
 
 # Each step of a batch returns the next. The last two run with the batch's stream current.
@@ -33,7 +34,15 @@ class Job(Protocol):
 class HostFrames:
     """`out` has the kernel's outputs, with None for those that it does not write."""
 
-    def __init__(self, llr: NDArray[Any], out: Sequence[Any], on_cpu: OnCpu, copier: Copier) -> None:
+    def __init__(
+        self,
+        llr: NDArray[Any],
+        out: Sequence[Any],
+        on_cpu: OnCpu,
+        copier: Copier,
+        launch: type[Launches | Passes],
+    ) -> None:
+        self._launch = launch
         self._llr, self._out, self._on_cpu, self._copier = llr, out, on_cpu, copier
         self._written = [part for part in out if part is not None]
         self.frames = len(llr)
@@ -53,7 +62,7 @@ class HostFrames:
             received = [pinned(part[rows].shape, part.dtype) for part in self._written]
             wait_for(staging)
             uploaded.set(staged, stream=stream)
-            launches = Launches(launcher, stream, rows, [uploaded, *outputs])
+            launches = self._launch(launcher, stream, rows, [uploaded, *outputs])
 
             def download() -> None:
                 for on_device, on_host in zip(
@@ -64,7 +73,7 @@ class HostFrames:
             # Naming `staged` keeps its memory from being reused while the upload reads it.
             def finish(staged: NDArray[Any] = staged) -> list[int]:
                 given_up = launches.finish()
-                if launches.rounds > 1:
+                if launches.has_launched_again:
                     download()
                     stream.synchronize()
                 self._copier.deliver([part[rows] for part in self._written], received)
@@ -93,7 +102,7 @@ class DeviceFrames:
 
     def prepare(self, rows: slice) -> Start:
         arguments = [part if part is None else part[rows] for part in (self._llr, *self._out)]
-        return lambda launcher, stream: Launches(launcher, stream, rows, arguments).finish
+        return lambda launcher, stream: Passes(launcher, stream, rows, arguments).finish
 
     def run_on_cpu(self, frame: int) -> None:
         row = slice(frame, frame + 1)
@@ -107,7 +116,12 @@ class DeviceFrames:
 
 class Simulation:
     def __init__(
-        self, channel: Channel, first: int, frames: int, group_bits: int, on_cpu: Callable[[int], Counters]
+        self,
+        channel: KernelChannel,
+        first: int,
+        frames: int,
+        group_bits: int,
+        on_cpu: Callable[[int], Counters],
     ) -> None:
         self._channel, self._first, self._group_bits, self._on_cpu = channel, first, group_bits, on_cpu
         self.frames, self.bytes_per_frame = frames, (8 * len(Counter) >> group_bits) + 1
@@ -123,7 +137,7 @@ class Simulation:
         def start(launcher: Launcher, stream: Any) -> Finish:
             sums = launcher.cupy.zeros(counters_shape(rows.stop - rows.start, self._group_bits), np.int64)
             first, group_bits = np.uint64(self._first + rows.start), np.int32(min(self._group_bits, 30))
-            launches = Launches(launcher, stream, rows, [self._channel.packed, first, group_bits, sums])
+            launches = Passes(launcher, stream, rows, [self._channel.packed, first, group_bits, sums])
 
             def finish() -> list[int]:
                 given_up = launches.finish()

@@ -29,6 +29,15 @@ def pinned(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 @dataclass(frozen=True)
+class TryKernels:
+    tiers: Sequence[Tier]
+    merge: Any
+    record_words: int
+    report_words: int
+    spare_bytes: int  # for the reports and queues of one batch's round
+
+
+@dataclass(frozen=True)
 class Launcher:
     """What the batches of one call have in common."""
 
@@ -37,11 +46,16 @@ class Launcher:
     code: Any
     settings: Settings
     has_watchdog: bool
+    tries: TryKernels | None = None  # only with retries
 
     @property
     def bytes_per_frame(self) -> int:
-        """A place in each queue."""
-        return 4 * len(self.tiers)
+        """A place in each queue. With retries, also a record and a place in two rounds."""
+        return 4 * (len(self.tiers) + (self.tries.record_words + 2 if self.tries else 0))
+
+    @property
+    def packed_settings(self) -> NDArray[Any]:
+        return np.array([tuple(self.settings)], SETTINGS_LAYOUT)
 
 
 class Launches:
@@ -59,10 +73,10 @@ class Launches:
         self._queues = cupy.empty((tiers, self._frames), np.int32)
         # CuPy passes a scalar's bytes as they are, so each has exactly its parameter's type.
         self._arguments = (
-            np.array([tuple(launcher.settings)], SETTINGS_LAYOUT),
+            launcher.packed_settings,
             *(NULL if argument is None else argument for argument in arguments),
         )
-        self.rounds = 0
+        self.has_launched_again = False
         # The later tiers seldom get a frame, so they wait until the host has seen one.
         self._enqueue(dict.fromkeys(range(min(tiers, 2)), self._frames))
 
@@ -73,7 +87,7 @@ class Launches:
             (index, launcher.tiers[index], *launcher.tiers[index].geometry(frames))
             for index, frames in waiting.items()
         ]
-        # The launches follow each other, so they share their scratch memory. The last round's is freed first.
+        # The launches follow each other, so they share their scratch memory. The earlier one is freed first.
         self._scratch = None
         self._scratch = launcher.cupy.empty(
             max(tier.scratch_bytes * blocks * warps for _, tier, blocks, warps in plans) // 4, np.int32
@@ -97,7 +111,6 @@ class Launches:
             )
             tier.function((blocks,), (32 * warps,), arguments, shared_mem=tier.shared_bytes * warps)
         self._progress.get(stream=self._stream, out=self._seen, blocking=False)
-        self.rounds += 1
 
     def finish(self) -> list[int]:
         """Waits for all the frames. Returns those that were given up, as numbered in the whole call."""
@@ -114,10 +127,12 @@ class Launches:
             if tiers > 1:
                 left[1] += left[0]
             if not any(left[:tiers]):
+                self._scratch = None
                 return (
                     (self._first + self._queues[-1][: left[-1]].get().astype(np.int64)).tolist()
                     if left[-1]
                     else []
                 )
             self._progress.set(seen, stream=self._stream)
+            self.has_launched_again = True
             self._enqueue({index: frames for index, frames in enumerate(left[:tiers]) if frames})

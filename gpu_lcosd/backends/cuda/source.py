@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 
 from ... import _native
-from ..protocol import Problem, Settings
+from ..protocol import Build, Problem, Settings
 
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _CPU_ONLY = {
@@ -41,7 +41,7 @@ def conversion_source() -> str:
 
 def job_for(task: str, settings: Settings) -> str:
     """The kernels to compile. `task` is "decode", "simulate" or "candidates"."""
-    return f"{task}_reviewed" if settings.needs_review else task
+    return task if settings.build == Build.PLAIN else f"{task}_{settings.build.name.lower()}"
 
 
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:

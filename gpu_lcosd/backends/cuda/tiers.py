@@ -16,12 +16,12 @@ class Launch(NamedTuple):
 
     sizes: tuple[int, int, int, int]  # n, k, delta and max_list
     is_long: bool
-    reviewed: bool
+    is_soft: bool
     order: int
 
     def tier(self, capacity: int = 0, most_warps: int = 0) -> "Tier":
         """One that has yet to be given its function."""
-        plan = _native.cuda_plan(*self.sizes, self.is_long, self.reviewed, capacity, self.order)
+        plan = _native.cuda_plan(*self.sizes, self.is_long, self.is_soft, capacity, self.order)
         return Tier(None, capacity, most_warps, *plan)
 
 

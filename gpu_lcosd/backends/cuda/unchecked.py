@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import Channel
+from ...channels import KernelChannel
 from ...codes.gf2 import Bits
 from ...errors import DeviceFull
 from ..cpu import CpuBackend
@@ -16,6 +16,8 @@ from ..listing import Lists, ordered_candidates
 from ..protocol import Counters, Decisions, Rule, Settings
 from .gpu import Gpu
 from .jobs import DeviceFrames, HostFrames, OnCpu, Simulation
+from .launch import Launches
+from .rounds import Passes
 from .runtime import CuPy
 from .staging import Copier
 
@@ -44,7 +46,7 @@ class UncheckedBackend:
         return out
 
     def simulate(
-        self, channel: Channel, settings: Settings, first: int, frames: int, group_bits: int
+        self, channel: KernelChannel, settings: Settings, first: int, frames: int, group_bits: int
     ) -> Counters:
         job = Simulation(
             channel,
@@ -68,7 +70,8 @@ class UncheckedBackend:
         self, task: str, settings: Settings, llr: NDArray[Any], out: Sequence[Any], on_cpu: OnCpu
     ) -> None:
         with closing(Copier()) as copier:
-            self._gpu.run(task, settings, HostFrames(llr, out, on_cpu, copier))
+            launch = Launches if task == "candidates" else Passes
+            self._gpu.run(task, settings, HostFrames(llr, out, on_cpu, copier, launch))
 
     def _allocated(self, allocate: Callable[[], Decisions], frames: int) -> Decisions:
         with suppress(MemoryError):

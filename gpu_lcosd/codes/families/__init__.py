@@ -15,7 +15,21 @@ from .polar import CAPOLAR, POLAR, RM
 from .random import RANDOM, random_code
 from .rs import RS
 
-FAMILIES = {f.name: f for f in (BCH, EBCH, HAMMING, GOLAY, RM, POLAR, CAPOLAR, RS, CCSDS, RANDOM)}
+FAMILIES = {
+    f.name: f
+    for f in (
+        BCH,
+        EBCH,
+        HAMMING,
+        GOLAY,
+        RM,
+        POLAR,
+        CAPOLAR,
+        RS,
+        CCSDS,
+        RANDOM,
+    )
+}
 NAME = re.compile(r"([a-z]+)-([0-9]{1,9})-([0-9]{1,9})(?:-([0-9]{1,20}))?")
 
 

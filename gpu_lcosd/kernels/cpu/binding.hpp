@@ -3,6 +3,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <limits>
 #include <stdexcept>
 #include <string>
 
@@ -36,13 +37,14 @@ inline Problem checked_problem(int n, int k, int delta, int max_list, int order,
 // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
 template <class Work>
 long long first_nan(Team& team, long long frames, long long piece, Work work) {
-  std::atomic<long long> first{frames};
+  constexpr long long kNone = std::numeric_limits<long long>::max();
+  std::atomic<long long> first{kNone};
   team.run(frames, piece, [&](const Worker& worker, long long begin, long long end) {
     const long long nan = work(worker, begin, end);
     for (long long seen = first; nan >= 0 && nan < seen;) first.compare_exchange_weak(seen, nan);
     return nan < 0;
   });
-  return first < frames ? first.load() : -1;
+  return first < kNone ? first.load() : -1;
 }
 
 // Raises an error for one that this processor cannot run.

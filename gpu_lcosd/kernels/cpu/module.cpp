@@ -9,6 +9,7 @@
 #include "cpu/binding.hpp"
 #include "cpu/census_taker.hpp"
 #include "cpu/lighter.hpp"
+#include "cpu/rounds.hpp"
 #include "cuda/plan.hpp"
 
 namespace nb = nanobind;
@@ -16,7 +17,7 @@ using namespace lcosd;
 
 namespace {
 
-using SettingsTuple = std::tuple<int, float, int, int, int, int, float>;
+using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -34,7 +35,9 @@ std::vector<std::pair<std::string, const Target*>> usable_targets() {
 
 Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
-  require(0 <= settings.retries && settings.retries <= 1024, "retries is outside the limits");
+  require(0 <= settings.retries && settings.retries <= 1 << 16 && settings.persistence >= 1,
+          "the retries are outside the limits");
+  require(0 <= settings.dai_cut && settings.dai_cut <= 8, "the cut of the threshold is outside the limits");
   require(kDecision <= settings.output && settings.output <= kBitLlrs && settings.min_list >= 1,
           "the soft output is outside the limits");
   return settings;
@@ -52,22 +55,46 @@ struct alignas(64) CacheLine {
   int words[16];
 };
 
+std::vector<CacheLine> aligned_tables(const Target& target, const Problem& problem, Array<const int> code) {
+  std::vector<CacheLine> lines(code.size() / 16 + 1);
+  std::memcpy(lines.data(), sized(code, target.code_words(problem)), code.nbytes());
+  return lines;
+}
+
+void transmit(const std::string& name, int threads, Array<const int> code, int n, int k,
+              const nb::bytes& source, Array<const int64_t> indices, Array<uint8_t> codewords,
+              Array<uint8_t> messages, Array<float> llr, Array<int64_t> tilt_sums) {
+  const Target& target = target_named(name);
+  Problem problem = checked_problem(n, k, 0, 1, -1);  // the least workspace
+  const auto tables = aligned_tables(target, problem, code);
+  problem.code = tables.front().words;
+  const auto channel = channel_from(source);
+  const auto frames = static_cast<long long>(indices.size());
+  const Transmitted out = {sized(codewords, frames * n), sized(messages, frames * k), sized(llr, frames * n),
+                           reinterpret_cast<long long*>(sized(tilt_sums, frames))};
+  Team team(std::max(threads, 1), target.plain_memory_words(problem), 256);
+  team.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
+    target.transmit(problem, worker, channel, reinterpret_cast<const long long*>(indices.data()), out, begin,
+                    end);
+    return true;
+  });
+}
+
 class Engine {
  public:
   Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int order,
          int threads, int capacity, bool slow_frames)
       : target_(target_named(target)),
         problem_(checked_problem(n, k, delta, max_list, order, capacity)),
-        code_(code.size() / 16 + 1),
+        code_(aligned_tables(target_, problem_, code)),
         team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
         piece_(slow_frames ? 1 : std::clamp((1 << 22) / (k << delta), 1, 64)) {
-    sized(code, target_.code_words(problem_));
-    problem_.code = static_cast<int*>(std::memcpy(code_.data(), code.data(), code.nbytes()));
+    problem_.code = code_.front().words;
   }
 
-  long long memory_bytes(bool reviewed) const {
-    return 4 * (reviewed ? target_.memory_words : target_.plain_memory_words)(problem_);
+  long long memory_bytes(bool is_soft) const {
+    return 4 * (is_soft ? target_.memory_words : target_.plain_memory_words)(problem_);
   }
 
   long long decode(const SettingsTuple& rule, Array<const float> llr, Array<uint8_t> codewords,
@@ -85,9 +112,14 @@ class Engine {
         reinterpret_cast<unsigned char*>(sized(proven_ml, frames)),
         settings.output >= kProbability ? sized(error_probability.value(), frames) : nullptr,
         settings.output == kBitLlrs ? sized(bit_llrs.value(), frames * problem_.n) : nullptr};
-    return first_nan(team_, frames, piece_, [&](const Worker& worker, long long begin, long long end) {
-      return target_.decode(problem_, worker, settings, input, out, begin, end);
+    long long nan = -1;
+    with_retries(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
+      nan = first_nan(team_, to - from, piece_, [&](const Worker& worker, long long begin, long long end) {
+        return target_.decode(problem_, worker, settings, doubts, input, out, from + begin, from + end);
+      });
+      return nan < 0;
     });
+    return nan;
   }
 
   void simulate(const SettingsTuple& rule, const nb::bytes& source, unsigned long long first,
@@ -98,19 +130,12 @@ class Engine {
     const auto settings = checked_settings(rule);
     require(settings.output != kBitLlrs, "a simulation has no room for the bits' LLRs");
     const auto channel = channel_from(source);
-    team_.run(frames, piece_, [&](const Worker& worker, long long begin, long long end) {
-      target_.simulate(problem_, worker, settings, channel, first, group_bits, sums, begin, end);
-      return true;
-    });
-  }
-
-  void noise(const nb::bytes& source, unsigned long long first, Array<float> llr, Array<int64_t> tilt_sums) {
-    const auto frames = static_cast<long long>(tilt_sums.size());
-    float* const out = sized(llr, frames * problem_.n);
-    const auto channel = channel_from(source);
-    team_.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
-      target_.noise(problem_, worker, channel, first, out, reinterpret_cast<long long*>(tilt_sums.data()),
-                    begin, end);
+    with_retries(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
+      team_.run(to - from, piece_, [&](const Worker& worker, long long begin, long long end) {
+        target_.simulate(problem_, worker, settings, doubts, channel, first, group_bits, sums, from + begin,
+                         from + end);
+        return true;
+      });
       return true;
     });
   }
@@ -127,6 +152,21 @@ class Engine {
   }
 
  private:
+  template <class Pass>
+  void with_retries(const Settings& settings, long long frames, Pass pass) {
+    const auto share = [&](LCOSD_TARGET::Step step, long long count, auto work) {
+      // A step can be too short for the team to look for a signal.
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      const auto whole_piece = [&](const Worker& worker, long long begin, long long end) {
+        work(worker, begin, end);
+        return true;
+      };
+      if (step == LCOSD_TARGET::kTries) team_.run(count, 8, whole_piece, 2);
+      else team_.run(count, 256, whole_piece, 4096);
+    };
+    LCOSD_TARGET::run_with_retries(target_, problem_, settings, team_.threads(), frames, share, pass);
+  }
+
   Settings checked_settings(const SettingsTuple& fields) const {
     const Settings settings = settings_from(fields);
     require(problem_.order < 0 ||
@@ -190,10 +230,16 @@ const Target& lcosd::target_named(const std::string& name) {
 }
 
 NB_MODULE(_native, module) {
+  // Any library that keeps a module alive past Python's exit keeps its decoders too, which is no leak of
+  // ours.
+  nb::set_leak_warnings(false);
   bind_bases(module);
   bind_census(module);
   bind_serial(module);
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
+  const auto in = nb::arg();
+  const auto out = nb::arg().noconvert();
+  module.def("transmit", transmit, in, in, in, in, in, in, in, out, out, out, out);
   module.def("instruction_sets", [] {
     std::vector<std::string> names;
     for (const auto& target : usable_targets()) names.push_back(target.first);
@@ -201,14 +247,19 @@ NB_MODULE(_native, module) {
   });
   module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
   module.def("full_capacity", [](int max_list) { return LCOSD_TARGET::full_capacity(max_list); });
+  module.def("round_length", [](int done, int most) { return LCOSD_TARGET::round_length(done, most); });
+  module.def("try_sizes", [](int delta, int max_list) {
+    return std::tuple(LCOSD_TARGET::try_delta(delta), LCOSD_TARGET::try_list(max_list));
+  });
+  module.def("record_words", [](int n, int output) { return LCOSD_TARGET::record_layout(n, output).size; });
+  module.def("report_words", [](int n, int output) { return LCOSD_TARGET::report_size(n, output); });
   // The long launch has its full capacity and the beam search, unless a capacity is given.
   module.def(
       "cuda_plan",
-      [](int n, int k, int delta, int max_list, bool is_long, bool reviewed, int capacity, int order) {
+      [](int n, int k, int delta, int max_list, bool is_long, bool is_soft, int capacity, int order) {
         checked_problem(n, k, delta, max_list, order);
         require(0 <= capacity && capacity < 1 << 22, "the capacity is outside the limits");
-        const auto plan =
-            LCOSD_TARGET::make_plan({n, k, delta, max_list, order}, is_long, reviewed, capacity);
+        const auto plan = LCOSD_TARGET::make_plan({n, k, delta, max_list, order}, is_long, is_soft, capacity);
         return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0,
@@ -222,6 +273,5 @@ NB_MODULE(_native, module) {
            nb::arg().noconvert() = nb::none(), nb::arg().noconvert() = nb::none())
       .def("simulate", &Engine::simulate, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
            nb::arg().noconvert())
-      .def("noise", &Engine::noise, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert())
       .def("candidates", &Engine::candidates, nb::arg(), nb::arg().noconvert(), nb::arg().noconvert());
 }

@@ -4,8 +4,11 @@
 #include "bases/picks.hpp"
 #include "bases/walk.hpp"
 #include "frame/candidates.hpp"
+#include "frame/transmit.hpp"
 #include "spectrum/enumerate.hpp"
 #include "spectrum/window.hpp"
+#include "tries/merge.hpp"
+#include "tries/try.hpp"
 
 namespace LCOSD_TARGET {
 namespace {
@@ -27,17 +30,29 @@ Shape shape_of(const Problem& p) {
   return s;
 }
 
+Problem of_tries(Problem problem) {
+  problem.delta = try_delta(problem.delta);
+  problem.max_list = try_list(problem.max_list);
+  return problem;
+}
+
+long long words_before_pool(const Shape& s) {
+  return kPivotLogWords + frame_layout(s).size + setup_layout(s).size + trellis_size(s) + transposed_size(s);
+}
+
 long long plain_memory_words(const Problem& problem) {
-  const Shape s = shape_of(problem);
-  return kPivotLogWords + frame_layout(s).size + setup_layout(s).size + trellis_size(s) + transposed_size(s) +
-         pool_size(s);
+  const Shape s = shape_of(problem), small = shape_of(of_tries(problem));
+  const long long for_list = words_before_pool(s) + pool_size(s),
+                  for_try = words_before_pool(small) + pool_size(small);
+  return for_list > for_try ? for_list : for_try;
 }
 
 // The pool comes last and grows, and the soft space follows it.
 long long memory_words(const Problem& problem) {
   const Shape s = shape_of(problem);
-  return plain_memory_words(problem) - pool_size(s) + soft_pool_size(s) + saved_layout(s).size +
-         posterior_layout(s).size;
+  const long long soft =
+      words_before_pool(s) + soft_pool_size(s) + saved_layout().size + posterior_layout(s).size;
+  return soft > plain_memory_words(problem) ? soft : plain_memory_words(problem);
 }
 
 int code_words(const Problem& problem) { return code_tables_size(shape_of(problem)); }
@@ -58,7 +73,7 @@ Workspace workspace_of(const Problem& problem, const Worker& worker) {
 
 SoftSpace soft_space_of(const Workspace& ws) {
   int* const saved = ws.pool + soft_pool_size(ws.shape);
-  return make_soft_space(ws.shape, saved, saved + saved_layout(ws.shape).size);
+  return make_soft_space(ws.shape, saved, saved + saved_layout().size);
 }
 
 LCOSD_INLINE void prefetch_frame(const Problem& problem, const float* llr, const Decisions& out,
@@ -75,30 +90,32 @@ LCOSD_INLINE long long until_stopped(long long begin, long long end, Work work) 
   return -1;
 }
 
-template <bool Reviewed>
+template <Build Kind>
 LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker, const Settings& settings,
-                                    const float* llr, const Decisions& out, long long begin, long long end) {
+                                    const Doubts& doubts, const float* llr, const Decisions& out,
+                                    long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
   const SoftSpace soft = soft_space_of(ws);
-  return until_stopped(begin, end, [&](long long frame) {
-    if (frame + 1 < end) prefetch_frame(problem, llr, out, frame + 1);
-    return decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
+  return until_stopped(begin, end, [&](long long item) {
+    if (item + 1 < end) prefetch_frame(problem, llr, out, item + 1);
+    return decode_recorded<Kind>(ws, soft, settings, doubts, llr, out, item);
   });
 }
 
-template <bool Reviewed>
+template <Build Kind>
 LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, const Settings& settings,
-                                 const Channel& channel, unsigned long long first, int group_bits,
-                                 long long* counters, long long begin, long long end) {
+                                 const Doubts& doubts, const Channel& channel, unsigned long long first,
+                                 int group_bits, long long* counters, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
   const SoftSpace soft = soft_space_of(ws);
   // Threads may share a group, so each counts on its own and adds up at the group's end.
   long long own[kCounters] = {};
-  for (long long i = begin; i < end; ++i) {
+  for (long long item = begin; item < end; ++item) {
+    const long long i = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
     const unsigned long long frame = first + (unsigned long long)i;
-    const Status status = simulate_frame<Reviewed>(ws, soft, settings, channel, frame, own);
-    if (status != kDone) return;
-    if (i + 1 < end && (i + 1) >> group_bits == i >> group_bits) continue;
+    if (simulate_frame<Kind>(ws, soft, settings, doubts, item, channel, frame, own) != kDone) return;
+    const bool is_in_order = Kind == kPlain || !doubts.are_tried;
+    if (is_in_order && i + 1 < end && (i + 1) >> group_bits == i >> group_bits) continue;
     for (int c = 0; c < kCounters; ++c) {
       if (own[c] != 0)
         __atomic_fetch_add(counters + (i >> group_bits) * kCounters + c, own[c], __ATOMIC_RELAXED);
@@ -107,25 +124,43 @@ LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, c
   }
 }
 
-long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const float* llr,
-                 const Decisions& out, long long begin, long long end) {
-  const auto run = needs_review(settings) ? decode_frames<true> : decode_frames<false>;
-  return run(problem, worker, settings, llr, out, begin, end);
+// As `Settings.build` in settings/kernel.py.
+Build build_for(const Settings& settings) {
+  if (settings.output != kDecision) return kSoft;
+  return settings.retries > 0 || settings.dai_cut > 0 ? kRetrying : kPlain;
 }
 
-void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Channel& channel,
-              unsigned long long first, int group_bits, long long* counters, long long begin, long long end) {
-  const auto run = needs_review(settings) ? simulate_frames<true> : simulate_frames<false>;
-  run(problem, worker, settings, channel, first, group_bits, counters, begin, end);
+long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const Doubts& doubts,
+                 const float* llr, const Decisions& out, long long begin, long long end) {
+  constexpr decltype(&decode) builds[] = {decode_frames<kPlain>, decode_frames<kRetrying>,
+                                          decode_frames<kSoft>};
+  return builds[build_for(settings)](problem, worker, settings, doubts, llr, out, begin, end);
 }
 
-void noise(const Problem& problem, const Worker& worker, const Channel& channel, unsigned long long first,
-           float* llr, long long* tilt_sums, long long begin, long long end) {
+void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Doubts& doubts,
+              const Channel& channel, unsigned long long first, int group_bits, long long* counters,
+              long long begin, long long end) {
+  constexpr decltype(&simulate) builds[] = {simulate_frames<kPlain>, simulate_frames<kRetrying>,
+                                            simulate_frames<kSoft>};
+  builds[build_for(settings)](problem, worker, settings, doubts, channel, first, group_bits, counters, begin,
+                              end);
+}
+
+void make_tries(const Problem& problem, const Worker& worker, const Settings& settings, const Round& round,
+                long long begin, long long end) {
+  const Workspace ws = workspace_of(of_tries(problem), worker);
+  for (long long item = begin; item < end && make_try(ws, settings, round, int(item));) ++item;
+}
+
+void merge(const Problem& problem, const Settings& settings, const Round& round, long long begin,
+           long long end) {
+  for (long long place = begin; place < end; ++place) merge_reports(problem.n, settings, round, int(place));
+}
+
+void transmit(const Problem& problem, const Worker& worker, const Channel& channel, const long long* indices,
+              const Transmitted& out, long long begin, long long end) {
   const Workspace ws = workspace_of(problem, worker);
-  for (long long i = begin; i < end; ++i) {
-    tilt_sums[i] = draw_frame(ws, channel, first + (unsigned long long)i);
-    __builtin_memcpy(llr + i * problem.n, ws.llr, 4 * unsigned(problem.n));
-  }
+  for (long long i = begin; i < end; ++i) transmit_frame(ws, channel, (unsigned long long)indices[i], out, i);
 }
 
 long long candidates(const Problem& problem, const Worker& worker, const float* llr, const Lists& out,
@@ -173,7 +208,8 @@ void walk(const Generator& code, const Worker& worker, const Walk& job, long lon
 const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
     LCOSD_TARGET::memory_words, LCOSD_TARGET::plain_memory_words,
     LCOSD_TARGET::code_words,   LCOSD_TARGET::decode,
-    LCOSD_TARGET::simulate,     LCOSD_TARGET::noise,
+    LCOSD_TARGET::simulate,     LCOSD_TARGET::make_tries,
+    LCOSD_TARGET::merge,        LCOSD_TARGET::transmit,
     LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
     LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows,
     LCOSD_TARGET::kBasesBytes,  LCOSD_TARGET::pick,

@@ -23,16 +23,22 @@ struct Worker {
 // Each function handles frames `begin` to `end`, and returns early once `poll` says so.
 struct Target {
   long long (*memory_words)(const Problem&);
-  long long (*plain_memory_words)(const Problem&);  // what it touches with no retries and no soft output
+  long long (*plain_memory_words)(const Problem&);  // what it touches with no soft output
   int (*code_words)(const Problem&);
   // Returns the first frame that holds a NaN, or -1.
-  long long (*decode)(const Problem&, const Worker&, const Settings&, const float* llr, const Decisions&,
-                      long long begin, long long end);
+  long long (*decode)(const Problem&, const Worker&, const Settings&, const Doubts&, const float* llr,
+                      const Decisions&, long long begin, long long end);
   // Frame `first + i` adds to row `i >> group_bits` of the counters.
-  void (*simulate)(const Problem&, const Worker&, const Settings&, const Channel&, unsigned long long first,
-                   int group_bits, long long* counters, long long begin, long long end);
-  void (*noise)(const Problem&, const Worker&, const Channel&, unsigned long long first, float* llr,
-                long long* tilt_sums, long long begin, long long end);
+  void (*simulate)(const Problem&, const Worker&, const Settings&, const Doubts&, const Channel&,
+                   unsigned long long first, int group_bits, long long* counters, long long begin,
+                   long long end);
+  // `begin` and `end` count the round's pairs of a frame and a try, and then its frames.
+  void (*make_tries)(const Problem&, const Worker&, const Settings&, const Round&, long long begin,
+                     long long end);
+  void (*merge)(const Problem&, const Settings&, const Round&, long long begin, long long end);
+  // Row i gets frame `indices[i]`.
+  void (*transmit)(const Problem&, const Worker&, const Channel&, const long long* indices,
+                   const Transmitted&, long long begin, long long end);
   // As `decode`, for each frame's first max_list candidates.
   long long (*candidates)(const Problem&, const Worker&, const float* llr, const Lists&, long long begin,
                           long long end);

@@ -19,14 +19,16 @@ namespace lcosd {
 
 class Team {
  public:
-  // Starting a thread costs about as much as `frames_per_thread` frames.
+  // Starting a thread costs about as much as `frames_per_thread` frames, unless a call says otherwise.
   Team(int threads, long long memory_words, long long frames_per_thread = 16)
       : threads_(threads), memory_words_(memory_words), frames_per_thread_(frames_per_thread) {}
+
+  int threads() const { return threads_; }
 
   // Calls work(worker, begin, end) on pieces of [0, frames) until it returns false. Pieces have at
   // most `piece` frames. Raises the Python exception if a signal handler made one.
   template <class Work>
-  void run(long long frames, long long piece, Work work) {
+  void run(long long frames, long long piece, Work work, long long frames_per_thread = 0) {
     bool signalled = false;
     {
       nanobind::gil_scoped_release released;
@@ -40,7 +42,8 @@ class Team {
         }
       };
       std::vector<Memory> memory;
-      const long long wanted = std::clamp<long long>(frames / frames_per_thread_, 1, threads_);
+      const long long wanted = std::clamp<long long>(
+          frames / (frames_per_thread ? frames_per_thread : frames_per_thread_), 1, threads_);
       while (static_cast<long long>(memory.size()) < wanted) memory.push_back(borrow());
 
       std::vector<std::thread> helpers;

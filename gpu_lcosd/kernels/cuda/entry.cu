@@ -1,9 +1,11 @@
-// The CUDA kernels: each warp draws frames from a counter and decodes them one at a time.
+// The CUDA kernels: each warp draws frames, or tries, from a counter and decodes them one at a time.
 //
 // The host defines LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST and LCOSD_ORDER. backends/cuda/launch.py is
 // its side.
 #include "cuda/plan.hpp"
 #include "frame/candidates.hpp"
+#include "tries/merge.hpp"
+#include "tries/try.hpp"
 
 #ifndef LCOSD_SHARED_MEMORY
 extern __shared__ int shared_memory[];
@@ -36,13 +38,11 @@ struct Launch {
   Orders orders;
 };
 
-LCOSD_INLINE int draw(int* counter) { return from_lane(lane_index() == 0 ? atomicAdd(counter, 1) : 0, 0); }
-
-template <bool IsLong, bool Reviewed, class Work>
+template <bool IsLong, bool IsSoft, class Work>
 LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
   const Orders& orders = launch.orders;
   const Plan plan =
-      make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, LCOSD_ORDER}, IsLong, Reviewed, orders.capacity);
+      make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, LCOSD_ORDER}, IsLong, IsSoft, orders.capacity);
   const int warp = int(threadIdx.x / 32);
   int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
   int* global =
@@ -63,7 +63,7 @@ LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
             waiting = tier > 0 ? get(launch.progress + queued_for(tier)) : orders.frames;
   const long long deadline = clock64() + orders.cycles;
   do {
-    const int ticket = draw(launch.progress + drawn_by(tier));
+    const int ticket = take_ticket(launch.progress + drawn_by(tier));
     if (ticket >= waiting) return;
     const int frame = tier > 0 ? get(queue(tier) + ticket) : ticket;
     if (IsLong && orders.patience > 0) ws.give_up_at = clock64() + orders.patience;
@@ -72,32 +72,43 @@ LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
       atomicMax(launch.progress + kNanFromEnd, orders.frames - frame);
     if (status == kUnfinished) {
       const int next = interrupted(ws) ? orders.tiers : tier + 1;
-      put(queue(next) + draw(launch.progress + queued_for(next)), frame);
+      put(queue(next) + take_ticket(launch.progress + queued_for(next)), frame);
     }
   } while (!any(clock64() > deadline));
 }
 
 // These are not lambdas, because one that is not inlined puts the workspace in local memory.
-template <bool Reviewed>
+template <Build Kind>
 struct Decode {
   Settings settings;
+  Doubts doubts;
   const float* llr;
   Decisions out;
-  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int frame) const {
-    return decode_recorded<Reviewed>(ws, soft, settings, llr, out, frame);
+  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int item) const {
+    return decode_recorded<Kind>(ws, soft, settings, doubts, llr, out, item);
   }
 };
 
-template <bool Reviewed>
+template <Build Kind>
 struct Simulate {
   Settings settings;
+  Doubts doubts;
   Channel channel;
   unsigned long long first;
   int group_bits;
   long long* counters;
-  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int frame) const {
-    return simulate_frame<Reviewed>(ws, soft, settings, channel, first + unsigned(frame),
-                                    counters + (frame >> group_bits) * kCounters);
+  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int item) const {
+    const int frame = Kind == kPlain ? item : int(frame_of(ws.shape, settings, doubts, item));
+    return simulate_frame<Kind>(ws, soft, settings, doubts, item, channel, first + unsigned(frame),
+                                counters + (frame >> group_bits) * kCounters);
+  }
+};
+
+struct Try {
+  Settings settings;
+  Round round;
+  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace&, int item) const {
+    return make_try(ws, settings, round, item) ? kDone : kUnfinished;
   }
 };
 
@@ -110,8 +121,8 @@ struct List {
 };
 
 // So many must fit on a multiprocessor. Its 65,536 registers allow 168 a thread for three, and the long
-// launch of the reviewing kernels needs more.
-__device__ constexpr int least_blocks(bool is_long, bool reviewed) { return is_long && reviewed ? 2 : 3; }
+// launch with soft output needs more.
+__device__ constexpr int least_blocks(bool is_long, Build build) { return is_long && build == kSoft ? 2 : 3; }
 
 }  // namespace LCOSD_TARGET
 
@@ -120,42 +131,71 @@ __device__ constexpr int least_blocks(bool is_long, bool reviewed) { return is_l
       name(const int* code, int* scratch, int* progress, int* queues, LCOSD_TARGET::Orders orders, \
            lcosd::Settings settings, __VA_ARGS__)
 
-#define LCOSD_DECODE(name, is_long, reviewed)                                                              \
-  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, reviewed), const float* llr,                      \
-               unsigned char* codewords, unsigned char* messages, float* soft_weights, int* searches,      \
-               unsigned char* proven_ml, float* error_probability, float* bit_llrs) {                      \
-    const LCOSD_TARGET::Decode<reviewed> work = {                                                          \
-        settings,                                                                                          \
-        llr,                                                                                               \
-        {codewords, messages, soft_weights, searches, proven_ml, error_probability, bit_llrs}};            \
-    LCOSD_TARGET::run_frames<is_long, reviewed>({code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, \
-                                                work);                                                     \
+#define LCOSD_DOUBTS int *records, int *slots, int *count, int are_tried
+#define LCOSD_ROUND \
+  int *records, const int *slots, int *reports, int *next_slots, int *next_count, int done, int tries
+
+#define LCOSD_DECODE(name, is_long, build)                                                            \
+  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, lcosd::build), const float* llr,             \
+               unsigned char* codewords, unsigned char* messages, float* soft_weights, int* searches, \
+               unsigned char* proven_ml, float* error_probability, float* bit_llrs, LCOSD_DOUBTS) {   \
+    const LCOSD_TARGET::Decode<lcosd::build> work = {                                                 \
+        settings,                                                                                     \
+        {records, slots, count, 0, are_tried != 0},                                                   \
+        llr,                                                                                          \
+        {codewords, messages, soft_weights, searches, proven_ml, error_probability, bit_llrs}};       \
+    LCOSD_TARGET::run_frames<is_long, lcosd::build == lcosd::kSoft>(                                  \
+        {code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);                             \
   }
 
-#define LCOSD_SIMULATE(name, is_long, reviewed)                                                            \
-  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, reviewed), lcosd::Channel channel,                \
-               unsigned long long first, int group_bits, long long* counters) {                            \
-    const LCOSD_TARGET::Simulate<reviewed> work = {settings, channel, first, group_bits, counters};        \
-    LCOSD_TARGET::run_frames<is_long, reviewed>({code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, \
-                                                work);                                                     \
+#define LCOSD_SIMULATE(name, is_long, build)                                                         \
+  LCOSD_KERNEL(name, LCOSD_TARGET::least_blocks(is_long, lcosd::build), lcosd::Channel channel,      \
+               unsigned long long first, int group_bits, long long* counters, LCOSD_DOUBTS) {        \
+    const LCOSD_TARGET::Simulate<lcosd::build> work = {                                              \
+        settings, {records, slots, count, 0, are_tried != 0}, channel, first, group_bits, counters}; \
+    LCOSD_TARGET::run_frames<is_long, lcosd::build == lcosd::kSoft>(                                 \
+        {code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);                            \
   }
 
 // A program waits only for the kernels of its own job to compile.
 #ifdef LCOSD_WITH_DECODE
-LCOSD_DECODE(decode_short, false, false)
-LCOSD_DECODE(decode_long, true, false)
+LCOSD_DECODE(decode_short, false, kPlain)
+LCOSD_DECODE(decode_long, true, kPlain)
 #endif
 #ifdef LCOSD_WITH_SIMULATE
-LCOSD_SIMULATE(simulate_short, false, false)
-LCOSD_SIMULATE(simulate_long, true, false)
+LCOSD_SIMULATE(simulate_short, false, kPlain)
+LCOSD_SIMULATE(simulate_long, true, kPlain)
 #endif
-#ifdef LCOSD_WITH_DECODE_REVIEWED
-LCOSD_DECODE(decode_reviewed_short, false, true)
-LCOSD_DECODE(decode_reviewed_long, true, true)
+#ifdef LCOSD_WITH_DECODE_RETRYING
+LCOSD_DECODE(decode_retrying_short, false, kRetrying)
+LCOSD_DECODE(decode_retrying_long, true, kRetrying)
 #endif
-#ifdef LCOSD_WITH_SIMULATE_REVIEWED
-LCOSD_SIMULATE(simulate_reviewed_short, false, true)
-LCOSD_SIMULATE(simulate_reviewed_long, true, true)
+#ifdef LCOSD_WITH_SIMULATE_RETRYING
+LCOSD_SIMULATE(simulate_retrying_short, false, kRetrying)
+LCOSD_SIMULATE(simulate_retrying_long, true, kRetrying)
+#endif
+#ifdef LCOSD_WITH_DECODE_SOFT
+LCOSD_DECODE(decode_soft_short, false, kSoft)
+LCOSD_DECODE(decode_soft_long, true, kSoft)
+#endif
+#ifdef LCOSD_WITH_SIMULATE_SOFT
+LCOSD_SIMULATE(simulate_soft_short, false, kSoft)
+LCOSD_SIMULATE(simulate_soft_long, true, kSoft)
+#endif
+#ifdef LCOSD_WITH_TRIES
+// The host compiles these two for the sizes of a try. Nearly every try fills its list, so there is no short
+// launch.
+LCOSD_KERNEL(tries_long, 3, LCOSD_ROUND) {
+  const LCOSD_TARGET::Try work = {settings, {records, slots, reports, next_slots, next_count, done, tries}};
+  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);
+}
+
+extern "C" __global__ void tries_merge(lcosd::Settings settings, int frames, LCOSD_ROUND) {
+  const int place = int(blockIdx.x * (blockDim.x / 32) + threadIdx.x / 32);
+  if (place < frames)
+    LCOSD_TARGET::merge_reports(LCOSD_N, settings,
+                                {records, slots, reports, next_slots, next_count, done, tries}, place);
+}
 #endif
 #ifdef LCOSD_WITH_CANDIDATES
 // The size of the lists comes as min_list, so that one compilation serves all sizes.

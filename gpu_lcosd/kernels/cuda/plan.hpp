@@ -23,7 +23,7 @@ struct Place {
 struct Plan {
   Shape shape;
   Place frame, setup, trellis, transposed, pool;
-  Place saved, posterior;          // only where frames are reviewed
+  Place saved, posterior;          // only with soft output
   int shared_words, global_words;  // for each warp
   int warps;                       // in a block
 };
@@ -44,7 +44,7 @@ LCOSD_INLINE Shape shape_for(const Sizes& sizes, bool is_long, int capacity) {
   return s;
 }
 
-LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool reviewed, int capacity) {
+LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool is_soft, int capacity) {
   Plan plan;
   const Shape& s = plan.shape = shape_for(sizes, is_long, capacity);
   plan.shared_words = plan.global_words = 0;
@@ -56,7 +56,7 @@ LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool reviewed, int
     return place;
   };
   const int setup = setup_layout(s).size,
-            trellis = most(trellis_size(s), reviewed ? posterior_layout(s).size : 0);
+            trellis = most(trellis_size(s), is_soft ? posterior_layout(s).size : 0);
   plan.frame = reserve(frame_layout(s).size, true);
   // A large trellis would leave too few warps on a multiprocessor to hide any latency.
   if (trellis <= kSharedWords / 3) {
@@ -67,8 +67,8 @@ LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool reviewed, int
   }
   plan.posterior = plan.trellis;
   plan.transposed = reserve(transposed_size(s), false);
-  plan.saved = reserve(reviewed ? saved_layout(s).size : 0, false);
-  plan.pool = reserve(reviewed ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
+  plan.saved = reserve(is_soft ? saved_layout().size : 0, false);
+  plan.pool = reserve(is_soft ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
   plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
   return plan;
 }

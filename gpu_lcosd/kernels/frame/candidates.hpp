@@ -39,8 +39,7 @@ LCOSD_INLINE Status list_candidates(const Workspace& ws, const float* llr, const
   if (!read_frame(ws, llr + frame * s.n)) return kHasNan;
   decide_hard(ws);
   sort_positions(ws);
-  const Weights weights =
-      weigh_basis(ws, {kNoRule, 0, kAllStages, 0, kDecision, 1, 1}, eliminate(ws), kUnlimited);
+  const Weights weights = weigh_basis(ws, {kNoRule}, eliminate(ws), kUnlimited);
   const Goal goal = {kInfinity, -1, least(s.max_list, s.codewords), true};
   CandidateList list;
   const Verdict verdict =

@@ -1,6 +1,6 @@
 // One frame from end to end: recorded LLRs in and decisions out, or a frame number in and counts out.
 //
-// Both come in two builds, so that a plain decode pays nothing for retries and soft output.
+// A frame that is left for its tries writes nothing, and goes the same way again once they are over.
 #pragma once
 #include "channels/draw.hpp"
 #include "frame/review.hpp"
@@ -29,14 +29,21 @@ LCOSD_INLINE bool read_frame(const Workspace& ws, const float* llr) {
   return !any(kInfinityBits < largest);
 }
 
-template <bool Reviewed>
+template <Build Kind>
 LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                            float* bit_llrs) {
-  if constexpr (Reviewed) {
-    return review_frame(ws, soft, settings, bit_llrs);
-  } else {
-    Listing unused;
+                            const Doubts& doubts, long long item, float* bit_llrs) {
+  Listing unused;
+  if constexpr (Kind == kPlain) {
     return decode_frame(ws, settings, {}, unused);
+  } else if constexpr (Kind == kRetrying) {
+    if (doubts.are_tried)
+      return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape.n, kDecision));
+    Demands demands;
+    demands.dai_cut = settings.dai_cut;
+    const Outcome first = decode_frame(ws, settings, demands, unused);
+    return first.finished && defer_if_doubtful(ws, settings, doubts, item, first) ? deferred() : first;
+  } else {
+    return review_frame(ws, soft, settings, doubts, item, bit_llrs);
   }
 }
 
@@ -68,37 +75,42 @@ LCOSD_INLINE void write_codeword(const Workspace& ws, unsigned char* to) {
   if (n & 31) store_bits(to + (n & -32), get(word + (n >> 5)), n & 31);
 }
 
-template <bool Reviewed>
+template <Build Kind>
 LCOSD_INLINE Status decode_recorded(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                                    const float* llr, const Decisions& out, long long frame) {
+                                    const Doubts& doubts, const float* llr, const Decisions& out,
+                                    long long item) {
+  const long long frame = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
   const int n = ws.shape.n, k = ws.shape.k;
   sync();
   if (!read_frame(ws, llr + frame * n)) return kHasNan;
   float* const bit_llrs = settings.output == kBitLlrs ? out.bit_llrs + frame * n : nullptr;
-  const Outcome outcome = decide<Reviewed>(ws, soft, settings, bit_llrs);
+  const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, bit_llrs);
   if (!outcome.finished) return kUnfinished;
+  if (Kind != kPlain && outcome.is_deferred) return kDone;
   write_codeword(ws, out.codewords + frame * n);
   for (int first = 0; first < k; first += 32)
     store_bits(out.messages + frame * k + first, message_bits(ws, first), least(32, k - first));
   put(out.soft_weights + frame, float(outcome.weight) * power_of_two(-outcome.scale.exponent));
   put(out.searches + frame, outcome.searches);
   put(out.proven_ml + frame, (unsigned char)outcome.proven);
-  if (Reviewed && settings.output != kDecision) put(out.error_probability + frame, outcome.error_probability);
+  if (Kind == kSoft) put(out.error_probability + frame, outcome.error_probability);
   return kDone;
 }
 
 // Adds one frame to `counters`. The all-zero word is sent, so the decision is the error pattern.
-template <bool Reviewed>
+template <Build Kind>
 LCOSD_INLINE Status simulate_frame(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                                   const Channel& channel, unsigned long long frame, long long* counters) {
+                                   const Doubts& doubts, long long item, const Channel& channel,
+                                   unsigned long long frame, long long* counters) {
   sync();
   const long long tilt = draw_frame(ws, channel, frame);
-  const Outcome outcome = decide<Reviewed>(ws, soft, settings, nullptr);
+  const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, nullptr);
   if (!outcome.finished) return kUnfinished;
+  if (Kind != kPlain && outcome.is_deferred) return kDone;
   add_to(counters + kSearches, outcome.searches);
   if (tilt != 0) add_to(counters + kTiltSum, tilt);
   if (settings.rule == kRank || settings.last_stage != kAllStages) return kDone;
-  const bool erasing = Reviewed && settings.output != kDecision;
+  const bool erasing = Kind == kSoft;
   const bool erased = erasing && outcome.error_probability > settings.erase_above;
   if (erased) add_to(counters + kErasures, 1);
   int wrong = 0;

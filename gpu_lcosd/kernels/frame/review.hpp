@@ -1,96 +1,67 @@
-// A decode with retries, soft output or both.
+// A decode with soft output.
 //
-// It is a series of decodes: the first, on the true LLRs; then the retries; and then, if soft output cannot
-// use the first one's list, one more on the true LLRs. They share one loop, since a GPU inlines every call.
+// It is the first list, and then, if soft output cannot use that one, a second. They share one loop, since a
+// GPU inlines every call. A doubtful frame leaves after the first, and comes back for the second after its
+// tries.
 #pragma once
-#include "frame/retries.hpp"
 #include "soft/bit_llrs.hpp"
+#include "tries/record.hpp"
 
 namespace LCOSD_TARGET {
 
-LCOSD_INLINE bool needs_review(const Settings& settings) {
-  return settings.retries > 0 || settings.output != kDecision;
-}
-
-LCOSD_INLINE void copy_llrs(const Shape& shape, int* to, const int* from) {
-  sync();
+LCOSD_INLINE bool have_same_word(const Shape& shape, const int* one, const int* other) {
+  int differing = 0;
   LCOSD_ROLLED
-  for (int start = 0; start < shape.n; start += kLanes) store(to + start, load(from + start));
-  sync();
+  for (int w = 0; w < packed_words(shape.n); ++w) differing |= get(one + w) ^ get(other + w);
+  return differing == 0;
 }
 
-LCOSD_INLINE void copy_word(const Shape& shape, int* to, const int* from) {
-  sync();
-  LCOSD_ROLLED
-  for (int w = 0; 32 * w < shape.n; ++w) put(to + w, get(from + w));
-  sync();
-}
-
-enum Pass { kFirst, kRetry, kRelist, kNoPass };
-
-LCOSD_INLINE Demands demands_of(const Shape& shape, const Settings& settings, Pass pass) {
-  if (pass == kRetry) return {};
-  if (settings.output == kDecision) return {false, true};
+LCOSD_INLINE Demands demands_of(const Shape& shape, const Settings& settings, bool is_second) {
   // With no rule, a decision needs no more than the trivial rule's list, but soft output uses it all.
-  const int wanted = pass == kRelist && settings.rule == kNoRule ? shape.max_list : settings.min_list;
-  const int min_list = least(wanted, least(shape.max_list, shape.codewords));
-  return {true, true, min_list, pass == kRelist || min_list > 1 ? kForMasses : kForDecision};
+  const int for_masses =
+      settings.rule == kNoRule ? shape.max_list : most(settings.min_list, settings.soft_list);
+  const int min_list =
+      least(is_second ? for_masses : settings.min_list, least(shape.max_list, shape.codewords));
+  return {true, true, min_list, is_second || min_list > 1 ? kForMasses : kForDecision, settings.dai_cut};
 }
 
 // As decode_frame. It writes `bit_llrs` if the settings ask for them, and then only if it finishes.
 LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                                  float* bit_llrs) {
+                                  const Doubts& doubts, long long item, float* bit_llrs) {
   const Shape& s = ws.shape;
-  const bool is_soft = settings.output != kDecision;
   const Outcome unfinished = {};
   if (settings.output == kBitLlrs && s.room == kShortLists) return unfinished;
 
   Outcome best = {};
   Listing listing = {};
-  Posterior posterior;
-  bool suspect = false, improved = false, must_relist = false;
-  int attempts = 0;
+  // The decision is the first find.
+  Finds finds = {soft.decision, 1, packed_words(s.n)};
+  if (doubts.are_tried) {
+    const Record record(doubts.records, int(item), s.n, settings.output);
+    best = outcome_of_tries(ws, record);
+    finds = record.finds;
+  }
   LCOSD_ROLLED
-  for (Pass pass = kFirst; pass != kNoPass;) {
-    const Outcome found = decode_frame(ws, settings, demands_of(s, settings, pass), listing);
+  for (bool is_second = doubts.are_tried;; is_second = true) {
+    const Outcome found = decode_frame(ws, settings, demands_of(s, settings, is_second), listing);
     if (!found.finished) return unfinished;
-    if (pass == kFirst) {
-      best = found;
-      suspect = settings.retries > 0 && may_be_doubtful(ws, found);
-      if (!suspect && !is_soft) return best;
-      copy_word(s, soft.saved_word, ws.word);
-      must_relist = settings.rule == kNoRule || (listing.weights.clips_masses && found.searches > 1);
-    }
-    if (pass == kRetry) {
-      best.searches += found.searches;
-      const int weight = weight_of_word(ws, soft.saved_llr, ws.word, best.scale);
-      if (weight < best.weight) {
-        copy_word(s, soft.saved_word, ws.word);
-        best.weight = weight;
-        improved = true;
-      }
-      if (interrupted(ws)) return unfinished;
-    } else if (pass == kRelist || suspect || !must_relist) {
-      posterior = find_posterior(ws, soft, listing, improved);
-      if (pass == kRelist) break;
-    }
-
-    const Floats doubt = posterior.unlisted - Nats(best.scale).of_weight(posterior.weight - best.weight);
-    if (suspect && attempts < settings.retries && is_worth_retrying(doubt, attempts + 1)) {
-      if (attempts == 0) copy_llrs(s, soft.saved_llr, ws.llr);
-      shake_llrs(ws, soft, ++attempts);
-      pass = kRetry;
-    } else {
-      if (attempts > 0) copy_llrs(s, ws.llr, soft.saved_llr);
-      pass = is_soft && (must_relist || attempts > 0) ? kRelist : kNoPass;
-    }
+    if (is_second) break;
+    best = found;
+    if (defer_if_doubtful(ws, settings, doubts, item, found)) return deferred();
+    put(finds.entry(0), found.weight);
+    add_hard_decisions(ws, finds.entry(0) + 1, ws.word);
+    const bool is_too_short = settings.rule == kNoRule || found.searches <= settings.soft_list;
+    if (!is_too_short && !(listing.weights.clips_masses && found.searches > 1)) break;
   }
 
-  if (is_soft) best.error_probability = posterior.error_probability();
+  add_hard_decisions(ws, ws.word, ws.word);
+  const bool is_winner = have_same_word(s, ws.word, finds.flips(0));
+  add_hard_decisions(ws, ws.word, finds.flips(0));
+  const Posterior posterior = find_posterior(ws, soft, listing, finds, is_winner);
+  best.error_probability = posterior.error_probability();
   if (settings.output == kBitLlrs && s.room != kShortLists &&
-      !write_bit_llrs(ws, soft, listing, posterior, improved ? soft.saved_word : ws.word, bit_llrs))
+      !write_bit_llrs(ws, soft, listing, finds, posterior, bit_llrs))
     return unfinished;
-  copy_word(s, ws.word, soft.saved_word);
   return best;
 }
 

@@ -103,6 +103,9 @@ LCOSD_INLINE void scale_float(int* word, float factor) {
 LCOSD_INLINE void add_to(long long* counter, long long amount) {
   if (lane_index() == 0) atomicAdd((unsigned long long*)counter, (unsigned long long)amount);
 }
+LCOSD_INLINE int take_ticket(int* counter) {
+  return from_lane(lane_index() == 0 ? atomicAdd(counter, 1) : 0, 0);
+}
 LCOSD_INLINE void store_bits(unsigned char* to, int bits, int count) {
   if (lane_index() < count) write(to + lane_index(), (unsigned char)mask_of(bits));
 }

@@ -21,6 +21,7 @@
 //   get, put, toggle         one value in memory; scale_float multiplies the float there
 //   read, write              the same for each of the kThreads threads that share the lanes, by thread_index
 //   toggle_shared            a toggle by one thread, of a word that others may toggle too
+//   take_ticket              adds 1 to a counter that all threads or warps share, and gives its old value
 //   share_ones               has some thread visit the index of each one in a word
 //   sync                     must separate two lanes' uses of one address, unless both read
 #pragma once

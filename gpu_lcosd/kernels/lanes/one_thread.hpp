@@ -28,6 +28,7 @@ LCOSD_INLINE void share_ones(int bits, Visit visit) {
 }
 LCOSD_INLINE void scale_float(int* word, float factor) { *word = bits_of(float_from_bits(*word) * factor); }
 LCOSD_INLINE void add_to(long long* counter, long long amount) { *counter += amount; }
+LCOSD_INLINE int take_ticket(int* counter) { return __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED); }
 
 // One byte for each of the low `count` bits, at most 32.
 LCOSD_INLINE void store_bits(unsigned char* to, int bits, int count) {

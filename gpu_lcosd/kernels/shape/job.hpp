@@ -3,23 +3,51 @@
 
 namespace lcosd {
 
-// The numbering is that of Rule, Stage and Output in settings.py, and of Counter in backends/protocol.py.
+// The numbering is that of Rule, Stage and Output in settings/kernel.py, and of Counter in
+// backends/protocol.py.
 enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };  // how a frame's threshold is found
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
 enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kErasures, kUndetected, kCounters };
 
 struct Settings {
-  int rule;           // a Rule
-  float threshold;    // for kThreshold, in the units of the LLRs; 0 is the trivial rule
-  int last_stage;     // benchmarks end a frame early to time the stages
-  int retries;        // the most further bases for a doubtful frame
-  int output;         // an Output
-  int min_list;       // with soft output, the stopping rule waits for this many candidates
-  float erase_above;  // with soft output, a simulation erases a frame whose error probability is higher
+  int rule;                     // a Rule
+  float threshold = 0;          // for kThreshold, in the units of the LLRs; 0 is the trivial rule
+  int last_stage = kAllStages;  // benchmarks end a frame early to time the stages
+  int retries = 0;              // the most tries for a doubtful frame
+  int output = kDecision;       // an Output
+  int min_list = 1;             // with soft output, the stopping rule waits for this many candidates
+  float erase_above = 1;  // with soft output, a simulation erases a frame whose error probability is higher
+  int persistence = 1;    // the tries for a frame whose doubt is 1
+  int least_retries = 0;  // the tries for any frame that is not proven ML
+  int dai_cut = 0;    // so many eighths of DAI's threshold, or of 10 nats if that is less, are taken off it
+  int soft_list = 0;  // soft output, but not the decision, waits for this many candidates
 };
 
-// A series of noisy all-zero frames. KERNEL_LAYOUT in channels/channel.py has the same fields.
+// The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before
+// it.
+enum Build { kPlain, kRetrying, kSoft };
+
+// Where a pass over frames leaves the doubtful ones, or takes them up again.
+struct Doubts {
+  int* records;  // as in shape/tries_layout.hpp
+  int* slots;    // of the records that wait for the first round
+  int* count;
+  long long first_frame;  // a record's frame counts from this one
+  bool are_tried;         // the pass then goes over the records, and finishes their frames
+};
+
+// Some of the frames of one round of tries. Each makes the tries from `done` + 1 to `done` + `tries`.
+struct Round {
+  int* records;
+  const int* slots;
+  int* reports;  // by frame, and then by try
+  int* next_slots;
+  int* next_count;
+  int done, tries;
+};
+
+// A series of noisy all-zero frames. KERNEL_LAYOUT in channels/in_kernels.py has the same fields.
 struct Channel {
   unsigned key_low, key_high;
   int kind;             // channels/draw.hpp chooses by it
@@ -37,6 +65,14 @@ struct Decisions {
   unsigned char* proven_ml;
   float* error_probability;  // these two only as Settings::output asks
   float* bit_llrs;
+};
+
+// A row for each frame that was drawn.
+struct Transmitted {
+  unsigned char* codewords;
+  unsigned char* messages;
+  float* llr;
+  long long* tilt_sums;
 };
 
 // The start of each frame's list, in lexicographic order of the flips.

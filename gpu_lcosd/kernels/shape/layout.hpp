@@ -104,7 +104,7 @@ LCOSD_INLINE Shape make_order_shape(int n, int k, int order, int patterns, int t
 // guess. A node's index must leave kIndexBits free in a word.
 LCOSD_INLINE int full_capacity(int max_list) { return least(6 * max_list + 2048, (1 << 22) - 2 * kPad); }
 
-// The code, as backends/tables.py packs it. H is systematic: each position is either the unit
+// The code, as codes/tables.py packs it. H is systematic: each position is either the unit
 // column of a row, or one of k slots.
 struct CodeTables {
   const int* checks;     // [words][n_pad] the column of each position

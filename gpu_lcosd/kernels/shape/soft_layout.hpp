@@ -1,4 +1,4 @@
-// Where the arrays of soft output and retries lie. A plain decode has no room for them.
+// Where the arrays of soft output lie. A plain decode has no room for them.
 //
 // Soft output gives each bit a *seat*: first kPad seats for the local bits, then the information bits, and
 // then the rows of the left part. A candidate's flips are then its state, information bits and column.
@@ -12,10 +12,10 @@ LCOSD_INLINE int all_seats(const Shape& s) { return right_seats(s) + 32 * s.word
 
 // Offsets of the arrays that outlast a search.
 struct SavedLayout {
-  int llr, word, size;
+  int decision, stray_total, stray_partial, size;
 };
 
-LCOSD_INLINE SavedLayout saved_layout(const Shape& s) { return {0, s.n_pad, s.n_pad + kPad}; }
+LCOSD_INLINE SavedLayout saved_layout() { return {0, 2 * kPad, 3 * kPad, 4 * kPad}; }
 
 // Offsets of the arrays that begin once the search has ended. They may lie over the trellis.
 struct PosteriorLayout {

@@ -71,11 +71,44 @@ LCOSD_INLINE void find_root_pattern(const Workspace& ws, const SoftSpace& soft, 
               [&](int bit) { toggle_column(ws, bits.root_pattern + left_word, bit); });
 }
 
+// Fills `pattern`.
+LCOSD_INLINE void seat_candidate(const Workspace& ws, const BitSpace& bits, const CandidateList& list,
+                                 int index) {
+  const int words = all_seats(ws.shape) / 32;
+  for (int start = 0; start < words; start += kLanes)
+    store(bits.pattern + start, load(bits.root_pattern + start, lanes_before(start, words)));
+  sync();
+  visit_flips(ws, list, index, [&](int bit) {
+    toggle_bit(bits.pattern, kPad + bit);
+    toggle(bits.pattern, get(ws.info_state + bit));
+    toggle_column(ws, bits.pattern + right_seats(ws.shape) / 32, bit);
+  });
+}
+
+LCOSD_INLINE void seat_stray(const Workspace& ws, const SoftSpace& soft, const BitSpace& bits,
+                             int first_local, const int* flips) {
+  LCOSD_ROLLED
+  for (int first = 0; first < all_seats(ws.shape); first += 32) {
+    int word = 0;
+    LCOSD_ROLLED
+    for (int bit = 0; bit < 32; bit += kLanes) {
+      const Seats seats = seats_at(ws, first_local, first + bit);
+      const int differs =
+          ballot(seats.taken & bits_at(flips, seats.position)) ^ ballot(load(soft.by_seat + first + bit) < 0);
+      word |= shift_left(differs, bit);
+    }
+    put(bits.pattern + first / 32, word);
+  }
+  sync();
+}
+
 // Returns false if it was interrupted.
 LCOSD_STAGE bool add_up_listed(const Workspace& ws, const SoftSpace& soft, const BitSpace& bits,
-                               const Listing& listing, Floats per_weight, Floats cooled_per_weight) {
+                               const Listing& listing, const Finds& finds, const Posterior& posterior) {
   const CandidateList& list = listing.list;
   const int seats = all_seats(ws.shape), right = right_seats(ws.shape);
+  const Floats per_weight = Nats(listing.weights.scale).per_weight;
+  const Floats cooled_per_weight = per_weight * posterior.cooling.factor;
   for (int start = 0; start < seats; start += kLanes) {
     bits.totals.clear(start);
     bits.partials.clear(start);
@@ -84,19 +117,15 @@ LCOSD_STAGE bool add_up_listed(const Workspace& ws, const SoftSpace& soft, const
   LCOSD_ROLLED
   for (int round = 0; round < 2; ++round) {
     LCOSD_ROLLED
-    for (int index = 0; index < list.count; ++index) {
+    for (int index = 0; index < list.count + posterior.finds; ++index) {
       if (index % 1024 == 1023 && interrupted(ws)) return false;
-      const int partial = get(list.partial + index), total = get(list.total + index);
+      const int find = index - list.count;
+      const int partial = get(find < 0 ? list.partial + index : soft.stray_partial + find);
+      const int total = get(find < 0 ? list.total + index : soft.stray_total + find);
       if (total == kInfinity) continue;
       sync();
-      for (int start = 0; start < seats / 32; start += kLanes)
-        store(bits.pattern + start, load(bits.root_pattern + start, lanes_before(start, seats / 32)));
-      sync();
-      visit_flips(ws, list, index, [&](int bit) {
-        toggle_bit(bits.pattern, kPad + bit);
-        toggle(bits.pattern, get(ws.info_state + bit));
-        toggle_column(ws, bits.pattern + right / 32, bit);
-      });
+      if (find < 0) seat_candidate(ws, bits, list, index);
+      else seat_stray(ws, soft, bits, listing.weights.first_local, finds.flips(find));
       LCOSD_ROLLED
       for (int start = 0; start < seats; start += kLanes) {
         const Mask differs = mask_at(bits.pattern, start);
@@ -172,13 +201,12 @@ LCOSD_INLINE Floats unlisted_mass_at(const Workspace& ws, const SoftSpace& soft,
 
 // Returns false if it was interrupted, with nothing written.
 LCOSD_INLINE bool write_bit_llrs(const Workspace& ws, const SoftSpace& soft, const Listing& listing,
-                                 Posterior posterior, const int* word, float* out) {
+                                 const Finds& finds, Posterior posterior, float* out) {
   const Shape& s = ws.shape;
-  if (!posterior.by_trellis) find_unlisted_by_trellis(ws, soft, listing, word, posterior);
+  if (!posterior.by_trellis) find_unlisted_by_trellis(ws, soft, listing, posterior);
   const BitSpace bits = make_bit_space(ws);
   const Nats nats(listing.weights.scale);
-  if (!add_up_listed(ws, soft, bits, listing, nats.per_weight, nats.per_weight * posterior.cooling.factor))
-    return false;
+  if (!add_up_listed(ws, soft, bits, listing, finds, posterior)) return false;
   if (!posterior.lists_all) find_local_masses(ws, soft, bits);
 
   const Floats all_listed = log_sum(posterior.listed, 0.f);
@@ -201,7 +229,7 @@ LCOSD_INLINE bool write_bit_llrs(const Workspace& ws, const SoftSpace& soft, con
   sync();
   for (int start = 0; start < s.n; start += kLanes) {
     const Ints sureness = load(soft.by_position + start, lanes_before(start, s.n));
-    store_exactly((int*)out + start, sureness ^ only(mask_at(word, start), Ints(kSignBit)), s.n - start);
+    store_exactly((int*)out + start, sureness ^ only(mask_at(ws.word, start), Ints(kSignBit)), s.n - start);
   }
   return true;
 }

@@ -93,6 +93,19 @@ LCOSD_INLINE Floats ordered_log_product(int count, Factors factors) {
   });
 }
 
+// The mean mass of the patterns that meet n - k random checks. It can leave each bit's odds in `all_odds`.
+LCOSD_STAGE Floats mass_under_random_checks(const Workspace& ws, int* all_odds = nullptr) {
+  const int n = ws.shape.n, *const llr = ws.llr;
+  const Floats every_pattern = ordered_log_product(n, [&](int start) {
+    const Mask live = lanes_before(start, n);
+    const Ints odds = only(live, bits_of(decay(floats_from_bits(load(llr + start, live)))));
+    if (all_odds) store(all_odds + start, odds);
+    return 1.f + floats_from_bits(odds);
+  });
+  sync();
+  return every_pattern - to_floats(Ints(ws.shape.rows)) * kLn2;
+}
+
 // In each lane, a sum of up to 2^20 terms from 0 to 1. It is in fixed point, so the order of the terms, which
 // differs from target to target, cannot change it.
 struct MassSum {

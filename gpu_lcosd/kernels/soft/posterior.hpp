@@ -6,9 +6,9 @@
 // the trellis with every weight times a *cooling* factor c < 1, which evens the masses out. A pattern of
 // partial weight g >= G has e^-g <= e^-(1 - c) G * e^-c g, so the last gives an upper bound.
 #pragma once
-#include "search/search.hpp"
 #include "soft/mass_transform.hpp"
 #include "soft/mass_trellis.hpp"
+#include "soft/strays.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -27,6 +27,7 @@ struct Posterior {
   int weight = 0;  // the decision's
   Floats listed = kLogOfZero, unlisted = kLogOfZero;
   bool lists_all = false;
+  int finds = 0;            // if any of them is a stray
   bool by_trellis = false;  // only then are the seats taken, and the next two set
   Floats left_part = 0.f;   // the mean mass of a random left part
   Cooling cooling = {1.f, 0.f};
@@ -37,17 +38,11 @@ struct Posterior {
   }
 };
 
-// The mean mass of the patterns that meet n - k random checks. It can leave each bit's odds in `all_odds`.
-LCOSD_STAGE Floats mass_under_random_checks(const Workspace& ws, int* all_odds = nullptr) {
-  const int n = ws.shape.n, *const llr = ws.llr;
-  const Floats every_pattern = ordered_log_product(n, [&](int start) {
-    const Mask live = lanes_before(start, n);
-    const Ints odds = only(live, bits_of(decay(floats_from_bits(load(llr + start, live)))));
-    if (all_odds) store(all_odds + start, odds);
-    return 1.f + floats_from_bits(odds);
-  });
-  sync();
-  return every_pattern - to_floats(Ints(ws.shape.rows)) * kLn2;
+LCOSD_INLINE Floats log_mass_with_strays(const int* weights, int count, const int* of_strays,
+                                         const Posterior& posterior, Floats per_weight) {
+  const Floats listed = log_mass_of(weights, count, posterior.weight, per_weight);
+  if (posterior.finds == 0) return listed;
+  return log_sum(listed, log_mass_of(of_strays, posterior.finds, posterior.weight, per_weight));
 }
 
 // Gives the weight kInfinity to every candidate but the listed codewords other than the decision, and
@@ -116,7 +111,7 @@ LCOSD_INLINE bool find_unlisted_quickly(const Workspace& ws, const SoftSpace& so
 }
 
 LCOSD_STAGE void find_unlisted_by_trellis(const Workspace& ws, const SoftSpace& soft, const Listing& listing,
-                                          const int* word, Posterior& posterior) {
+                                          Posterior& posterior) {
   constexpr int kMostCoolings = 8;
   constexpr float kCoolingStep = 0.7f;
   constexpr float kCooledWeight = 48.f;  // the decision's, at most: a heavier one drowns in the rows' floor
@@ -124,7 +119,7 @@ LCOSD_STAGE void find_unlisted_by_trellis(const Workspace& ws, const SoftSpace& 
   const Shape& s = ws.shape;
   const Verdict& verdict = listing.verdict;
   const Nats nats(listing.weights.scale);
-  take_seats(ws, soft, listing.weights, word);
+  take_seats(ws, soft, listing.weights);
   posterior.by_trellis = true;
   if (posterior.lists_all) return;
   const int* const left = soft.by_seat + right_seats(s);
@@ -144,8 +139,9 @@ LCOSD_STAGE void find_unlisted_by_trellis(const Workspace& ws, const SoftSpace& 
     sync();
     const LocalMass local = mass_of_other_patterns(ws, soft);
     const Floats all = local.logarithm + weight * cooling.factor;
-    const Floats share = share_left(all, log_mass_of(listing.list.partial, listing.list.count,
-                                                     posterior.weight, nats.per_weight * cooling.factor));
+    const Floats share =
+        share_left(all, log_mass_with_strays(listing.list.partial, listing.list.count, soft.stray_partial,
+                                             posterior, nats.per_weight * cooling.factor));
     posterior.unlisted =
         lower(cooling.undone(all + logarithm(share)) + posterior.left_part, posterior.unlisted);
     const bool resolved = !local.is_floor && shared_value(share) > kLeastShare;
@@ -154,25 +150,32 @@ LCOSD_STAGE void find_unlisted_by_trellis(const Workspace& ws, const SoftSpace& 
   }
 }
 
-// The decision is the workspace's word; or with `has_lighter` the saved one, which the list does not hold.
+// The decision is the workspace's word, and the first of the finds. `is_winner` says whether it won the list.
 LCOSD_INLINE Posterior find_posterior(const Workspace& ws, const SoftSpace& soft, Listing& listing,
-                                      bool has_lighter) {
+                                      const Finds& finds, bool is_winner) {
   complete_listing(ws, listing);
   CandidateList& list = listing.list;
   const Verdict& verdict = listing.verdict;
-  const Scale& scale = listing.weights.scale;
   const int winner_partial = get(list.partial + verdict.winner);
   sync();
-  const int others = keep_other_listed(list, verdict, !has_lighter);
+  int others = keep_other_listed(list, verdict, is_winner);
   if (others == 0) list.count = 0;
 
   Posterior posterior;
-  posterior.weight = has_lighter ? weight_of_word(ws, ws.llr, soft.saved_word, scale) : verdict.best;
-  posterior.listed = log_mass_of(list.total, list.count, posterior.weight, Nats(scale).per_weight);
+  posterior.weight = verdict.best;
+  if (!is_winner || finds.room > 1) {
+    const Placed placed = place_finds(ws, soft, listing, finds);
+    posterior.weight = placed.decision_weight;
+    posterior.finds = placed.strays > 0 ? finds.room : 0;
+    others += placed.strays - placed.had_decision;
+  }
+  posterior.listed = log_mass_with_strays(list.total, list.count, soft.stray_total, posterior,
+                                          Nats(listing.weights.scale).per_weight);
   posterior.lists_all = others + 1 >= ws.shape.codewords;
   if (posterior.lists_all) return posterior;
-  if (has_lighter || !find_unlisted_quickly(ws, soft, listing, winner_partial, others, posterior))
-    find_unlisted_by_trellis(ws, soft, listing, has_lighter ? soft.saved_word : ws.word, posterior);
+  if (!is_winner || posterior.finds > 0 ||
+      !find_unlisted_quickly(ws, soft, listing, winner_partial, others, posterior))
+    find_unlisted_by_trellis(ws, soft, listing, posterior);
   return posterior;
 }
 

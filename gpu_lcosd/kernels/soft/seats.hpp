@@ -6,21 +6,23 @@
 
 namespace LCOSD_TARGET {
 
-// What soft output and retries need beside the workspace.
+// What soft output needs beside the workspace.
 struct SoftSpace {
-  int* saved_llr;   // [position] the true LLRs, while retries shake the workspace's
-  int* saved_word;  // the decision so far, packed
-  int* rows;        // two, of a float for each state
+  int* decision;       // as a find, for a frame that has no record
+  int* stray_total;    // [find] see soft/strays.hpp
+  int* stray_partial;  // [find]
+  int* rows;           // two, of a float for each state
   int* by_position;
   int* by_seat;
   int* odds;  // [seat] e^-reliability, for the most reliable bits
 };
 
 LCOSD_INLINE SoftSpace make_soft_space(const Shape& shape, int* saved, int* posterior) {
-  const SavedLayout kept = saved_layout(shape);
+  const SavedLayout kept = saved_layout();
   const PosteriorLayout at = posterior_layout(shape);
-  return {saved + kept.llr,           saved + kept.word,      posterior + at.rows,
-          posterior + at.by_position, posterior + at.by_seat, posterior + at.odds};
+  return {saved + kept.decision, saved + kept.stray_total,   saved + kept.stray_partial,
+          posterior + at.rows,   posterior + at.by_position, posterior + at.by_seat,
+          posterior + at.odds};
 }
 
 struct Seats {
@@ -51,23 +53,12 @@ LCOSD_INLINE Ints flips_of(const int* word, Ints llr, int start) {
   return only(mask_at(word, start), Ints(kSignBit)) ^ only(is_negative(llr), Ints(kSignBit));
 }
 
-LCOSD_INLINE int weight_of_word(const Workspace& ws, const int* llrs, const int* word, const Scale& scale) {
-  Ints sum = 0;
-  LCOSD_ROLLED
-  for (int start = 0; start < ws.shape.n; start += kLanes) {
-    const Ints llr = load(llrs + start, lanes_before(start, ws.shape.n));
-    sum = sum + only(flips_of(word, llr, start) < 0, scale.weight_of(magnitude(llr)));
-  }
-  return reduce_sum(sum);
-}
-
 // An empty seat gets a bit that is sure.
-LCOSD_STAGE void take_seats(const Workspace& ws, const SoftSpace& soft, const Weights& weights,
-                            const int* word) {
+LCOSD_STAGE void take_seats(const Workspace& ws, const SoftSpace& soft, const Weights& weights) {
   const Nats nats(weights.scale);
   for (int start = 0, n = ws.shape.n; start < n; start += kLanes) {
     const Ints llr = load(ws.llr + start, lanes_before(start, n));
-    store(soft.by_position + start, bits_of(nats.of_llr(llr)) | flips_of(word, llr, start));
+    store(soft.by_position + start, bits_of(nats.of_llr(llr)) | flips_of(ws.word, llr, start));
   }
   sync();
   LCOSD_ROLLED

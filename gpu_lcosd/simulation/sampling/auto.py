@@ -1,9 +1,7 @@
 """For each point, plain sampling if errors are common and importance sampling if they are rare."""
 
 from contextlib import closing
-from dataclasses import replace
 
-from ...backends.protocol import Counter
 from ..experiment import Experiment
 from ..pace import Pace, uncounted
 from ..workers import Workers
@@ -29,10 +27,10 @@ class Auto:
         """The probe has noise of its own, so that the choice cannot bias the counts."""
         if self._importance.obstacle(experiment):
             return Plain()
-        probe, errors = ChannelFrames(replace(experiment, ranks=False), experiment.channel_for("probe")), 0
-        with closing(uncounted(probe, PROBE_FRAMES, workers, Pace.of(experiment, workers))) as batches:
-            for outcomes in batches:
-                errors += int(outcomes.counters[:, Counter.FRAME_ERRORS].sum())
+        probe, errors = ChannelFrames(experiment, experiment.channel_for("probe")), 0
+        with closing(uncounted(probe, PROBE_FRAMES, workers, Pace(experiment, workers))) as batches:
+            for batch in batches:
+                errors += int(batch.outcomes.counts["frame_errors"].sum())
                 if errors >= PROBE_ERRORS:
                     return Plain()
         return self._importance

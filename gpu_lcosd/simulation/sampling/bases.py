@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
-from ...backends.cpu import chosen_instruction_set, usable_cores
 from ...channels.reliability import Reals
 from ...codes import Code, gf2
+from ...processor import chosen_instruction_set, usable_cores
 from .hardness import Hardness
 
 Indices = NDArray[np.int32]

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...analysis.tilts import LEAST_FER, Tilts, has_errors
-from ...backends.protocol import Backend
 from ...channels import Awgn
 from ...channels.channel import MIXTURE_NOISE_VERSION, noise_key
 from ...channels.reliability import Reals
 from ...codes import Code
+from ...decoders import OpenDecoder
 from ...errors import notify
 from ...results.intervals import Interval, mixture_interval
 from ...results.tally import Tally
 from ...spectrum import Spectrum, Survey
-from ..batch import Outcomes, Source
+from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
 from ..workers import Workers
 from .bases import Bases
@@ -26,7 +26,7 @@ from .mixture import Family, Mixture
 from .pilot import run_pilot
 from .plain import ChannelFrames
 from .rivals import Rivals
-from .sampler import AwgnSampler
+from .sampler import AwgnSampler, reach_of
 from .scouts import climb
 
 # The spectrum is searched for the first of these, in seconds of a nominal core, and for the later ones
@@ -65,9 +65,9 @@ class WholeTilts(Tilts):
 class UnweightedFrames(ChannelFrames):
     """The channel's own frames, for a point whose errors are too rare to weigh."""
 
-    def run(self, backend: Backend, first: int, frames: int, group_bits: int) -> Outcomes:
-        outcomes = super().run(backend, first, frames, group_bits)
-        return outcomes._replace(weights=np.ones(frames), terms={"channel_frames": 1.0})
+    def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
+        outcomes = super().run(task, decoder, threads)
+        return outcomes._replace(weights=np.ones(task.frames), terms={"channel_frames": 1.0})
 
 
 def _too_rare(experiment: Experiment) -> Source:
@@ -95,11 +95,12 @@ class Importance(AwgnSampler):
             return _too_rare(experiment)
         if (code, seed) not in self._spectra:
             self._spectra = {(code, seed): Spectra(code, seed, workers.local_threads)}
-        spectra, bases = self._spectra[code, seed], Bases.of(code, experiment.problem.delta)
+        reach = reach_of(experiment)
+        spectra, bases = self._spectra[code, seed], Bases.of(code, reach.problem.delta)
         key = partial(noise_key, code, experiment.ebn0_db, seed)
         scouts = [
             climb(ladder, key(f"scouts {index}"), workers.local_threads)
-            for index, ladder in enumerate(ladders_for(experiment, bases))
+            for index, ladder in enumerate(ladders_for(reach, bases, channel.sigma))
         ]
         families: tuple[Family, ...] = (
             WholeTilts(code.n, channel.sigma),
@@ -107,9 +108,9 @@ class Importance(AwgnSampler):
         )
 
         def evenly(spectrum: Spectrum) -> Mixture:
-            rivals = Rivals(spectrum, channel, experiment.settings.stops_early)
+            rivals = Rivals(spectrum, channel, reach.stops_early)
             shares = np.ones(sum(map(len, families)) + len(rivals), np.int64)
-            return Mixture(experiment, key("mixture"), bases, families, rivals, shares)
+            return Mixture(experiment, reach, key("mixture"), bases, families, rivals, shares)
 
         mixture = evenly(spectra.after(0))
         findings, effort = run_pilot(mixture, scouts, workers), 0

@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..experiment import Experiment
+from ...decoders import Reach
 from .bases import Bases
 from .hardness import hardness_of
 from .ladder import Ladder
 
 # In nats above the level of a full list.
 LEVELS_ABOVE = (1, 2, 3, 4, 5.5, 7)
-# Retries mend the frames just beyond the list, and leave those further out.
-RETRY_LEVELS_ABOVE = (9, 12)
+# Retries mend the frames just beyond the list, and leave those further out. Thousands of them go further.
+RETRY_LEVELS_ABOVE, MANY_RETRIES, MANY_RETRIES_LEVELS_ABOVE = (9, 12), 1024, (15, 18)
 # A frame that no basis mends is noisy far beyond its right part.
 RETRY_MORE_BITS, RETRY_WIDER_LEVELS_ABOVE = (10, 30), (4, 8, 11, 15)
 # A list this short can be lost to one or two wrong bits, of which ln Z says little.
 SHORT_LIST, SHORT_LIST_ERRORS = 256, 3
 
 
-def ladders_for(experiment: Experiment, bases: Bases) -> list[Ladder]:
-    problem, sigma = experiment.problem, experiment.channel.sigma
+def ladders_for(reach: Reach, bases: Bases, sigma: float) -> list[Ladder]:
+    problem = reach.problem
 
     def of_errors(most: int) -> Ladder:
         levels = np.minimum(np.arange(0.5, most + 0.1, 0.5), bases.size - 0.1)
@@ -32,10 +32,11 @@ def ladders_for(experiment: Experiment, bases: Bases) -> list[Ladder]:
     # The list misses once D(r) is about max_list 2^delta, and ln Z lies a few nats above ln D. The lower
     # levels are for searches that stop early, and for codes whose local checks are far from random.
     full = math.log(min(problem.max_list, 2**problem.code.k)) + problem.delta * math.log(2)
-    above = LEVELS_ABOVE + RETRY_LEVELS_ABOVE * (experiment.decoder.retries > 0)
+    above = LEVELS_ABOVE + RETRY_LEVELS_ABOVE * (reach.retries > 0)
+    above += MANY_RETRIES_LEVELS_ABOVE * (reach.retries >= MANY_RETRIES)
     levels = [*np.arange(full, 0, -2.0)[::-1].tolist(), *(full + each for each in above)]
     ladders = [Ladder(bases, hardness_of(sigma, False), levels)]
-    if experiment.decoder.retries:
+    if reach.retries:
         deltas = {problem.delta + min(more, problem.left) for more in RETRY_MORE_BITS} - {problem.delta}
         levels = [full + each for each in RETRY_WIDER_LEVELS_ABOVE]
         ladders += [

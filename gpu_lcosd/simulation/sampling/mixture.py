@@ -4,6 +4,7 @@ An error's importance weight is the channel's density over the sum of every part
 density, whichever part drew the frame. So each kind of error is weighed by the part that finds it best.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -13,12 +14,14 @@ from numpy.typing import NDArray
 
 from ...analysis.counting import log_lighter_finely
 from ...analysis.ranks import miss_chances
-from ...backends.protocol import Backend, Counter, Counters, counters_shape
+from ...channels import Frames
+from ...channels.channel import Indices
 from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
 from ...codes.gf2 import Bits
-from ...settings import Rule, Settings
-from ..batch import Evidence, Outcomes
+from ...decoders import OpenDecoder, Reach
+from ...scoring import Counts, score
+from ..batch import Evidence, Outcomes, Task
 from ..experiment import Experiment
 from .bases import Bases
 from .levels import SHORT_LIST
@@ -55,8 +58,7 @@ class Drawn(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    counters: Counters
-    ranks: NDArray[np.int64]
+    scores: Counts
     outputs: Bits
     counts: NDArray[np.bool_]  # whether it is an error, and in a contest one that the rival won
 
@@ -76,6 +78,7 @@ class Mixture:
     """Its parts are the tilts and then the contests. The first tilt is the channel itself."""
 
     experiment: Experiment
+    reach: Reach
     key: int
     bases: Bases
     families: tuple[Family, ...]
@@ -93,7 +96,7 @@ class Mixture:
         """The part that draws each frame."""
         return choose(np.cumsum(self.shares, dtype=np.float64), Uniforms(self.key, indices).column(0))
 
-    def draw(self, indices: NDArray[np.intp]) -> Drawn:
+    def _draw(self, indices: Indices) -> Drawn:
         uniforms, parts = Uniforms(self.key, indices), self.parts(indices)
         rows, frames, first = [], [], 0
         for family in self.families:
@@ -109,20 +112,28 @@ class Mixture:
         all_rivals = np.pad(rivals, ((len(all_rows) - len(rivals), 0), (0, 0)))
         return Drawn(all_rows[order], np.concatenate([*frames, llr])[order], all_rivals[order])
 
-    def llr(self, indices: NDArray[np.intp]) -> NDArray[np.float32]:
-        return self.draw(indices).llr.astype(np.float32)
+    def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
+        return self._frames(indices, self._draw(indices))
 
-    def run(self, backend: Backend, first: int, frames: int, group_bits: int) -> Outcomes:
-        step = CHUNK_VALUES // self.experiment.code.n
-        counters, ranks = np.zeros(counters_shape(frames, 0), np.int64), np.zeros(frames, np.int64)
+    def _frames(self, indices: Indices, drawn: Drawn) -> Frames:
+        """All-zero is sent."""
+        code, llr = self.experiment.code, drawn.llr.astype(np.float32)
+        messages, sent = (np.zeros((len(llr), size), np.uint8) for size in (code.k, code.n))
+        return Frames(code, self.experiment.channel, indices[drawn.rows], messages, sent, llr)
+
+    def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
+        step, frames = CHUNK_VALUES // self.experiment.code.n, task.frames
+        counts = defaultdict[str, NDArray[np.int64]](lambda: np.zeros(frames, np.int64))
         weights, terms = np.zeros(frames), {name: np.zeros(frames) for name in Weighed._fields[1:]}
         evidence = []
         for done in range(0, frames, step):
-            drawn = self.draw(first + np.arange(done, min(done + step, frames)))
-            decoded, rows = self._decode(backend, drawn), drawn.rows + done
-            counters[rows], ranks[rows] = decoded.counters, decoded.ranks
+            indices = task.first + np.arange(done, min(done + step, frames))
+            drawn = self._draw(indices)
+            decoded, rows = _decode(decoder, self._frames(indices, drawn), drawn), drawn.rows + done
+            for name, scores in decoded.scores.items():
+                counts[name][rows] = scores
             notable, found = self._evidence(drawn, decoded)
-            is_ml_error = decoded.counters[notable, Counter.ML_ERRORS] > 0
+            is_ml_error = decoded.scores["ml_errors"][notable] > 0
             weighed = self._weigh(found, decoded.outputs[notable], is_ml_error)._asdict()
             weights[rows[notable]] = weighed.pop("weights")
             for name, values in weighed.items():
@@ -136,33 +147,15 @@ class Mixture:
             "channel_frames": self.shares[0] / self.shares.sum(),
         }
         return Outcomes(
-            counters,
-            ranks if self.experiment.ranks else None,
+            dict(counts),
             weights,
             terms | {name: float(_rounded(np.array(value))) for name, value in constants.items()},
             joined(evidence) if evidence else None,
         )
 
-    def _decode(self, backend: Backend, drawn: Drawn) -> Decoded:
-        llr = drawn.llr.astype(np.float32)
-        decisions = backend.decode(llr, self.experiment.settings)
-        weight = decisions.codewords.sum(axis=1, dtype=np.intp)
-        lead = (drawn.llr * decisions.codewords).sum(axis=1)
-        counters = np.zeros((len(llr), len(Counter)), np.int64)
-        counters[:, Counter.FRAME_ERRORS] = weight > 0
-        counters[:, Counter.BIT_ERRORS] = decisions.messages.sum(axis=1)
-        counters[:, Counter.ML_ERRORS] = lead < 0
-        counters[:, Counter.SEARCHES] = decisions.searches
-        counts = (weight > 0) & (drawn.is_tilted | (decisions.codewords == drawn.rivals).all(axis=1))
-        ranks = np.zeros(len(llr), np.int64)
-        if self.experiment.ranks:
-            # A list that misses the sent word makes an error, so no other frame needs its rank.
-            ranks[counts] = backend.decode(llr[counts], Settings(Rule.RANK)).searches
-        return Decoded(counters, ranks, decisions.codewords, counts)
-
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
-        problem, miss_chance = self.experiment.problem, np.zeros(len(drawn.rows))
+        problem, miss_chance = self.reach.problem, np.zeros(len(drawn.rows))
         is_short = problem.order is None and problem.max_list <= SHORT_LIST and problem.can_miss
         # A short list can also miss by bad luck in the local checks, on frames that are common and seldom
         # fail. A pilot may meet none of those failures, so it is also told their chance.
@@ -176,7 +169,7 @@ class Mixture:
         notable = decoded.counts | (miss_chance > 0)
         by_tilts = [family.log_ratios(drawn.llr[notable]) for family in self.families]
         by_contests = self.rivals.log_ratios(drawn.llr[notable], decoded.outputs[notable])
-        is_miss = decoded.ranks[notable] >= problem.max_list
+        is_miss = decoded.scores.get("list_misses", np.zeros(len(notable)))[notable] > 0
         return notable, Evidence(
             np.vstack([*by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
         )
@@ -196,6 +189,13 @@ class Mixture:
             squared_ml_errors=_rounded(is_ml_error * evidence.counts * weights) ** 2,
             ml_spectrum_low=_rounded(is_ml_error * movable * below),
         )
+
+
+def _decode(decoder: OpenDecoder, frames: Frames, drawn: Drawn) -> Decoded:
+    answer = decoder.decode(frames)
+    assert answer.words is not None
+    scores, is_rival = score(frames, answer), (answer.words == drawn.rivals).all(axis=1)
+    return Decoded(scores, answer.words, (scores["frame_errors"] > 0) & (drawn.is_tilted | is_rival))
 
 
 def joined(evidence: list[Evidence]) -> Evidence:

@@ -10,11 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...backends.protocol import Counter
 from ...channels.channel import noise_key
 from ...channels.reliability import Reals
+from ...decoders import Reach
 from ..batch import Evidence, Outcomes
-from ..experiment import Experiment
 from ..pace import Pace, uncounted
 from ..workers import Workers
 from .mixture import Mixture, joined
@@ -51,7 +50,7 @@ class Pilot:
 
     def __init__(self, mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> None:
         self._mixture, self._families, self._workers = mixture, (*scouts, *mixture.families), workers
-        self._crowds, self._pace = sum(map(len, scouts)), Pace.of(mixture.experiment, workers)
+        self._crowds, self._pace = sum(map(len, scouts)), Pace(mixture.experiment, workers)
         self._expected, self._frames, self._work = np.zeros(
             (3, self._crowds + len(mixture.shares))
         )  # by part
@@ -74,7 +73,7 @@ class Pilot:
             shares=whole_shares(mixed),
             keeps_evidence=True,
         )
-        batches = list(uncounted(trial, frames, self._workers, self._pace))
+        batches = [batch.outcomes for batch in uncounted(trial, frames, self._workers, self._pace)]
         parts = trial.parts(np.arange(frames))
         self._expected += frames * mixed
         self._frames += np.bincount(parts, minlength=len(mixed))
@@ -114,7 +113,7 @@ class Pilot:
 
 def run_pilot(mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> Findings:
     pilot, shares = Pilot(mixture, scouts, workers), mixture.shares
-    for number, frames in enumerate(_rounds(mixture.experiment), start=1):
+    for number, frames in enumerate(_rounds(mixture.reach), start=1):
         pilot.run_round(number, frames, shares)
         findings = pilot.findings()
         shares = findings.shares
@@ -124,8 +123,8 @@ def run_pilot(mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> F
     return findings
 
 
-def _rounds(experiment: Experiment) -> Sequence[int]:
-    if experiment.decoder.retries * experiment.problem.max_list < COSTLY_SEARCHES:
+def _rounds(reach: Reach) -> Sequence[int]:
+    if reach.retries * reach.problem.max_list < COSTLY_SEARCHES:
         return ROUNDS
     return [frames // 3 for frames in ROUNDS]
 
@@ -139,5 +138,5 @@ def _mean_square(evidence: Evidence, log_weights: Reals, shares: NDArray[np.int6
 
 def _work(outcomes: Outcomes) -> Reals:
     """Each frame's work, in candidates. A clock in its place would make the shares differ by machine."""
-    searches = outcomes.counters[:, Counter.SEARCHES]
+    searches = outcomes.counts["searches"]
     return 400.0 + 1000 * (searches > 0) + searches

@@ -1,18 +1,15 @@
-"""Plain Monte Carlo: the channel's own frames, made inside the kernels."""
+"""Plain Monte Carlo: the channel's own frames."""
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...backends.cpu import CpuBackend
-from ...backends.protocol import Backend, Counter
-from ...channels import Channel
+from ...channels import Channel, Frames, KernelChannel
+from ...channels.channel import Indices
+from ...decoders import OpenDecoder
 from ...results.intervals import Interval, binomial_interval
 from ...results.tally import Tally
-from ...settings import Problem, Rule, Settings
-from ..batch import Outcomes, Source
+from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
+from ..stages import run_in_stages
 from ..workers import Workers
 from .sampler import Sampler
 
@@ -22,18 +19,15 @@ class ChannelFrames:
     experiment: Experiment
     channel: Channel
 
-    def run(self, backend: Backend, first: int, frames: int, group_bits: int) -> Outcomes:
-        span = (first, frames, group_bits)
-        counters = backend.simulate(self.channel, self.experiment.settings, *span)
-        if not self.experiment.ranks:
-            return Outcomes(counters)
-        ranks = backend.simulate(self.channel, Settings(Rule.RANK), *span)[:, Counter.SEARCHES]
-        return Outcomes(counters, ranks)
+    def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
+        return self.channel.draw(self.experiment.code, indices, threads)
 
-    def llr(self, indices: NDArray[np.intp]) -> NDArray[np.float32]:
-        kernels = CpuBackend(Problem(self.experiment.code, 0, 1), threads=1)
-        frames = [kernels.noise(self.channel, index, 1)[0] for index in indices.tolist()]
-        return np.array(frames, np.float32).reshape(-1, self.channel.n)
+    def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
+        if not self.experiment.is_fused:
+            return run_in_stages(task, decoder, threads)
+        assert isinstance(self.channel, KernelChannel)
+        counts = decoder.run_fused(self.channel, task.first, task.frames, task.group_bits)
+        return Outcomes(counts, self.channel.weights(counts.pop("tilt_sum")))
 
 
 class Plain(Sampler):

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Protocol
 
 from ...channels import NOISE_VERSION
+from ...decoders import Reach
 from ...errors import InputError
-from ...results.intervals import Interval
+from ...results.intervals import Interval, has_few_list_misses
 from ...results.tally import Tally
 from ..batch import Source
 from ..experiment import Experiment
@@ -57,6 +58,10 @@ class Sampler(ABC):
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
         """The FER's 95% interval."""
 
+    def remark(self, experiment: Experiment, tally: Tally) -> str:
+        """What else the user should know of a finished point."""
+        return ""
+
 
 class AwgnSampler(Sampler):
     """One that weighs the frame errors of the AWGN channel."""
@@ -69,8 +74,28 @@ class AwgnSampler(Sampler):
             return (
                 f"needs the awgn channel, unquantised; use plain sampling on {experiment.channel.description}"
             )
-        if experiment.decoder.erase_above is not None:
+        decoder = experiment.decoder
+        if (reach := decoder.reach(experiment.channel)) is None:
+            return (
+                f"cannot measure the decoder {decoder.name!r}: it draws the frames on which LC-OSD and"
+                " classic OSD fail, with all-zero sent, so it would miss that decoder's errors and give too"
+                " low an FER; use plain sampling"
+            )
+        if "erasures" in decoder.counters:
             return "weighs only frame errors, so it cannot count erasures; use plain sampling"
-        if experiment.ranks and experiment.decoder.retries:
+        if "list_misses" in decoder.counters and reach.retries:
             return "cannot weigh the list misses that retries mend; measure ranks with no retries"
         return ""
+
+    def remark(self, experiment: Experiment, tally: Tally) -> str:
+        has_list_fer = "list_misses" in experiment.decoder.counters and reach_of(experiment).problem.can_miss
+        return "list_fer rests on few frames, and may be far off" * (
+            has_list_fer and has_few_list_misses(tally)
+        )
+
+
+def reach_of(experiment: Experiment) -> Reach:
+    """For a point that has no obstacle."""
+    reach = experiment.decoder.reach(experiment.channel)
+    assert reach is not None
+    return reach

@@ -7,16 +7,20 @@
 
 namespace LCOSD_TARGET {
 
+// Of the 32 positions from `first`, packed.
+LCOSD_INLINE int hard_decisions(const Workspace& ws, int first) {
+  int bits = 0;
+  LCOSD_UNROLL
+  for (int bit = 0; bit < 32; bit += kLanes)
+    bits |= shift_left(ballot(is_negative(load(ws.llr + first + bit))), bit);
+  const int left = ws.shape.n - first;
+  return left < 32 ? bits & ~shift_left(-1, left) : bits;
+}
+
 // Fills `word` and `syndrome`, and returns whether any check fails.
 LCOSD_STAGE bool decide_hard(const Workspace& ws) {
   const int n = ws.shape.n, n_pad = ws.shape.n_pad, *const llr = ws.llr;
-  for (int first = 0; first < n; first += 32) {
-    int bits = 0;
-    LCOSD_UNROLL
-    for (int bit = 0; bit < 32; bit += kLanes)
-      bits |= shift_left(ballot(is_negative(load(llr + first + bit))), bit);
-    put(ws.word + first / 32, n - first < 32 ? bits & ~shift_left(-1, n - first) : bits);
-  }
+  for (int first = 0; first < n; first += 32) put(ws.word + first / 32, hard_decisions(ws, first));
   int failed = 0;
   // Two words at a time; an odd one out is done twice.
   for (int w = 0, words = ws.shape.words; w < words; w += 2) {
@@ -45,16 +49,26 @@ struct Outcome {
   bool finished, proven;
   int weight, searches;
   Scale scale;
-  float error_probability;  // only with soft output
+  float error_probability;   // only with soft output
+  bool is_deferred = false;  // the frame waits for its tries, and nothing else is set
 };
 
-// What soft output asks of a decode.
+LCOSD_INLINE Outcome deferred() { return {true, false, 0, 0, {}, 0, true}; }
+
+// What soft output and the efforts ask of a decode.
 struct Demands {
   bool listing = false;      // even of a frame with no failed check
   bool all_columns = false;  // even of the bits that no candidate can flip
   int min_list = 1;
   Headroom headroom = kForDecision;
+  int dai_cut = 0;
 };
+
+// A long code has a large threshold, and a share of all of it would make every list run to its end.
+LCOSD_INLINE int slack_after_cut(const Weights& weights, int eighths) {
+  constexpr float kMostCounted = 10.f;
+  return weights.slack - least(weights.slack, slack_for(kMostCounted, weights.scale)) / 8 * eighths;
+}
 
 // The trivial rule proves nothing of the patterns that an order leaves out.
 LCOSD_INLINE bool can_prove_ml(const Shape& s) { return s.order == kNoOrder || s.order == s.k; }
@@ -83,8 +97,9 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
     if (settings.last_stage == kWeigh) return outcome;
     if (s.order != kNoOrder) return decode_to_order(ws, weights);
     outcome = {true, weights.root_total == 0, weights.root_total, 1, weights.scale, 0};
-    const Goal goal = {weights.slack,
-                       counting ? sent_weight(ws, weights.scale) - sent_left_weight(ws, weights) : -1,
+    const bool is_cut = demands.dai_cut > 0 && settings.rule == kDai;
+    const int slack = is_cut ? slack_after_cut(weights, demands.dai_cut) : weights.slack;
+    const Goal goal = {slack, counting ? sent_weight(ws, weights.scale) - sent_left_weight(ws, weights) : -1,
                        demands.min_list};
     if (goal.sent_partial == 0) {
       outcome.searches = 0;
@@ -92,7 +107,7 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
     }
     // A root with no local flips is the first candidate, and is often the last.
     listing.searched = counting || goal.min_list > 1 || weights.root_local > 0 ||
-                       (weights.root_total > weights.slack && s.max_list > 1);
+                       (weights.root_total > slack && s.max_list > 1);
     if (listing.searched) {
       const int ceiling = ceiling_of(weights, goal);
       listing.root_state = list_information_bits(ws, weights, demands.all_columns ? kInfinity : ceiling);

@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.choice import BackendChoice
-from ..backends.protocol import Counter
 from ..channels import Awgn, check_db
 from ..codes import CodeLike, as_code
 from ..errors import check_integer, check_seed
 from ..limits import DEFAULT_MAX_LIST
-from ..settings import Rule, Settings, check_problem
-from .loop import MAX_FRAME_ROWS
+from ..settings import check_problem
+from .on_backend import ranks_on
 
 
 def measure_ranks(
@@ -50,8 +49,4 @@ def measure_ranks(
     problem = check_problem(as_code(code), delta, max_list)
     channel = Awgn.at(problem.code, check_db("ebn0_db", ebn0_db), check_seed(seed))
     opened = BackendChoice(backend, threads, device).checked().open(problem)
-    ranks = np.empty(check_integer("frames", frames, 1, 2**32), np.int32)
-    for first in range(0, len(ranks), MAX_FRAME_ROWS):
-        part = ranks[first : first + MAX_FRAME_ROWS]
-        part[:] = opened.simulate(channel, Settings(Rule.RANK), first, len(part), 0)[:, Counter.SEARCHES]
-    return ranks
+    return ranks_on(opened, channel, 0, check_integer("frames", frames, 1, 2**32))

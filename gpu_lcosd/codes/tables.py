@@ -1,11 +1,13 @@
 """A code in the form that the kernels read: `CodeTables` in kernels/shape/layout.hpp."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..codes import Code
-from ..codes.gf2 import Bits
+from .code import Code
+from .gf2 import Bits
 
 
 def _planes(matrix: Bits, words: int, width: int) -> NDArray[np.int32]:
@@ -15,6 +17,7 @@ def _planes(matrix: Bits, words: int, width: int) -> NDArray[np.int32]:
     return np.packbits(padded, axis=1, bitorder="little").view("<i4").T.ravel()
 
 
+@lru_cache(maxsize=4)
 def pack_code(code: Code) -> NDArray[np.int32]:
     checks, basis = code.systematic
     words, n_pad, k_pad = _native.column_words(len(basis)), -(-code.n // 64) * 64, -(-code.k // 32) * 32

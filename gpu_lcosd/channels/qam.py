@@ -1,0 +1,76 @@
+"""Square QAM over AWGN, Gray-mapped as in 5G NR (3GPP TS 38.211, section 5.1), with exact LLRs.
+
+A symbol's even bits choose its real part, and its odd bits its imaginary part. Each part is a PAM symbol with
+noise of its own, so a bit's LLR needs only that part.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .channel import Frames
+from .on_host import HostChannel
+from .uniforms import Uniforms
+
+Reals = NDArray[np.float64]
+# Below this, a level's likelihood would underflow, and the sums take the slower way, in logarithms.
+LEAST_SCORE = -700
+
+
+class Qam(HostChannel):
+    @property
+    def _depth(self) -> int:
+        """The bits of one part."""
+        return self.bits_per_symbol // 2
+
+    @cached_property
+    def _labels(self) -> NDArray[np.int64]:
+        """Row j has the bits of level j."""
+        return np.arange(1 << self._depth)[:, None] >> np.arange(self._depth) & 1
+
+    @cached_property
+    def _levels(self) -> Reals:
+        """With an energy of 1 for each bit, as BPSK has, so that `sigma` is the same."""
+        signs, levels = 1.0 - 2 * self._labels.T, np.zeros(len(self._labels))
+        for place, sign in enumerate(signs[::-1]):
+            levels = sign * (2**place - levels)
+        return levels * np.sqrt(self._depth / np.mean(levels**2))
+
+    def receive(self, blank: Frames) -> Reals:
+        symbols = -(-self.n // self.bits_per_symbol)
+        # The last symbol is filled up with random bits, which the receiver does not know.
+        filling = Uniforms(self.key, blank.indices).columns(0, -self.n % self.bits_per_symbol) < 0.5
+        bits = np.hstack([blank.sent, filling])
+        # For each place in a part's label, where the parts have that bit.
+        places = (
+            np.arange(bits.shape[1]).reshape(symbols, self._depth, 2).swapaxes(0, 1).reshape(self._depth, -1)
+        )
+        sent = self._levels.take(sum(bits.take(at, axis=1) << place for place, at in enumerate(places)))
+        # Only a code of one bit has fewer bits than parts, and it leaves the second part unused.
+        noise = blank.llr.take(np.arange(2 * symbols) % self.n, axis=1).astype(np.float64)
+        llr = np.hstack(self._demap(sent + self.sigma * noise))
+        return llr.take(np.argsort(places.ravel())[: self.n], axis=1)
+
+    def _demap(self, received: Reals) -> list[Reals]:
+        """For each place in a part's label, its LLRs."""
+        levels = self._levels[:, None, None] / self.sigma
+        scores = levels * (received / self.sigma) - levels**2 / 2
+        scores -= scores.max(axis=0)
+        halves = [(np.flatnonzero(bit == 0), np.flatnonzero(bit == 1)) for bit in self._labels.T]
+        if scores.min() < LEAST_SCORE:
+            return [
+                np.logaddexp.reduce(scores[zero]) - np.logaddexp.reduce(scores[one]) for zero, one in halves
+            ]
+        masses = np.exp(scores, out=scores)
+        return [np.log(masses[zero].sum(axis=0) / masses[one].sum(axis=0)) for zero, one in halves]
+
+
+class Qam16(Qam):
+    name = "qam16"
+    bits_per_symbol = 4
+
+
+class Qam64(Qam):
+    name = "qam64"
+    bits_per_symbol = 6

@@ -1,0 +1,101 @@
+"""What the simulator knows of a decoder."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+from ..backends.choice import Device
+from ..channels import Channel, Frames, KernelChannel
+from ..codes import Code
+from ..scoring import Answer, Counts
+from ..settings import Problem
+
+
+class Reach(NamedTuple):
+    """What the importance sampler needs to know of a decoder, to find the frames on which it fails."""
+
+    problem: Problem  # its basis, and the patterns that it tries there
+    retries: int
+    stops_early: bool  # whether a search can end before a lighter candidate of its list
+
+
+class OpenDecoder(ABC):
+    """A decoder at work on a device."""
+
+    @property
+    def backend(self) -> str:
+        """For the results' column of that name."""
+        return "python"
+
+    @property
+    def frames_at_once(self) -> int:
+        return 1
+
+    @property
+    def has_lost_its_gpu(self) -> bool:
+        return False
+
+    @abstractmethod
+    def decode(self, frames: Frames) -> Answer:
+        """From `frames.llr`. Only a genie, such as the ideal stopping rule, may look at what was sent."""
+
+    def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
+        """The fast path of one that `is_fused`: it draws, decodes and scores at once, with the same counts.
+
+        Each row sums 2^group_bits frames. It also gives the "tilt_sum", for a tilted channel's weights.
+        """
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class DecoderSpec(ABC):
+    """The description of a decoder for one code. It travels to a cluster's workers, so it must pickle."""
+
+    code: Code
+    name: str = field(kw_only=True)
+
+    # A user's own may change under its name, expect the other sign of LLR, or be slow at any size of batch.
+    is_foreign: ClassVar[bool] = False
+
+    @abstractmethod
+    def open(self, device: Device) -> OpenDecoder: ...
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The numbers and words that decide its output, for the results' open column `parameters`."""
+        return {}
+
+    def columns(self) -> dict[str, Any]:
+        """Those of its settings that have a column of their own in the results."""
+        return {}
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for two copies that decode alike, so that a worker opens only one."""
+        return self.code.encoder_fingerprint, self.name, repr(self.parameters), repr(self.columns())
+
+    @property
+    def counters(self) -> tuple[str, ...]:
+        """The counters that it is known to have, besides the scorer's errors."""
+        return ()
+
+    @property
+    def is_fused(self) -> bool:
+        return False
+
+    @property
+    def has_slow_frames(self) -> bool:
+        """Whether a few of its frames can take a hundredth of a second, while most are far quicker."""
+        return False
+
+    def check(self, channel: Channel) -> None:  # noqa: B027
+        """Raises InputError if it cannot run on this channel."""
+
+    def rungs(self) -> "list[DecoderSpec]":
+        """For one that stands for ML decoding: ever stronger decoders, among which each point chooses."""
+        return []
+
+    def reach(self, channel: Channel) -> Reach | None:
+        """A decoder that gives None gets plain sampling."""
+        return None

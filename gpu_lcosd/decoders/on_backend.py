@@ -1,0 +1,147 @@
+"""What LC-OSD and classic OSD share: a back end runs them, and the kernels offer them a fast path."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..backends.choice import Device, Program
+from ..backends.fallback import Fallback
+from ..backends.protocol import Backend, Counter, FusedBackend
+from ..channels import Channel, Frames, KernelChannel
+from ..scoring import Answer, Counts
+from ..settings import Problem, Rule, Settings
+from .interface import DecoderSpec, OpenDecoder, Reach
+
+# Where each frame needs a row of counters, a call takes at most this many frames.
+MOST_ROWS = 1 << 15
+
+
+@dataclass(frozen=True)
+class BackendDecoder(DecoderSpec):
+    problem: Problem
+    program: Program
+    stop: str | float
+    device: Device = field(default=Device(), kw_only=True)  # its own choices, which come before a run's
+
+    @abstractmethod
+    def settings(self, channel: Channel | None = None) -> Settings:
+        """A rule that needs the noise needs the channel."""
+
+    @abstractmethod
+    def soft_settings(self, min_list: int, bits: bool) -> Settings:
+        """For `Decoder.decode_soft`."""
+
+    def note_on_soft_output(self, min_list: int) -> None:
+        """Tells the user if it cannot be relied on."""
+
+    def check_has_a_list(self) -> None:
+        """For `Decoder.candidates`."""
+
+    def open(self, device: Device) -> OpenDecoder:
+        return OnBackend(self, self.program.open(self.problem, self.device.filled_from(device)))
+
+    def columns(self) -> dict[str, Any]:
+        return {
+            "delta": self.problem.delta,
+            "max_list": self.problem.max_list,
+            # With the digits that the results file keeps, so that its row is found again.
+            "stop": self.stop if isinstance(self.stop, str) else float(f"{self.stop:.9g}"),
+            "implementation": self.program.implementation,
+            "arithmetic": self.program.arithmetic,
+        }
+
+    @property
+    def key(self) -> Hashable:
+        return super().key, self.stop, self.device
+
+    @property
+    def counters(self) -> tuple[str, ...]:
+        return ("searches",)
+
+    @property
+    def is_fused(self) -> bool:
+        return self.program.implementation == "kernels"
+
+    @property
+    def has_slow_frames(self) -> bool:
+        return self.problem.has_slow_frames()
+
+    def reach(self, channel: Channel) -> Reach:
+        settings = self.settings(channel)
+        return Reach(self.problem, settings.retries, settings.stops_early)
+
+
+def answer_of(backend: Backend, settings: Settings, frames: Frames) -> Answer:
+    if settings.rule == Rule.IDEAL:  # a back end takes all-zero for the sent word
+        found = backend.decode(frames.as_if_zero_sent(), settings)
+        found = found._replace(
+            codewords=found.codewords ^ frames.sent, messages=found.messages ^ frames.messages
+        )
+    else:
+        found = backend.decode(frames.llr, settings)
+    erased = found.error_probability > np.float32(settings.erase_above) if settings.output else None
+    return Answer(found.codewords, found.messages, erased, {"searches": found.searches})
+
+
+class OnBackend(OpenDecoder):
+    def __init__(self, spec: BackendDecoder, backend: Backend) -> None:
+        self._spec, self._backend = spec, backend
+        self._has_ranks = "list_misses" in spec.counters
+
+    @property
+    def backend(self) -> str:
+        return self._backend.name
+
+    @property
+    def frames_at_once(self) -> int:
+        return self._backend.frames_at_once
+
+    @property
+    def has_lost_its_gpu(self) -> bool:
+        return isinstance(self._backend, Fallback) and self.backend == "cpu"
+
+    def decode(self, frames: Frames) -> Answer:
+        answer = answer_of(self._backend, _settings(self._spec, frames.channel), frames)
+        if not self._has_ranks:
+            return answer
+        ranks = self._backend.decode(frames.as_if_zero_sent(), Settings(Rule.RANK)).searches
+        return replace(answer, counts={**answer.counts, **self._of_ranks(ranks)})
+
+    def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
+        assert isinstance(self._backend, FusedBackend)
+        table = self._backend.simulate(channel, _settings(self._spec, channel), first, frames, group_bits)
+        wanted = ("frame_errors", "bit_errors", "ml_errors", "tilt_sum", *self._spec.counters)
+        counts = {each.name.lower(): table[:, each] for each in Counter if each.name.lower() in wanted}
+        if self._has_ranks:
+            starts = np.arange(0, frames, 1 << group_bits)
+            ranks = self._of_ranks(ranks_on(self._backend, channel, first, frames))
+            counts |= {name: np.add.reduceat(values, starts) for name, values in ranks.items()}
+        return counts
+
+    def _of_ranks(self, ranks: NDArray[np.int32]) -> Counts:
+        missed = ranks >= self._spec.problem.max_list
+        return {"list_misses": missed.astype(np.int64), "rank_sum": (ranks * ~missed).astype(np.int64)}
+
+
+def ranks_on(backend: Backend, channel: KernelChannel, first: int, frames: int) -> NDArray[np.int32]:
+    """For each frame, how many candidates come before the sent word, up to `max_list`."""
+    ranks, settings = np.empty(frames, np.int32), Settings(Rule.RANK)
+    for done in range(0, frames, MOST_ROWS):
+        part = ranks[done : done + MOST_ROWS]
+        if isinstance(backend, FusedBackend):
+            part[:] = backend.simulate(channel, settings, first + done, len(part), 0)[:, Counter.SEARCHES]
+        else:
+            drawn = channel.draw(backend.problem.code, first + done + np.arange(len(part)))
+            part[:] = backend.decode(drawn.as_if_zero_sent(), settings).searches
+    return ranks
+
+
+@lru_cache(maxsize=4)
+def _settings(spec: BackendDecoder, channel: Channel) -> Settings:
+    """A threshold that depends on the channel takes a millisecond to find."""
+    return spec.settings(channel)

@@ -1,0 +1,36 @@
+// The end of a round: one frame's reports in, its record brought up to date, and its place in the next round.
+#pragma once
+#include "tries/record.hpp"
+
+namespace LCOSD_TARGET {
+
+// For the frame that is number `place` of the round.
+LCOSD_INLINE void merge_reports(int n, const Settings& settings, const Round& round, int place) {
+  const int slot = get(round.slots + place), stride = report_size(n, settings.output);
+  const Record record(round.records, slot, n, settings.output);
+  int* const reports = round.reports + (long long)place * round.tries * stride;
+  // The lanes have no product of integers, and this one is exact.
+  const Ints strides = round_to_ints(to_floats(lane_index()) * float(stride));
+  Ints searches = 0;
+  LCOSD_ROLLED
+  for (int start = 0; start < round.tries; start += kLanes) {
+    const Mask live = lanes_before(start, round.tries);
+    const Ints offsets = only(live, strides + start * stride);
+    searches = searches + only(live, gather(reports, offsets));
+    int fruitful = ballot(live & (gather(reports + 1, offsets) < kInfinity));
+    for (; fruitful; fruitful = without_lowest_one(fruitful)) {
+      const Finds found = finds_at(reports + (start + lowest_one(fruitful)) * stride + 1, n, settings.output);
+      LCOSD_ROLLED
+      for (int i = 0; i < found.room && found.weight(i) < kInfinity; ++i)
+        record.finds.offer(found.weight(i), found.flips(i));
+    }
+  }
+  const int all_searches = record.field(kSearchesField) + reduce_sum(searches);
+  sync();
+  put(record.fields + kSearchesField, all_searches);
+  if (deserves_try(settings, round.done + round.tries + 1, get_float(record.fields + kOthersField),
+                   record.scale(), record.finds.weight(0)))
+    put(round.next_slots + take_ticket(round.next_count), slot);
+}
+
+}  // namespace LCOSD_TARGET

@@ -1,0 +1,74 @@
+"""The settings of one call, as kernels/shape/job.hpp has them."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+# With the paper's settings, a frame whose doubt is 1 deserves `retries` tries, but at least this many.
+LEAST_PERSISTENCE = 100
+
+
+class Rule(IntEnum):
+    """How the kernels find a frame's threshold: `Rule` in kernels/shape/job.hpp."""
+
+    DAI = 0
+    THRESHOLD = 1
+    IDEAL = 2
+    NONE = 3
+    RANK = 4  # decodes nothing: counts the candidates before the sent word, up to max_list
+
+
+class Stage(IntEnum):
+    """`Stage` in kernels/shape/job.hpp."""
+
+    CHANNEL = 0
+    SORT = 1
+    ELIMINATE = 2
+    WEIGH = 3
+    SEARCH = 4
+
+
+class Output(IntEnum):
+    """`Output` in kernels/shape/job.hpp. Each includes those before it."""
+
+    DECISION = 0
+    PROBABILITY = 1
+    BIT_LLRS = 2
+
+
+class Build(IntEnum):
+    """`Build` in kernels/shape/job.hpp. Each includes those before it."""
+
+    PLAIN = 0
+    RETRYING = 1
+    SOFT = 2
+
+
+class Settings(NamedTuple):
+    """What may change from one call of a back end to the next: `Settings` in kernels/shape/job.hpp."""
+
+    rule: Rule
+    threshold: float = 0.0
+    last_stage: Stage = Stage.SEARCH
+    retries: int = 0
+    output: Output = Output.DECISION
+    min_list: int = 1
+    erase_above: float = 1.0
+    persistence: int = LEAST_PERSISTENCE
+    least_retries: int = 0
+    dai_cut: int = 0
+    soft_list: int = 0
+
+    @property
+    def stops_early(self) -> bool:
+        """Whether a search can end before a lighter candidate of its list."""
+        return self.rule == Rule.DAI or (self.rule == Rule.THRESHOLD and self.threshold > 0)
+
+    @property
+    def build(self) -> Build:
+        """The least build of the kernels that can do this."""
+        if self.output != Output.DECISION:
+            return Build.SOFT
+        return Build.RETRYING if self.retries > 0 or self.dai_cut > 0 else Build.PLAIN
+
+    def with_retries(self, retries: int) -> "Settings":
+        return self._replace(retries=retries, persistence=max(retries, LEAST_PERSISTENCE))
