@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sized
 from .errors import InputError
 
 MAX_LENGTH = 1024
-MAX_CHECKS = 512
 MAX_DELTA = 16
 MAX_LIST = 2**20
 MAX_PATTERNS = 2**24  # within the order of classic OSD
@@ -36,8 +35,6 @@ def check_dimensions(n: int, k: int) -> None:
     check_matrix_size(0, n)
     if not 1 <= k <= n:
         raise InputError(f"k must be between 1 and n = {n}, got {k}")
-    if n - k > MAX_CHECKS:
-        raise InputError(f"n - k must be at most {MAX_CHECKS}, got {n} - {k} = {n - k}")
 
 
 def check_sweep(lists: Mapping[str, Sized]) -> None:

@@ -8,9 +8,9 @@ import scipy.sparse
 
 from gpu_lcosd import Code, InputError, Notice, load_code
 from gpu_lcosd.codes import FAMILIES, gf2
+from gpu_lcosd.codes.crc import crc_matrix
 from gpu_lcosd.codes.families.bch import corrections
 from gpu_lcosd.codes.families.field import PRIMITIVE
-from gpu_lcosd.codes.families.polar import crc_matrix
 from gpu_lcosd.codes.families.polar_sequence import SEQUENCE
 
 from .cases import H3, H7, all_codewords, bits
@@ -46,11 +46,11 @@ def test_weight_distributions(name, expected):
     assert weights(load_code(name)) == expected
 
 
-@pytest.mark.long(but=[2, 3, 4, 5, 8, 9])
+@pytest.mark.long(but=[2, 3, 11, 12, 13, 15, 16])
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_every_family_builds_the_sizes_that_it_names(family):
-    sizes = [(n, k) for n, k in family.sizes() if n - k <= 512]
-    for n, k in [*sizes[:: len(sizes) // 6 + 1], sizes[-1]]:
+    sizes = list(family.sizes() if family.sizes else [])
+    for n, k in [*sizes[:: len(sizes) // 6 + 1], *sizes[-1:]]:
         code, symbol = (
             load_code(f"{family.name}-{n}-{k}".upper()),
             n.bit_length() if family.name == "rs" else 1,
@@ -136,9 +136,8 @@ def test_random_codes_follow_their_seed():
         ("ccsds-128-65", "nearest: ccsds-128-64"),
         ("polar-100-50", "polar-128-50"),
         ("rs-255-223", "within the limits"),
-        ("rm-1024-11", "within the limits"),
+        ("rm-2048-12", "within the limits"),
         ("random-2000-1900", "1024"),
-        ("random-1000-10", "at most 512"),
         ("random-8-9", "k must be"),
         ("golay-24-12-5", "only random"),
         ("turbo", "the families are"),

@@ -8,8 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from experiments.zoo.codes import convolutional
-from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, read_results, simulate, transmit
+from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn, Bsc
@@ -84,7 +83,7 @@ def test_the_top_effort_is_brute_force_on_a_code_that_one_list_cannot_hold():
 
 @pytest.mark.long
 def test_a_tail_biting_code_gets_an_exact_viterbi_decoders_errors():
-    code = Code.from_generator(convolutional(64, 0o53, 0o75, tail_biting=True).generator)
+    code = load_code("tbcc-128-64-53-75")
     sent, llr = transmit(code, 2.0, 8000)
     least = np.concatenate([viterbi_weights(code, part, 5) for part in np.split(llr, 40)])
     failing = least < (abs(llr) * (sent != (llr < 0))).sum(axis=1) - 1e-3

@@ -110,7 +110,7 @@ def test_a_frozen_set_chooses_the_rows_of_the_kronecker_power(lcosd):
     power = np.array([[1]])
     for _ in range(5):
         power = np.kron([[1, 0], [1, 1]], power)
-    frozen = np.random.default_rng(2).permutation(32)[:20]
+    frozen = np.append(np.random.default_rng(2).permutation(30)[:19] + 1, 0)
     code = load_code("polar-32-12", frozen=frozen)
     np.testing.assert_array_equal(code.generator, np.delete(power, frozen, axis=0))
     shown = json.loads(lcosd(f"code polar-32-12 --format json --frozen {','.join(map(str, frozen))}").out)

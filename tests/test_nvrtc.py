@@ -80,9 +80,18 @@ def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
     assert used.warps_per_sm >= (12 if name == "ebch-128-64" else 1)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "job"), [("random-1024-1", "decode"), ("random-1024-500", "simulate_retrying")]
+)
+def test_over_512_checks_compile(name, job):
+    for used in compile_kernels(Problem(load_code(name), 12, 4096), job, 89)[1].values():
+        assert used.warps_per_sm >= 1
+
+
 def test_no_shape_asks_for_more_than_a_device_gives():
     for n in [*range(2, 1024, 13), 1024]:
-        for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512)}:
+        for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512, 513, 769, 1023)}:
             for delta in range(min(n - k, 16) + 1):
                 for is_long, is_soft in product((False, True), repeat=2):
                     warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)

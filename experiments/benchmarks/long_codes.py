@@ -1,8 +1,9 @@
 """The high efforts on codes of length 256 and 512."""
 
+from gpu_lcosd import load_code
+
 from ..figure import Figure
 from ..run import Run, columns_of
-from ..tail_biting import code_named
 
 # The code, Eb/N0, the effort, and the most frames.
 CASES = (
@@ -18,7 +19,7 @@ ERRORS = 100
 
 def measure(run: Run, figure: Figure) -> None:
     for name, ebn0_db, effort, frames in run.some(CASES):
-        point = run.simulate(code_named(name), ebn0_db, effort=effort, errors=ERRORS, frames=run.size(frames))
+        point = run.simulate(load_code(name), ebn0_db, effort=effort, errors=ERRORS, frames=run.size(frames))
         figure.rows.append(
             columns_of(point, "code ebn0_db effort frames frame_errors ml_errors")
             | columns_of(point, "fer ml_fer_low fer_high frames_per_second")

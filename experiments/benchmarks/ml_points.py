@@ -2,9 +2,10 @@
 
 import time
 
+from gpu_lcosd import load_code
+
 from ..figure import Figure
 from ..run import Run, columns_of
-from ..tail_biting import code_named
 
 # Each code has its Eb/N0 for FERs near 1e-2, 1e-6 and 1e-12.
 CASES = {
@@ -29,7 +30,7 @@ def measure(run: Run, figure: Figure) -> None:
         for ebn0_db in CASES[name][: 1 if run.quick else None]:
             start = time.perf_counter()
             point = run.simulate(
-                code_named(name), ebn0_db, ml=True, out=None, errors=10 if run.quick else None
+                load_code(name), ebn0_db, ml=True, out=None, errors=10 if run.quick else None
             )
             figure.rows.append(
                 columns_of(point, "code ebn0_db effort sampling fer ml_fer_low fer_high ml_share trusted")

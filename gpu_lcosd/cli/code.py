@@ -65,6 +65,8 @@ def code(
         fact: getattr(loaded, fact) for fact in ("name", "n", "k", "rate", "redundant_rows", "fingerprint")
     }
     facts["source"] = origin or "built in"
+    if loaded.frozen is not None:
+        facts["frozen"] = list(loaded.frozen) if layout == Layout.JSON else ",".join(map(str, loaded.frozen))
     if layout == Layout.TABLE:
         for fact, value in facts.items():
             print(f"{fact:15} {value:.4g}" if fact == "rate" else f"{fact:15} {value}")

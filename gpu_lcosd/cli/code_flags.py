@@ -42,7 +42,10 @@ class CodeFlags:
         int | None, Option(metavar="Z", help="The matrix file holds shifts, for circulants of this size.")
     ] = None
     frozen: Annotated[
-        str | None, Option(metavar="LIST", help="A polar code's frozen indices, counted from 0.")
+        str | None,
+        Option(
+            metavar="LIST|FILE", help="A polar code's frozen indices from 0, mask or order of reliability."
+        ),
     ] = None
     message_positions: Annotated[
         str | None, Option(metavar="LIST", help="Where the message stands in a codeword; or first, or last.")
@@ -56,7 +59,7 @@ class CodeFlags:
         kind = None if self.generator is None else "generator" if self.generator else "parity_check"
         stored_encoder = for_messages and kind is None and self.message_positions is None
         request = Request(kind, self.variable, self.transposed, self.lift, stored_encoder)
-        return open_code(source, request, parsing.optional(parsing.counts, "--frozen", self.frozen))
+        return open_code(source, request, self.frozen)
 
     def with_messages_placed(self, code: "Code") -> "Code":
         if (positions := self.message_positions) is None:
@@ -71,6 +74,11 @@ class CodeFlags:
         if code.origin:
             notify(f"{code.origin}: n = {code.n}, k = {code.k}")
         return code
+
+    def open_all(self, sources: list[str]) -> list["Code"]:
+        from ..codes.names import with_ranges_spelled_out
+
+        return [self.open(source) for source in with_ranges_spelled_out(sources)]
 
     def words(self) -> list[str]:
         """For a command that is printed, so that it reads the same codewords."""

@@ -12,6 +12,7 @@ from ..errors import InputError, check_choice, check_integer, notify
 from ..limits import MAX_LENGTH, check_dimensions
 from . import gf2
 from .bits import MatrixLike, as_bits, as_matrix, as_positions
+from .crc import behind_crc
 from .encoders import Encoder, generator_of
 from .gf2 import Bits
 
@@ -33,6 +34,7 @@ class Code:
             `uint8` arrays.
         name: For tables, plots and messages.
         origin: For a code from a file, how that was read.
+        frozen: For a code of the polar families, its frozen indices, from 0.
 
     Raises:
         InputError: A matrix is not binary or is too large, or the rows of G are no basis of H's code.
@@ -46,6 +48,7 @@ class Code:
     generator: Bits
     name: str
     origin: str = ""
+    frozen: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         checks = as_matrix(self.parity_check, "the parity-check matrix")
@@ -250,6 +253,35 @@ class Code:
                 " so they cannot hold every message"
             )
         return replace(self, generator=gf2.multiply(gf2.right_inverse(columns), self.generator))
+
+    def with_crc(self, polynomial: int) -> "Code":
+        """Make the last bits of the message a CRC of the others, so that decoding uses the CRC in full.
+
+        The CRC runs from the highest bit and a zero register, with no final XOR.
+
+        Args:
+            polynomial: With its top bit: 0x61 is x^6 + x^5 + 1.
+
+        Returns:
+            A new code, whose k is less by the polynomial's degree.
+
+        Raises:
+            InputError: The degree is 0, or leaves no message.
+
+        Example:
+            >>> Code.from_parity_check([[1] * 16], "parity").with_crc(0x61)
+            Code('parity+crc0x61', n=16, k=9)
+        """
+        polynomial = check_integer("a CRC polynomial", polynomial, 2, 2**MAX_LENGTH, "2 or more")
+        if (degree := polynomial.bit_length() - 1) >= self.k:
+            raise InputError(
+                f"the CRC 0x{polynomial:X} has {degree} bits, which leaves no message: {self.name} has"
+                f" k = {self.k}, and that must count the CRC too"
+            )
+        folded = Code.from_generator(
+            behind_crc(self.generator, polynomial), f"{self.name}+crc0x{polynomial:X}"
+        )
+        return replace(folded, origin=self.origin, frozen=self.frozen)
 
     def extend(self) -> "Code":
         """Add an overall parity bit at the end.

@@ -1,7 +1,7 @@
 """A code from whatever names it, and back to a file."""
 
 import os
-from collections.abc import Iterable
+import re
 from dataclasses import replace
 
 from ..errors import InputError, check_choice, check_integer
@@ -9,10 +9,12 @@ from ..limits import MAX_LENGTH
 from ..storage.atomic import PathLike
 from . import files
 from .code import Code
-from .families import is_name, named_code
-from .families.polar import with_frozen_set
+from .frozen import FrozenLike
+from .names import FROZEN_FAMILIES, is_name, named_code, split_crc
 
 CodeLike = Code | str | os.PathLike[str]
+# These have always meant the built-in code. Any other name gives way to a file that has it.
+_BEFORE_FILES = re.compile(r"(e?bch|hamming|golay|rm|(ca)?polar|rs|ccsds|random)(-[0-9]+){2,3}")
 
 
 def load_code(
@@ -22,19 +24,20 @@ def load_code(
     transposed: bool | None = None,
     *,
     lift: int | None = None,
-    frozen: Iterable[int] | None = None,
+    frozen: FrozenLike | None = None,
 ) -> Code:
     """A code by its name, or from a matrix file. docs/codes.md lists the families and the formats.
 
     Args:
-        source: A name, FAMILY-N-K, or a path.
+        source: A name, FAMILY-N-K, or a path. "+crcPOLY" after either is as `Code.with_crc`.
         kind: "generator" if the file holds G, or "parity_check". By default it holds H, unless its variable
             or its title says that it is a generator.
         variable: Which of several variables to take; "code.H" is a field of a struct.
         transposed: Whether the file has a row for each bit. If this is left out, an alist, a generator
             and lists of indices are taken that way where their shape or rank shows it.
         lift: The file holds a base matrix of shifts, for circulants of this size.
-        frozen: For a polar or capolar name, the frozen indices, from 0, in place of those of 5G NR.
+        frozen: For a polar, capolar or pac name, its frozen set: the indices from 0, a mask, or an order of
+            reliability. It may be a list, a text, or the path of a file.
 
     Returns:
         The code. For a file, its `origin` says how the file was read.
@@ -51,7 +54,7 @@ def load_code(
     return open_code(source, files.Request(kind, variable, transposed, lift), frozen)
 
 
-def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Iterable[int] | None) -> Code:
+def open_code(source: str | os.PathLike[str], request: files.Request, frozen: FrozenLike | None) -> Code:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"a code is a name or a path, got {type(source).__name__};"
@@ -60,15 +63,21 @@ def open_code(source: str | os.PathLike[str], request: files.Request, frozen: It
     if (kind := request.kind) is not None:
         kind = check_choice("kind", kind.replace("-", "_") if isinstance(kind, str) else kind, files.KINDS)
     lift = None if request.lift is None else check_integer("lift", request.lift, 1, MAX_LENGTH)
-    if isinstance(source, str) and (is_name(source) or not _means_a_file(source)):
-        return named_code(source) if frozen is None else with_frozen_set(named_code(source), frozen)
+    if isinstance(source, str) and not _is_a_file(source):
+        inner, polynomial = split_crc(source)
+        if polynomial is not None:
+            return open_code(inner, request, frozen).with_crc(polynomial)
+        if is_name(source) or not (os.sep in source or "." in source):
+            return named_code(source, frozen)
     if frozen is not None:
-        raise InputError(f"only a polar or capolar name takes a frozen set, not the file {os.fspath(source)}")
+        raise InputError(f"{FROZEN_FAMILIES}, not the file {os.fspath(source)}")
     return files.read_code(os.fspath(source), replace(request, kind=kind, lift=lift))
 
 
-def _means_a_file(text: str) -> bool:
-    return os.path.exists(text) or os.sep in text or "." in text
+def _is_a_file(text: str) -> bool:
+    if is_name(text):
+        return os.path.isfile(text) and not _BEFORE_FILES.fullmatch(text.strip().lower())
+    return os.path.exists(text)
 
 
 def as_code(code: CodeLike) -> Code:

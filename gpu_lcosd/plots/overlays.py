@@ -9,7 +9,7 @@ import numpy as np
 from ..channels import Awgn
 from ..channels.reliability import Reals
 from ..codes import Code, load_code
-from ..codes.families import is_name
+from ..codes.names import is_name
 from ..errors import InputError, notify
 from ..results import Point
 from .curve import Curve, literal

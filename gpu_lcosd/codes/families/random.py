@@ -4,7 +4,6 @@ import hashlib
 
 import numpy as np
 
-from ...limits import MAX_LENGTH
 from ..code import Code
 from .family import Family
 
@@ -20,6 +19,8 @@ RANDOM = Family(
     "random",
     "random systematic; add -SEED for another",
     "random-128-64",
-    lambda: ((n, k) for n in range(2, MAX_LENGTH + 1) for k in range(1, n)),
-    random_code,
+    None,
+    lambda n, k, seed="0": random_code(n, k, int(seed)),
+    "(-[0-9]+)?",
+    "-0",
 )

@@ -1,6 +1,6 @@
 """Binary images of narrow-sense Reed-Solomon codes."""
 
-from ...limits import MAX_CHECKS, MAX_LENGTH
+from ...limits import MAX_LENGTH
 from ..code import Code
 from .family import Family
 from .field import code_with_roots
@@ -11,7 +11,7 @@ def rs_sizes() -> list[tuple[int, int]]:
     sizes = []
     for n in range(4, 256):
         m = n.bit_length()
-        sizes += [(n, k) for k in range(1, n) if m * n <= MAX_LENGTH and m * (n - k) <= MAX_CHECKS]
+        sizes += [(n, k) for k in range(1, n) if m * n <= MAX_LENGTH]
     return sizes
 
 

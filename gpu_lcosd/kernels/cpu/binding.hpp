@@ -25,7 +25,7 @@ T* sized(Array<T>& array, long long size) {
 }
 
 inline Problem checked_problem(int n, int k, int delta, int max_list, int order, int capacity = 0) {
-  require(1 <= k && k <= n && n <= 1024 && n - k <= 512, "the code is outside the limits");
+  require(1 <= k && k <= n && n <= 1024, "the code is outside the limits");
   require(0 <= delta && delta <= std::min(16, n - k), "delta is outside the limits");
   require(-1 <= order && std::min(order, k) <= 24, "the order is outside the limits");
   require(1 <= max_list && max_list <= 1 << (order < 0 ? 20 : 24), "max_list is outside the limits");

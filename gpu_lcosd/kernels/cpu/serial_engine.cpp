@@ -82,8 +82,8 @@ class SerialEngine {
 
  private:
   // By the 64-bit words of a column.
-  using AnyDecoder =
-      std::variant<serial::Decoder<1>, serial::Decoder<2>, serial::Decoder<4>, serial::Decoder<8>>;
+  using AnyDecoder = std::variant<serial::Decoder<1>, serial::Decoder<2>, serial::Decoder<4>,
+                                  serial::Decoder<8>, serial::Decoder<16>>;
 
   // Calls `work` with a decoder that has read the frame. Returns the first frame that holds a NaN, or -1.
   template <class Real, class Work>
@@ -125,6 +125,7 @@ class SerialEngine {
       return decoder;
     }
     const int rows = problem_.n - problem_.k;
+    if (rows > 512) return make<16>();
     return rows <= 64 ? make<1>() : rows <= 128 ? make<2>() : rows <= 256 ? make<4>() : make<8>();
   }
 

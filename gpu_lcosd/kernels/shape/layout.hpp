@@ -18,7 +18,7 @@ constexpr int kMostDelta = 16;
 // Words to a column of H. Few enough sizes to compile the elimination for each.
 LCOSD_INLINE int column_words(int rows) {
   const int words = most((rows + 31) / 32, 1);
-  return words <= 4 ? words : round_up(words, words <= 8 ? 2 : 4);
+  return words <= 4 ? words : round_up(words, words <= 8 ? 2 : words <= 16 ? 4 : 8);
 }
 
 // A column flips with a bound from the trellis of all less reliable columns. A row that takes in

@@ -221,7 +221,8 @@ LCOSD_INLINE auto with_window_type(const Census& census, Use use) {
   if (census.rows <= 64) return use(static_cast<Window<1>*>(nullptr));
   if (census.rows <= 128) return use(static_cast<Window<2>*>(nullptr));
   if (census.rows <= 256) return use(static_cast<Window<4>*>(nullptr));
-  return use(static_cast<Window<8>*>(nullptr));
+  if (census.rows <= 512) return use(static_cast<Window<8>*>(nullptr));
+  return use(static_cast<Window<16>*>(nullptr));
 }
 
 }  // namespace LCOSD_TARGET

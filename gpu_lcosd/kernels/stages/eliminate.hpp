@@ -126,7 +126,9 @@ LCOSD_INLINE BasisRange eliminate(const Workspace& ws) {
     case 6: return eliminate_words<6>(ws);
     case 8: return eliminate_words<8>(ws);
     case 12: return eliminate_words<12>(ws);
-    default: return eliminate_words<16>(ws);
+    case 16: return eliminate_words<16>(ws);
+    case 24: return eliminate_words<24>(ws);
+    default: return eliminate_words<32>(ws);
   }
 #endif
 }
