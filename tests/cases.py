@@ -52,7 +52,10 @@ def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
     """
     rng = np.random.default_rng(seed)
     n = lengths[seed % len(lengths)]
-    rows = rng.choice(EDGES[n > EDGES]) if rng.random() < 0.5 else rng.integers(0, min(n, 513))
+    if isinstance(n, tuple):  # a length with its number of rows
+        n, rows = n
+    else:
+        rows = rng.choice(EDGES[n > EDGES]) if rng.random() < 0.5 else rng.integers(0, min(n, 513))
     code = Code.from_parity_check(rng.random((rows, n)) < rng.choice([0.5, 0.5, min(4 / n, 0.5)]))
     top = min(code.n - code.k, most_delta)
     problem = Problem(

@@ -3,10 +3,12 @@
 import importlib.util
 import sys
 from dataclasses import dataclass
+from functools import partial
 
 from ..errors import InputError, check_choice, check_integer
 from .cpu import CpuBackend
 from .fallback import Fallback
+from .merging import open_merging
 from .protocol import Backend, FusedBackend, Problem
 from .serial import SerialBackend
 
@@ -53,6 +55,9 @@ class Program:
         return "integer" if self.implementation == "kernels" else "float64"
 
     def open(self, problem: Problem, device: Device) -> Backend:
+        return open_merging(problem, partial(self._open, device=device))
+
+    def _open(self, problem: Problem, device: Device) -> Backend:
         if self.implementation == "serial":
             return SerialBackend(problem, self.list_algorithm or "slva", device.threads)
         if self.implementation == "reference":

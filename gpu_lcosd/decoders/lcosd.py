@@ -86,7 +86,7 @@ class LcOsd(BackendDecoder):
             "retries": self.retries,
             "erase_above": self.erase_above,
             "ranks": self.ranks,
-            "list_algorithm": None if self.is_fused else self.program.list_algorithm or "slva",
+            "list_algorithm": None if self.runs_the_kernels else self.program.list_algorithm or "slva",
         }
 
     @property
@@ -107,5 +107,5 @@ class LcOsd(BackendDecoder):
                 f"ranks count the candidates lighter than the sent word, and on {channel.description}"
                 " many can tie with it; leave out ranks"
             )
-        if rule == Rule.IDEAL and channel.quantizer and not self.is_fused:
+        if rule == Rule.IDEAL and channel.quantizer and not self.runs_the_kernels:
             raise InputError("the ideal rule takes quantised LLRs only on the cpu and cuda back ends")

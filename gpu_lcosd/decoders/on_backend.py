@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..backends.choice import Device, Program
 from ..backends.fallback import Fallback
+from ..backends.merging import Merging
 from ..backends.protocol import Backend, Counter, FusedBackend
 from ..channels import Channel, Frames, KernelChannel
 from ..scoring import Answer, Counts
@@ -64,8 +65,12 @@ class BackendDecoder(DecoderSpec):
         return ("searches",)
 
     @property
-    def is_fused(self) -> bool:
+    def runs_the_kernels(self) -> bool:
         return self.program.implementation == "kernels"
+
+    @property
+    def is_fused(self) -> bool:
+        return self.runs_the_kernels and not self.problem.merges_repeats
 
     @property
     def has_slow_frames(self) -> bool:
@@ -103,7 +108,8 @@ class OnBackend(OpenDecoder):
 
     @property
     def has_lost_its_gpu(self) -> bool:
-        return isinstance(self._backend, Fallback) and self.backend == "cpu"
+        backend = self._backend.inner if isinstance(self._backend, Merging) else self._backend
+        return isinstance(backend, Fallback) and self.backend == "cpu"
 
     def decode(self, frames: Frames) -> Answer:
         answer = answer_of(self._backend, _settings(self._spec, frames.channel), frames)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arguments import none_if_left_out
 from ..backends.choice import PAPERS_BACKENDS, BackendChoice
+from ..backends.merging import open_merging
 from ..backends.protocol import Backend, Decisions, Settings, Stage
 from ..backends.timing import best_time, frames_lasting, run_frames
 from ..channels import Awgn, KernelChannel, check_db, transmit
@@ -118,9 +119,8 @@ def bench(
     if frames is None:
         # A GPU needs a larger batch to show its rate.
         seconds = 1.0 if any(variant.label.startswith("cuda") for variant in variants) else 0.15
-        frames = min(
-            frames_lasting(seconds, variants[0].open(problem), channel, settings), 2**26 // problem.code.n
-        )
+        first = open_merging(problem, variants[0].open)
+        frames = min(frames_lasting(seconds, first, channel, settings), 2**26 // problem.code.n)
     frames = check_integer("frames", frames, 1, 2**31 // problem.code.n)
     _, llr = transmit(problem.code, ebn0_db, frames, seed)
 
@@ -129,7 +129,7 @@ def bench(
     for variant in variants:
         progress(variant.label)
         start = perf_counter()
-        opened = variant.open(problem)
+        opened = open_merging(problem, variant.open)
         opened.decode(llr[:1], settings)
         run_frames(opened, channel, settings, 1)
         warm_up = perf_counter() - start

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from ..codes import Code
 
 EFFORT_DELTA, EFFORT_LIST = 12, 4096
+# Repeated positions are decoded as one from this share on. Fewer are not worth the loss of the fused kernel.
+MERGED_SHARE = 1 / 16
 
 
 class Effort(NamedTuple):
@@ -45,4 +47,8 @@ def check_effort(effort: int) -> int:
 
 
 def problem_for_efforts(code: "Code") -> Problem:
-    return Problem(code, min(EFFORT_DELTA, code.n - code.k), EFFORT_LIST)
+    from ..codes.repeats import count_repeats
+
+    repeats = count_repeats(code)
+    merged = repeats if repeats >= MERGED_SHARE * code.n else 0
+    return Problem(code, min(EFFORT_DELTA, code.n - code.k - merged), EFFORT_LIST, merges_repeats=merged > 0)

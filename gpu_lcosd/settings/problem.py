@@ -24,6 +24,7 @@ class Problem:
     delta: int
     max_list: int
     order: int | None = None  # of classic OSD: delta is then 0, and max_list counts the patterns within it
+    merges_repeats: bool = False  # see backends/merging.py; delta and max_list are then the merged code's
 
     @classmethod
     def of_order(cls, code: "Code", order: int) -> "Problem":

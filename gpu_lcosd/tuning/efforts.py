@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from ..results import Point
-from ..settings.efforts import EFFORTS
+from ..settings.efforts import EFFORTS, problem_for_efforts
 from .floor import Simulator, is_within
 from .frames import Stratum
 from .options import Option, Setting
@@ -23,6 +23,8 @@ def lowest_effort(
 ) -> Option | None:
     """Each is simulated for up to `seconds`, since the weighted frames know nothing of light codewords."""
     machine = simulator.machine
+    if problem_for_efforts(machine.code).merges_repeats:  # importance sampling cannot measure those efforts
+        return None
     for effort in EFFORTS:
         setting = Setting.of_effort(machine.code, effort)
         is_allowed = (

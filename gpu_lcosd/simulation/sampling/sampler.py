@@ -81,6 +81,12 @@ class AwgnSampler(Sampler):
                 " classic OSD fail, with all-zero sent, so it would miss that decoder's errors and give too"
                 " low an FER; use plain sampling"
             )
+        # ML's errors lie where they do whichever decoder finds them, and its bracket rests on those alone.
+        if reach.problem.merges_repeats and not decoder.rungs():
+            return (
+                f"cannot measure an effort on {experiment.code.name}: that decodes repeated positions as one,"
+                " and the sampler would miss some of its errors; use plain sampling, or --ml"
+            )
         if "erasures" in decoder.counters:
             return "weighs only frame errors, so it cannot count erasures; use plain sampling"
         if "list_misses" in decoder.counters and reach.retries:
