@@ -117,7 +117,8 @@ def test_predict(lcosd):
         lcosd("predict ebch-128-64 --ebn0 2 --max-list 2^5,2^8 --samples 12000 --format json").out
     )
     assert [row["list_fer"] for row in rows] == pytest.approx([5.5e-2, 1.9e-2], rel=0.1)
-    assert rows[0]["rcu"] == pytest.approx(9.4e-3, rel=0.01)
+    assert rows[0]["rcu_saddlepoint"] == pytest.approx(9.4e-3, rel=0.01)
+    assert rows[0]["rcu"] == rows[0]["rcu_sampled"] == pytest.approx(7.8e-3, abs=3 * rows[0]["rcu_error"])
 
 
 def test_a_curve_far_from_ml_gets_one_note_whose_advice_works(lcosd):

@@ -128,9 +128,10 @@ def test_a_results_file_is_drawn_even_if_it_cannot_be_resumed(drawn):
 def test_labels_name_all_curves_or_the_foreign_ones(lcosd, tmp_path):
     (tmp_path / "scl.txt").write_text(AFF3CT)
     lcosd("simulate golay-24-12 --ebn0 1,2 --out run.csv")
+    ours = "golay-24-12, LC-OSD, δ = 8, list $2^{14}$, DAI"
     for labels, expected in (
-        (None, ["golay-24-12", "scl"]),
-        ("b", ["golay-24-12", "b"]),
+        (None, [ours, "scl"]),
+        ("b", [ours, "b"]),
         (["a", "b"], ["a", "b"]),
     ):
         legend = plot(["scl.txt", "run.csv"], labels=labels, ml_bound=False).axes[0].get_legend()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from gpu_lcosd import InputError, analysis, load_code, plot, simulate, transmit
+from gpu_lcosd import InputError, Notice, analysis, load_code, plot, simulate, transmit
 
 run = partial(simulate, backend="cpu", frames=2000)
 
@@ -132,12 +132,12 @@ def test_two_calls_share_the_users_axes():
     for delta in 2, 4:
         assert plot(run("golay-24-12", [1, 2], delta=delta), ax=right, overlays=["normal"]) is figure
     texts = [text.get_text() for text in right.get_legend().get_texts()]
-    assert [text[:18] for text in texts] == [
+    assert [text[:26] for text in texts] == [
         "mine",
-        "golay-24-12, δ = 2",
-        "golay-24-12, δ = 4",
+        "golay-24-12, LC-OSD, δ = 2",
+        "golay-24-12, LC-OSD, δ = 4",
         "ML lower bound",
-        "normal approximati",
+        "normal approximation",
     ]
     assert len({line.get_color() for line in right.lines if line.get_label().startswith("golay")}) == 2
     assert not left.lines
@@ -162,3 +162,71 @@ def test_a_legend_covers_no_data(tmp_path, seed):
     for line in axes.lines:
         corners = axes.transData.transform(line.get_xydata())
         assert box.count_contains(np.linspace(corners[:-1], corners[1:], 200).reshape(-1, 2)) == 0
+
+
+def table(path, names):
+    path.parent.mkdir(exist_ok=True)
+    rows = [f"{name},{db},{0.5 ** (db + place)}" for place, name in enumerate(names) for db in (1, 2)]
+    path.write_text("\n".join(["name,ebn0,fer", *rows]))
+    return path
+
+
+def test_twelve_curves_differ_without_colour(tmp_path):
+    lines = plot(table(tmp_path / "t.csv", "abcdefghijkl")).axes[0].lines
+    assert len({line.get_marker() for line in lines}) == 12
+    assert len({line.get_linestyle() for line in lines}) == 2
+
+
+def test_limits_are_the_users_or_the_curves_and_never_the_bounds(lcosd):
+    points = run("golay-24-12", [1, 3])
+    alone, bounded = (plot(points, overlays=names).axes[0] for names in ([], ["converse", "union", "normal"]))
+    assert (alone.get_xlim(), alone.get_ylim()) == (bounded.get_xlim(), bounded.get_ylim())
+    at_three = labelled(bounded)["meta-converse"][-1]
+    assert at_three == pytest.approx([3, float(analysis.meta_converse((24, 12), 3))])
+    wide = plot(points, overlays=["normal"], xlim=(0, 6), ylim=[1e-6, 1]).axes[0]
+    assert (wide.get_xlim(), wide.get_ylim()) == ((0, 6), (1e-6, 1))
+    assert labelled(wide)["normal approximation"][[0, -1], 0].tolist() == [0, 6]
+    with pytest.warns(Notice, match="lies outside the axes"):
+        plot(points, overlays=["normal"], ylim=(0.5, 1))
+    lcosd("simulate golay-24-12 --ebn0 1,2 --plot a.png --xlim -1,3 --ylim 1e-3:1")
+    for flag, cause in ("--ylim 0,1", "above 0"), ("--xlim 3,1", "lower end first"), ("--xlim 1", "LOW,HIGH"):
+        assert cause in lcosd(f"simulate golay-24-12 --ebn0 9 --plot a.png {flag}", status=2).err
+
+
+def test_curves_are_chosen_by_number_or_by_label(lcosd, tmp_path):
+    path = table(tmp_path / "t.csv", ["SC", "SCL 8", "SCL 32", "BP"])
+    assert legend(plot(path, curves=[4, "sc"])) == ["BP", "SC"]
+    assert legend(plot(path, curves="SCL", labels=["a", "b"])) == ["a", "b"]
+    lcosd("plot t.csv --curves 1:2,BP --xlim 0,3")
+    for choice in "5", "OSD":
+        assert "4: BP" in lcosd(f"plot t.csv --curves {choice}", status=2).err
+
+
+def test_legend_entries_differ(tmp_path):
+    paths = [table(tmp_path / name, ["SC"]) for name in ("a/run.csv", "b/run.csv", "other.csv")]
+    assert legend(plot(paths)) == ["SC (a/run.csv)", "SC (b/run.csv)", "SC (other)"]
+    assert legend(plot([paths[0]] * 2)) == ["SC (1)", "SC (2)"]
+    for path in paths:
+        path.write_text("ebn0,fer\n1,0.1\n2,0.01")
+    assert legend(plot(paths)) == ["a/run.csv", "b/run.csv", "other"]
+
+
+def test_a_title_is_true_of_every_curve(tmp_path):
+    golay = run("golay-24-12", [1, 2], effort=2)
+    assert plot([*golay, table(tmp_path / "t.csv", ["SC"])]).axes[0].get_title() == ""
+    pair = golay + run("random-24-12", [1, 2], effort=2)
+    assert plot(pair).axes[0].get_title() == "[24, 12] codes, effort 2"
+    figure = plot(golay, ml_bound=False)
+    assert figure.axes[0].get_title() == "golay-24-12, effort 2"
+    plot(run("hamming-7-4", [1, 2], effort=1), ax=figure.axes[0], ml_bound=False)
+    assert figure.axes[0].get_title() == ""
+    assert legend(figure) == ["LC-OSD, golay-24-12, effort 2", "hamming-7-4, LC-OSD, effort 1"]
+
+
+@pytest.mark.filterwarnings("ignore:.*far from ML")
+def test_the_rate_of_ml_errors_is_drawn_with_its_bracket():
+    points = run("golay-24-12", [1, 2], order=0)
+    axes = plot(points, metric="ml_fer", overlays=["normal"]).axes[0]
+    np.testing.assert_allclose(labelled(axes)["OSD(0)"][:, 1], [point.ml_fer for point in points])
+    ends = [end for point in points for end in (point.ml_fer_low, point.fer_high)]
+    np.testing.assert_allclose(np.unique(axes.patches[0].get_xy()[:, 1]), sorted(ends), rtol=1e-5)

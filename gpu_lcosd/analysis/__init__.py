@@ -5,6 +5,7 @@ Where a function takes a `code`, a name or the pair (n, k) serves as well.
 
 from ..channels.reliability import order_statistic_pdf, reliability_cdf, reliability_pdf, reliability_quantile
 from .bounds import capacity, normal_approximation, rcu_bound, rcu_saddlepoint, rcu_sampled, shannon_limit
+from .converse import meta_converse
 from .counting import count_lighter, log_lighter
 from .ranks import RankPrediction, predict_ranks
 from .sampling import Estimate, most_reliable
@@ -19,6 +20,7 @@ __all__ = [
     "count_lighter",
     "fit_time_model",
     "log_lighter",
+    "meta_converse",
     "most_reliable",
     "normal_approximation",
     "order_statistic_pdf",

@@ -1,5 +1,7 @@
 """What the best codes can do on BPSK over AWGN (Polyanskiy, Poor and Verdu)."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from .sampling import Estimate, tilted_frames
 from .size import Size, operating_point, size_of
 
 KNOT_SPACING_DB, FEWEST_KNOTS, MOST_KNOTS, CURVE_SAMPLES = 1.0, 4, 12, 12_000
+LOWEST_DB, HIGHEST_DB, CORRECTIONS, SETTLED_DB = -20.0, 30.0, 3, 0.1
 
 
 def _information_moments(esn0_db: ArrayLike) -> tuple[Reals, Reals]:
@@ -188,11 +191,44 @@ def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed
 
 
 def rcu_curve(code: Size, ebn0_db: Reals) -> Reals:
-    """The bound at ascending points, to about 3%. It is sampled at a few, and interpolated between them."""
+    """The bound at ascending points, to about 3%."""
+    return interpolated(
+        lambda knots: [rcu_sampled(code, knot, CURVE_SAMPLES).value for knot in knots.tolist()], ebn0_db
+    )
+
+
+def interpolated(bound: Callable[[Reals], ArrayLike], ebn0_db: Reals, density: int = 1) -> Reals:
+    """A costly bound at ascending points, from its values at a few knots."""
     from scipy.interpolate import PchipInterpolator
 
     count = np.clip(np.ceil((ebn0_db[-1] - ebn0_db[0]) / KNOT_SPACING_DB) + 1, FEWEST_KNOTS, MOST_KNOTS)
-    knots = np.linspace(ebn0_db[0], ebn0_db[-1], int(count))
-    sampled = [rcu_sampled(code, knot, CURVE_SAMPLES).value for knot in knots.tolist()]
-    # As a normal quantile the bound is nearly straight, from an FER near 1 on down.
-    return special.ndtr(PchipInterpolator(knots, special.ndtri(np.clip(sampled, 1e-300, 0.999)))(ebn0_db))
+    knots = np.linspace(ebn0_db[0], ebn0_db[-1], density * int(count))
+    # As a normal quantile a bound is nearly straight, from an FER near 1 on down.
+    quantiles = special.ndtri(np.clip(bound(knots), 1e-300, 0.999))
+    return special.ndtr(PchipInterpolator(knots, quantiles)(ebn0_db))
+
+
+@lru_cache(maxsize=256)
+def rcu_ebn0(n: int, k: int, fer: float) -> float | None:
+    """The Eb/N0 at which the bound falls to this FER, to about 0.01 dB; or None if it hardly does.
+
+    It never falls below the chance that a random code has the sent word twice.
+    """
+    from scipy.optimize import brentq
+
+    def excess(ebn0_db: float, target: float) -> float:
+        return float(np.log(np.maximum(rcu_saddlepoint((n, k), ebn0_db), 1e-300) / target))
+
+    # The closed form gives the curve's shape, and the sampled bound corrects its height.
+    target, found = fer, None
+    for _ in range(CORRECTIONS + 1):
+        if found is not None:
+            target = (
+                fer * float(rcu_saddlepoint((n, k), found)) / rcu_sampled((n, k), found, CURVE_SAMPLES).value
+            )
+        if target < 2.0 ** (k - n + 1) or not excess(LOWEST_DB, target) > 0 > excess(HIGHEST_DB, target):
+            return None
+        before, found = found, float(brentq(excess, LOWEST_DB, HIGHEST_DB, (target,), xtol=1e-3))
+        if before is not None and abs(found - before) < SETTLED_DB:
+            break
+    return found

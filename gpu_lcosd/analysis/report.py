@@ -53,10 +53,12 @@ class Predictor:
                         "list_fer_error": miss.error,
                         "mean_rank": rank.value,
                         "mean_rank_error": rank.error,
-                        "rcu": closed_form,
-                        "rcu_sampled": bound.value,
+                        "rcu": bound.value,
+                        "rcu_sampled": bound.value,  # the older names of rcu and rcu_error
                         "rcu_sampled_error": bound.error,
                         "trusted": not doubt,
+                        "rcu_error": bound.error,
+                        "rcu_saddlepoint": closed_form,
                     }
                 )
         return rows

@@ -59,11 +59,18 @@ Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For st
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Overlay = Annotated[
     str | None,
-    Option(metavar="LIST", help="Add to an FER plot: rcu, rcu-saddlepoint, normal, capacity, union."),
+    Option(
+        metavar="LIST", help="Add to an FER plot: rcu, converse, rcu-saddlepoint, normal, capacity, union."
+    ),
 ]
 Metric = Annotated[
-    str, Option(metavar="NAME", help="What to plot: fer, ber, searches, throughput, erasures or undetected.")
+    str,
+    Option(
+        metavar="NAME", help="What to plot: fer, ml_fer, ber, searches, throughput, erasures, undetected."
+    ),
 ]
+Xlim = Annotated[str | None, Option(metavar="LOW,HIGH", help="The ends of the plot's x axis.")]
+Ylim = Annotated[str | None, Option(metavar="LOW,HIGH", help="The ends of its y axis.")]
 
 # Of a simulation.
 Errors = Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")]
@@ -100,7 +107,8 @@ Rho = Annotated[
 Out = Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")]
 Devices = Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
-CodeNames = Annotated[list[str], Argument(metavar="CODE...", help=CODE_HELP, show_default=False)]
+CODES_HELP = "Names such as ebch-128-64, or matrix files. NAME+crc0x41:0x7F stands for a range of CRCs."
+CodeNames = Annotated[list[str], Argument(metavar="CODE...", help=CODES_HELP, show_default=False)]
 
 
 def as_ebn0(code: "Code", ebn0: float | None, esn0: float | None) -> float:

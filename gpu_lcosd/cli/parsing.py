@@ -83,6 +83,20 @@ def _check_length(flag: str, values: Sized) -> None:
         raise InputError(f"{flag} has over {MAX_VALUES:,} values")
 
 
+def ends(flag: str, text: str) -> tuple[float, float]:
+    if len(parts := re.split("[,:]", text)) != 2:
+        raise InputError(f"{flag} must be two numbers, as LOW,HIGH; got {text!r}")
+    return number(flag, parts[0]), number(flag, parts[1])
+
+
+def curves(flag: str, text: str) -> list[int | str]:
+    """Numbers and their ranges; anything else is a part of a label."""
+    chosen: list[int | str] = []
+    for item in text.split(","):
+        chosen += counts(flag, item) if re.fullmatch(r"[0-9: ]+", item) else [item.strip()]
+    return chosen
+
+
 def max_lists(text: str | None) -> list[int]:
     return [DEFAULT_MAX_LIST] if text is None else counts("--max-list", text)
 

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from ..errors import InputError
 from ..storage.sniff import readable
 from . import options as shared
+from . import parsing
 
 
 def plot(
@@ -29,6 +30,14 @@ def plot(
         list[str] | None,
         Option(metavar="TEXT", help="A curve's name. Repeat it for every curve, or for every foreign one."),
     ] = None,
+    curves: Annotated[
+        str | None,
+        Option(
+            metavar="LIST", help="The curves to draw, in order: numbers from 1, or parts of their labels."
+        ),
+    ] = None,
+    xlim: shared.Xlim = None,
+    ylim: shared.Ylim = None,
     metric: shared.Metric = "fer",
     overlay: shared.Overlay = None,
     ml_bound: Annotated[bool, Option(help="Draw the ML lower bound.")] = True,
@@ -59,5 +68,8 @@ def plot(
         crossover=crossover,
         title=title,
         codes=code or [],
+        curves=parsing.optional(parsing.curves, "--curves", curves),
+        xlim=parsing.optional(parsing.ends, "--xlim", xlim),
+        ylim=parsing.optional(parsing.ends, "--ylim", ylim),
     )
     print(readable(str(out)))

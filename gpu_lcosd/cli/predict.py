@@ -20,8 +20,8 @@ FORMATS = {
     "mean_rank": ".3g",
     "mean_rank_error": ".2g",
     "rcu": ".2e",
-    "rcu_sampled": ".2e",
-    "rcu_sampled_error": ".1e",
+    "rcu_error": ".1e",
+    "rcu_saddlepoint": ".2e",
 }
 
 
@@ -43,8 +43,8 @@ def predict(
 ) -> None:
     """Predict the list FER, the mean rank and the RCU bound.
 
-    Nothing is decoded. Errors are one standard error. rcu is the closed form that the paper plots, and
-    rcu_sampled the bound itself.
+    Nothing is decoded. Errors are one standard error. rcu is the bound itself, and rcu_saddlepoint the
+    closed form that the paper plots.
     """
     from ..analysis.report import Predictor
     from ..channels import ebn0_points

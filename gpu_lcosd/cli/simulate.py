@@ -61,6 +61,8 @@ def simulate(
     ] = None,
     metric: shared.Metric = "fer",
     overlay: shared.Overlay = None,
+    xlim: shared.Xlim = None,
+    ylim: shared.Ylim = None,
     layout: shared.Format = Layout.TABLE,
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
@@ -88,12 +90,17 @@ def simulate(
         raise InputError("--out, --save-errors and --plot need different files")
     overlays = overlay.split(",") if overlay else []
     plots.check_request(plot, metric, overlays)
+    x_ends, y_ends = plots.check_limits(
+        parsing.optional(parsing.ends, "--xlim", xlim),
+        parsing.optional(parsing.ends, "--ylim", ylim),
+        crossover is not None,
+    )
     quantizers = parsing.quantizers(quantize)
     link = channel_kind(channel or ("awgn" if crossover is None else "bsc")).name
     plots.check_channels(overlays, {describe_channel(link, quantizer) for quantizer in quantizers})
     if plot and metric.lower() in plots.ERASURE_METRICS and erase_above is None:
         raise InputError(f"--metric {metric} needs --erase-above")
-    loaded = [flags.open(code) for code in codes]
+    loaded = flags.open_all(codes)
     most_errors = parsing.optional(parsing.count, "--errors", errors)
     most_frames = parsing.optional(parsing.count, "--frames", frames)
     axis = "crossover" if crossover is not None else "ebn0_db" if esn0 is None else "esn0_db"
@@ -146,4 +153,6 @@ def simulate(
         raise InputError(f"no point has an estimate, so {plot} is not drawn")
     if plot:
         axes: dict[str, Any] = {"esn0": esn0 is not None, "crossover": crossover is not None}
-        plots.plot(finished, plot, metric=metric, overlays=overlays, codes=loaded, **axes)
+        plots.plot(
+            finished, plot, metric=metric, overlays=overlays, codes=loaded, xlim=x_ends, ylim=y_ends, **axes
+        )

@@ -1,7 +1,7 @@
 """Pictures of results, fit for a paper."""
 
-from .figure import check_request, plot
+from .figure import check_limits, check_request, plot
 from .metrics import ERASURE_METRICS
 from .overlays import check_channels
 
-__all__ = ["ERASURE_METRICS", "check_channels", "check_request", "plot"]
+__all__ = ["ERASURE_METRICS", "check_channels", "check_limits", "check_request", "plot"]

@@ -1,19 +1,21 @@
 """`plot`: the figure, from its curves to its file."""
 
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..codes import CodeLike, as_code
-from ..errors import InputError, check_choice
+from ..errors import InputError, check_choice, check_real
 from ..storage.atomic import PathLike, check_writable, replacing
 from .curve import literal
+from .labels import Choice, chosen, relabelled
 from .legend import place_legend
 from .marks import COLOURS, draw_curve, draw_keys
-from .metrics import METRICS
+from .metrics import FER_METRICS, METRICS
 from .overlays import OVERLAYS, Overlays
-from .sources import Sources, curves_of, relabelled
+from .sources import Sources, curves_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
 PICTURE_FORMATS = ("png", "svg", "pdf")
 # Marks the lines that explain, so that a later call on the same axes does not list them twice.
 EXPLANATION = "lcosd-explanation"
+# Marks a title of ours and the lines that it is true of.
+TITLED = "lcosd-titled"
+Limits = tuple[float, float]
 
 
 def check_request(path: PathLike | None, metric: str, overlays: Iterable[str]) -> tuple[str, list[str]]:
@@ -31,12 +36,28 @@ def check_request(path: PathLike | None, metric: str, overlays: Iterable[str]) -
         check_choice("an overlay", name, OVERLAYS)
         for name in ([overlays] if isinstance(overlays, str) else overlays)
     ]
-    if overlays and metric != "fer":
+    if overlays and metric not in FER_METRICS:
         raise InputError("only an FER plot takes overlays")
     if path is not None:
         check_choice(f"the extension of {os.fspath(path)}", Path(path).suffix[1:], PICTURE_FORMATS)
         check_writable(path)
     return metric, overlays
+
+
+def check_limits(xlim: Any, ylim: Any, crossover: bool) -> tuple[Limits | None, Limits | None]:
+    def checked(name: str, limits: Any, is_log: bool) -> Limits | None:
+        if limits is None:
+            return None
+        if isinstance(limits, str) or not isinstance(limits, Iterable) or len(ends := list(limits)) != 2:
+            raise InputError(f"{name} must be two numbers, low and high; got {limits!r}")
+        low, high = (
+            check_real(f"each end of {name}", end, 0 if is_log else -math.inf, above=is_log) for end in ends
+        )
+        if not low < high:
+            raise InputError(f"{name} must have its lower end first, got {low:g} and {high:g}")
+        return low, high
+
+    return checked("xlim", xlim, crossover), checked("ylim", ylim, True)
 
 
 def plot(
@@ -52,6 +73,9 @@ def plot(
     crossover: bool = False,
     title: str | None = None,
     codes: Iterable[CodeLike] = (),
+    curves: Choice | None = None,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
 ) -> "Figure":
     """Draw curves, with their 95% intervals.
 
@@ -60,16 +84,20 @@ def plot(
             Eb/N0 and an FER or BLER column, or of AFF3CT's output; or a list of points and paths.
         path: A .png, .svg or .pdf file to save the figure to.
         ax: Matplotlib axes to draw in, beside what they hold. By default it makes a figure.
-        labels: A name for each curve, ours first; or one for each curve that came from a table.
-        metric: "fer", "ber", "searches" or "throughput"; or, for points with `erase_above`, the rate of
-            "erasures" or of "undetected" errors.
-        overlays: What to add to an FER plot: "rcu", "rcu-saddlepoint", "normal", "capacity" and "union".
+        labels: A name for each curve that is drawn, ours first; or one for each that came from a table.
+        metric: "fer", "ber", "searches" or "throughput"; "ml_fer", the rate of ML errors, with the bracket
+            on ML's FER; or, for points with `erase_above`, the rate of "erasures" or of "undetected" errors.
+        overlays: What to add to an FER plot: "rcu", "converse", "rcu-saddlepoint", "normal", "capacity" and
+            "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound. An ML curve has a band in its place.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
         crossover: Or the crossover probability, for points on the BSC.
         title: By default, the settings that the curves share.
         codes: The codes, for the union bound. Only those that have no built-in name are needed. With
             tables alone, they also give the size for the other overlays.
+        curves: The curves to draw, in this order: each a number from 1, a label, or a part of labels.
+        xlim: The ends of the x axis, low and high. By default the curves decide them, and not the bounds.
+        ylim: Those of the y axis.
 
     Returns:
         The Matplotlib figure.
@@ -86,29 +114,44 @@ def plot(
     metric, overlays = check_request(path, metric, overlays)
     if esn0 and crossover:
         raise InputError("choose one of Es/N0 and the crossover probability for the x axis")
-    curves, shared = curves_of(points, metric, esn0, ax is not None, crossover)
-    curves, known_codes = relabelled(curves, labels), [as_code(code) for code in codes]
+    xlim, ylim = check_limits(xlim, ylim, crossover)
+    found, shared = curves_of(points, metric, esn0, ax is not None, crossover)
+    drawn, known_codes = relabelled(chosen(found, curves), labels), [as_code(code) for code in codes]
     figure, axes = _axes_to_draw_in(ax)
     _label_axes(axes, metric, esn0, crossover)
+    _move_title_to_labels(axes)
 
     earlier = axes.get_legend_handles_labels()[0]
     handles = [handle for handle in earlier if not _is_explanation(handle)]
     lines = [
-        draw_curve(axes, curve, metric, ml_bound, style) for style, curve in enumerate(curves, len(handles))
+        draw_curve(axes, curve, metric, ml_bound, style) for style, curve in enumerate(drawn, len(handles))
     ]
     handles += lines
-    bounds = Overlays(axes, curves, [line.get_color() for line in lines], esn0, known_codes)
-    explanations = draw_keys(axes, curves, metric, ml_bound) + bounds.draw(overlays)
+    if xlim:
+        axes.set_xlim(xlim)
+    if ylim:
+        axes.set_ylim(ylim)
+    bounds = Overlays(axes, drawn, [line.get_color() for line in lines], esn0, known_codes, xlim)
+    explanations = draw_keys(axes, drawn, metric, ml_bound) + bounds.draw(overlays)
     for line in explanations:
         line.set_gid(EXPLANATION)
     if ax is None:
         # A line that the user adds takes the next colour.
         axes.set_prop_cycle(color=[COLOURS[(len(lines) + i) % len(COLOURS)] for i in range(len(COLOURS))])
-    if title is not None or shared:
-        axes.set_title(shared if title is None else literal(title), fontsize="medium")
+    if title is not None:
+        axes.set_title(literal(title), fontsize="medium")
+    elif shared:
+        for artist in axes.set_title(shared, fontsize="medium"), *lines:
+            artist.set_gid(f"{TITLED} {shared}")
     by_label = {line.get_label(): line for line in [*filter(_is_explanation, earlier), *explanations]}
     handles += by_label.values()
-    if len(handles) > 1 or labels is not None or ax is not None or not curves[0].points:
+    if (
+        len(handles) > 1
+        or labels is not None
+        or ax is not None
+        or not drawn[0].points
+        or len(drawn) < len(found)
+    ):
         place_legend(figure, axes, handles, may_widen=ax is None)
     if path is not None:
         save_figure(figure, path)
@@ -146,6 +189,16 @@ def _label_axes(axes: "Axes", metric: str, esn0: bool, crossover: bool) -> None:
     axes.set_ylabel(axes.get_ylabel() or METRICS[metric].axis_label)
     axes.grid(which="major", color="0.85", linewidth=0.6)
     axes.grid(which="minor", color="0.94", linewidth=0.4)
+
+
+def _move_title_to_labels(axes: "Axes") -> None:
+    """Our title for the curves that the axes hold would not be true of those that now join them."""
+    title = axes.get_title()
+    if axes.title.get_gid() == (mark := f"{TITLED} {title}"):
+        for line in axes.lines:
+            if line.get_gid() == mark:
+                line.set_label(f"{line.get_label()}, {title}")
+        axes.set_title("")
 
 
 def _is_explanation(handle: Any) -> bool:

@@ -21,6 +21,8 @@ PLACES: Final = (
 )
 MOST_INSIDE, MOST_ENTRIES = 12, 24
 CLEARANCE_POINTS = 4
+# The handles are long enough to show their dashes.
+LOOKS: dict[str, Any] = {"fontsize": "small", "labelspacing": 0.3, "handlelength": 2.8}
 
 
 def place_legend(figure: "Figure", axes: "Axes", handles: list[Any], may_widen: bool) -> None:
@@ -35,7 +37,7 @@ def place_legend(figure: "Figure", axes: "Axes", handles: list[Any], may_widen: 
     # Handles are passed with their labels, or Matplotlib would hide a name that starts with "_".
     labels = [handle.get_label() for handle in handles]
     if len(handles) <= MOST_INSIDE:
-        legend = axes.legend(handles, labels, loc=PLACES[0], fontsize="small")
+        legend = axes.legend(handles, labels, loc=PLACES[0], **LOOKS)
         legend.set_in_layout(False)
         figure.draw_without_rendering()
         for place in PLACES:
@@ -45,7 +47,7 @@ def place_legend(figure: "Figure", axes: "Axes", handles: list[Any], may_widen: 
             if fits and not _covers_data(axes, box.padded(CLEARANCE_POINTS * figure.dpi / 72)):
                 return
     legend = axes.legend(
-        handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, fontsize="small"
+        handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, **LOOKS
     )
     width = legend.get_window_extent().width
     if may_widen:

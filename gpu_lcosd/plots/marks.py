@@ -7,15 +7,17 @@ import numpy as np
 from ..channels import CHANNELS
 from ..channels.reliability import Reals
 from .curve import Curve
-from .metrics import METRICS
+from .metrics import FER_METRICS, METRICS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
 
-# Okabe and Ito's colours, which the colour-blind can tell apart. The markers serve in print.
+# Okabe and Ito's colours, which the colour-blind can tell apart. Markers and dashes serve in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "os^DPX<>"
+# Each six curves share their dashes, and have markers that differ even when they are small.
+MARKERS, DASHES = "os^D*X<p>dPh", ("-", (0, (4, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (2, 1)))
+MARKER_SIZES = {"*": 7.5, "X": 6, "P": 6, "D": 4, "s": 4.3}
 # A line with markers at so many points would be one smear.
 MOST_MARKERS = 200
 BAND_ALPHA = 0.25
@@ -25,13 +27,15 @@ def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: i
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
     x, y, low, high, ml_fer, trusted, ml_low = np.array(curve.marks, np.float64).T
     seen, is_rate = y > 0, METRICS[metric].is_rate
+    size = MARKER_SIZES.get(marker, 5)
     every = len(x) // MOST_MARKERS + 1
     (line,) = axes.plot(
         x[seen],
         y[seen],
         color=colour,
         marker=marker,
-        markersize=4,
+        linestyle=DASHES[style // 6 % len(DASHES)],
+        markersize=size,
         markevery=every,
         linewidth=1.3,
         label=curve.label,
@@ -40,10 +44,12 @@ def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: i
         return line
     line.sticky_edges.y.append(1.0)  # no margin above a rate of 1
     if (doubtful := seen & (trusted == 0)).any():
-        axes.plot(x[doubtful], y[doubtful], marker, color=colour, markerfacecolor="white", markersize=5)
+        axes.plot(
+            x[doubtful], y[doubtful], marker, color=colour, markerfacecolor="white", markersize=size + 1
+        )
     if (bounded := ~seen & (high > 0)).any():
         axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=7)
-    if metric == "fer" and not np.isnan(ml_low).all():
+    if metric in FER_METRICS and not np.isnan(ml_low).all():
         _draw_band(axes, x[high > 0], ml_low[high > 0], high[high > 0], colour)
         return line
     if METRICS[metric].count and (barred := seen & (high > 0)).any():
@@ -92,7 +98,7 @@ def draw_keys(axes: "Axes", curves: list[Curve], metric: str, ml_bound: bool) ->
         (any(mark.value and not mark.trusted for mark in marks), "o", "interval not trusted"),
     )
     band = []
-    if metric == "fer" and any(mark.ml_low is not None for mark in marks):
+    if metric in FER_METRICS and any(mark.ml_low is not None for mark in marks):
         band = axes.plot(
             [], [], color="0.3", alpha=BAND_ALPHA, linewidth=7, label=f"where ML's FER lies{given}"
         )

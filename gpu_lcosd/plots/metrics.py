@@ -13,10 +13,12 @@ class Metric:
 
 METRICS = {
     "fer": Metric("fer", "Frame error rate", True, "frame_errors"),
+    "ml_fer": Metric("ml_fer", "Rate of ML errors", True, "frame_errors"),
     "ber": Metric("ber", "Bit error rate", True),
     "searches": Metric("avg_searches", "Mean number of searches"),
     "throughput": Metric("frames_per_second", "Frames per second"),
     "erasures": Metric("erasure_rate", "Erasure rate", True, "erasures"),
     "undetected": Metric("undetected_rate", "Undetected error rate", True, "undetected_errors"),
 }
+FER_METRICS = ("fer", "ml_fer")
 ERASURE_METRICS = ("erasures", "undetected")

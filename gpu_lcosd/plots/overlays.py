@@ -17,11 +17,9 @@ from .curve import Curve, literal
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-OVERLAYS = ("rcu", "rcu-saddlepoint", "normal", "capacity", "union")
+OVERLAYS = ("rcu", "converse", "rcu-saddlepoint", "normal", "capacity", "union")
 SPECTRUM_SECONDS = 2.0
 GRID_POINTS = 121
-# How far below the lowest data a bound is drawn. A fixed limit on the axis would hide later curves.
-DEPTH_BELOW_DATA = 30
 NEUTRAL = "0.35"
 
 
@@ -32,20 +30,22 @@ def check_channels(overlays: list[str], channels: set[str]) -> None:
 
 
 class Overlays:
-    """A union bound is for a code, and the others for a size. `colours` are the curves'."""
+    """A union bound is for a code, and the others for a size.
+
+    `colours` are the curves'. The bounds run across the `span` of the x axis, or else across the curves.
+    """
 
     def __init__(
-        self, axes: "Axes", curves: list[Curve], colours: list[Any], esn0: bool, codes: list[Code]
+        self,
+        axes: "Axes",
+        curves: list[Curve],
+        colours: list[Any],
+        esn0: bool,
+        codes: list[Code],
+        span: tuple[float, float] | None,
     ) -> None:
-        self._axes, self._curves, self._esn0, self._codes = axes, curves, esn0, codes
+        self._axes, self._curves, self._esn0, self._codes, self._span = axes, curves, esn0, codes, span
         self._coloured = list(zip(curves, colours, strict=True))
-        values = [
-            value
-            for curve in curves
-            for mark in curve.marks
-            for value in (mark.value or mark.high, mark.ml_fer)
-        ]
-        self._lowest = min(filter(None, values), default=1.0) / DEPTH_BELOW_DATA
 
     def draw(self, names: list[str]) -> list[Any]:
         check_channels(names, {curve.channel for curve in self._curves})
@@ -65,13 +65,14 @@ class Overlays:
         return lines + (self._union_bounds() if "union" in names else [])
 
     def _for_size(self, name: str, n: int, k: int, suffix: str, colour: Any) -> list[Any]:
-        from ..analysis import bounds
+        from ..analysis import bounds, converse
 
         if name == "capacity" and k < n:
             limit = bounds.shannon_limit(k / n) + self._offset(n, k)
             return [self._axes.axvline(limit, label=f"BPSK capacity{suffix}", color=colour, linewidth=1.0)]
         curves = {
             "rcu": (bounds.rcu_curve, "RCU bound", "--"),
+            "converse": (converse.converse_curve, "meta-converse", "-"),
             "rcu-saddlepoint": (bounds.rcu_saddlepoint, "RCU, saddlepoint approximation", (0, (2, 2))),
             "normal": (bounds.normal_approximation, "normal approximation", "-."),
         }
@@ -120,15 +121,21 @@ class Overlays:
         """Values of Eb/N0 across the curves of this size, or else across all."""
         curves = [curve for curve in self._curves if curve.size == (n, k)] or self._curves
         low, high = min(curve.marks[0].db for curve in curves), max(curve.marks[-1].db for curve in curves)
+        low, high = self._span or (low, high)
         margin = 0.5 if low == high else 0.0
         return np.clip(np.linspace(low - margin, high + margin, GRID_POINTS) - self._offset(n, k), -100, 200)
 
     def _line(self, x: Reals, fer: Reals, label: str, colour: Any, dashes: Any) -> list[Any]:
-        # A bound that lies far below all the data still shows its start.
-        shown = (fer > 0) & (fer >= min(self._lowest, fer.max() / DEPTH_BELOW_DATA)) & (fer <= 1)
-        return self._axes.plot(
-            x[shown], fer[shown], label=label, color=colour, linewidth=1.0, linestyle=dashes
-        )
+        from matplotlib.lines import Line2D
+
+        shown = (fer > 0) & (fer <= 1)
+        line = Line2D(x[shown], fer[shown], label=label, color=colour, linewidth=1.0, linestyle=dashes)
+        self._axes.add_artist(line)  # unlike `plot`, this leaves the limits to the curves
+        (left, right), (bottom, top) = sorted(self._axes.get_xlim()), sorted(self._axes.get_ylim())
+        across = fer[(left <= x) & (x <= right)]
+        if not across.size or across.max() < bottom or across.min() > top:
+            notify(f"the {label} lies outside the axes; widen them with --xlim and --ylim")
+        return [line]
 
 
 def _code_of(point: Point, codes: list[Code]) -> Code:

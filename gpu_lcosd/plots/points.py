@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import product
 
 from ..channels import Awgn, describe_channel
@@ -81,16 +81,16 @@ def _traits(point: Point, has_namesake: bool, metric: str) -> dict[str, str]:
     )
 
 
-def group_into_curves(
-    points: list[Point], metric: str, axis: str, always: Callable[[str], bool]
-) -> tuple[list[Curve], str]:
-    """The curves, and what they share. A label has the traits that differ, or that `always` picks."""
+def group_into_curves(points: list[Point], metric: str, axis: str, says_all: bool) -> tuple[list[Curve], str]:
+    """The curves, and what they share. A label has the traits that differ, or all if it `says_all`."""
     encoders: dict[str, set[str]] = defaultdict(set)
     for point in points:
         encoders[point.code].add(point.encoder)
     traits = [_traits(point, len(encoders[point.code]) > 1, metric) for point in points]
     if len({each["decoder"] for each in traits}) > 1:
         traits = _told_apart_by_name(traits)
+    elif says_all:
+        traits = [own | {"decoder": own["decoder"] or "LC-OSD" * (not own["order"])} for own in traits]
     unusual = {
         "retries": points[0].retries > 0,
         "channel": traits[0]["channel"] != Awgn.name,
@@ -98,7 +98,7 @@ def group_into_curves(
     }
     notable = [*MAIN_TRAITS, *(name for name, shown in unusual.items() if shown)]
     differing = {name for name in traits[0] if len({each[name] for each in traits}) > 1}
-    named = [name for name in traits[0] if name in differing or (always(name) and name in notable)]
+    named = [name for name in traits[0] if name in differing or (says_all and name in notable)]
     groups: dict[str, dict[float, list[Point]]] = defaultdict(lambda: defaultdict(list))
     for point, own in zip(points, traits, strict=True):
         groups[_listed(own[name] for name in named) or own["decoder"] or own["order"] or "LC-OSD"][
@@ -111,7 +111,10 @@ def group_into_curves(
         first = own_points[0]
         channel = describe_channel(first.channel, first.quantize)
         curves.append(Curve(label, marks, (first.n, first.k), channel, own_points))
-    return curves, _listed(text for name, text in traits[0].items() if name in notable and name not in named)
+    shared = [text for name, text in traits[0].items() if name in notable and name not in named]
+    if "code" in differing and not says_all and len({curve.size for curve in curves}) == 1:
+        shared.insert(0, f"[{points[0].n}, {points[0].k}] codes")
+    return curves, _listed(shared)
 
 
 def _told_apart_by_name(traits: list[dict[str, str]]) -> list[dict[str, str]]:
@@ -162,11 +165,15 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
             run.fer_high,
             run.ml_fer,
             run.trusted,
-            run.ml_fer_low if run.stands_for_ml else None,
+            run.ml_fer_low if _has_bracket(run, metric) else None,
         )
         for run in weighted
     ]
     return min(marks, key=_roughness)
+
+
+def _has_bracket(run: Point, metric: Metric) -> bool:
+    return run.stands_for_ml or metric.column == "ml_fer"
 
 
 def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
@@ -180,7 +187,7 @@ def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
     # The FER's upper bound holds for the BER too.
     count = sum(getattr(run, metric.count or "frame_errors") for run in runs)
     ml_errors = sum(run.ml_errors or 0 for run in runs)
-    ml_low = binomial_interval(ml_errors, frames)[0] if runs[0].stands_for_ml else None
+    ml_low = binomial_interval(ml_errors, frames)[0] if _has_bracket(runs[0], metric) else None
     return Mark(db, mean(metric.column), *binomial_interval(count, frames), mean("ml_fer"), ml_low=ml_low)
 
 

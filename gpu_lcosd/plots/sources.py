@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, notify
@@ -11,7 +10,8 @@ from ..results.point import longest_runs
 from ..results.table import parse_csv
 from ..storage.atomic import PathLike, file_errors
 from ..storage.sniff import HEAD_BYTES, container, text_encoding
-from .curve import Curve, literal
+from .curve import Curve
+from .labels import told_apart
 from .metrics import METRICS
 from .points import group_into_curves
 from .tables import table_curves
@@ -23,7 +23,7 @@ def curves_of(
     sources: Sources, metric: str, esn0: bool, among_others: bool, crossover: bool = False
 ) -> tuple[list[Curve], str]:
     """Ours and then those of tables, with a title. With `among_others`, the labels say it all."""
-    points, tabled = list[Point](), list[Curve]()
+    points, tabled, paths = list[Point](), list[Curve](), list[PathLike]()
     for source in [sources] if isinstance(sources, str | os.PathLike | Point) else sources:
         if isinstance(source, Point):
             points.append(source)
@@ -31,6 +31,7 @@ def curves_of(
             own, others = _read(source, metric, esn0)
             points += own
             tabled += others
+            paths += [source] * len(others)
         else:
             raise InputError(f"plot takes points and the paths of files, got {type(source).__name__}")
     column = METRICS[metric].column
@@ -42,31 +43,11 @@ def curves_of(
     if not points:
         if not tabled:
             raise InputError(f"there are no points with {column} to draw")
-        return tabled, ""
+        return told_apart(tabled, paths), ""
     axis = "crossover" if crossover else "esn0_db" if esn0 else "ebn0_db"
-    ours, shared = group_into_curves(
-        points,
-        metric,
-        axis,
-        always=lambda trait: among_others or (trait in ("code", "decoder") and bool(tabled)),
-    )
-    is_lcosd = all(point.decoder == "lc-osd" and point.implementation != "python" for point in points)
-    return ours + tabled, f"LC-OSD: {shared}" if tabled and shared and is_lcosd else shared
-
-
-def relabelled(curves: list[Curve], labels: Iterable[str] | str | None) -> list[Curve]:
-    """There is a label for every curve, or for every curve that came from a table."""
-    names = [labels] if isinstance(labels, str) else [] if labels is None else list(labels)
-    tabled = sum(not curve.points for curve in curves)
-    if len(names) not in (0, tabled, len(curves)):
-        known = "; ".join(curve.label for curve in curves[:12])
-        raise InputError(
-            f"there are {len(curves)} curves, but {len(names)} labels; the curves are, in order: {known}"
-        )
-    kept = len(curves) - len(names)
-    return curves[:kept] + [
-        replace(curve, label=literal(str(name))) for curve, name in zip(curves[kept:], names, strict=True)
-    ]
+    # A title must hold for every curve, and a table does not say what it has in common with ours.
+    ours, shared = group_into_curves(points, metric, axis, says_all=among_others or bool(tabled))
+    return told_apart(ours + tabled, [*[None] * len(ours), *paths]), shared
 
 
 def _read(path: PathLike, metric: str, esn0: bool) -> tuple[list[Point], list[Curve]]:
