@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .decoder import Decoder, DecodeResult, SoftResult
     from .errors import BackendError, InputError, Notice
     from .plots import plot
+    from .ranking import RankedCode, rank_codes
     from .recordings import decode_file
     from .results import Point, read_results
     from .simulation import RequiredEbn0, draw_frames, measure_ranks, required_ebn0, simulate
@@ -39,6 +40,7 @@ _HOMES = {
     "decoder": ["Decoder", "DecodeResult", "SoftResult"],
     "errors": ["BackendError", "InputError", "Notice"],
     "plots": ["plot"],
+    "ranking": ["RankedCode", "rank_codes"],
     "recordings": ["decode_file"],
     "results": ["Point", "read_results"],
     "simulation": ["RequiredEbn0", "draw_frames", "measure_ranks", "required_ebn0", "simulate"],
@@ -55,6 +57,7 @@ __all__ = [
     "InputError",
     "Notice",
     "Point",
+    "RankedCode",
     "RequiredEbn0",
     "SoftResult",
     "Spectrum",
@@ -64,6 +67,7 @@ __all__ = [
     "load_code",
     "measure_ranks",
     "plot",
+    "rank_codes",
     "read_results",
     "required_ebn0",
     "sai_threshold",

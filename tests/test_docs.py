@@ -14,7 +14,14 @@ from gpu_lcosd.results.point import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
-SLOW_PAGES = ("tutorial.md", "simulation.md", "other-decoders.md", "rare-errors.md", "your-decoder.md")
+SLOW_PAGES = (
+    "comparing.md",
+    "tutorial.md",
+    "simulation.md",
+    "other-decoders.md",
+    "rare-errors.md",
+    "your-decoder.md",
+)
 
 
 def text(page):

@@ -492,7 +492,7 @@ def test_the_commands(mine, lcosd):
     ) and "revision" not in table.err
     assert len(read_results("run.csv")) == 8
     found = lcosd("snr golay-24-12 --fer 0.1 --errors 100 --decoder mine.py:hard --decoder lc-osd").out
-    assert [line.split()[-1] for line in found.splitlines()] == ["decoder", "hard", "lc-osd"]
+    assert [line.split()[5] for line in found.splitlines()] == ["decoder", "hard", "lc-osd"]
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,13 @@ from gpu_lcosd import Code, analysis, load_code
 from ..figure import Figure
 from ..run import Run, columns_of
 
-RATES = (0.25, 0.5, 0.75, 0.875)
+RATES = (0.0625, 0.25, 0.5, 0.75, 0.875)
 LENGTHS = (128, 160, 192, 256, 320, 384, 512, 768, 1024)
 STRUCTURED = (
     *("polar-128-64", "rm-128-64", "rm-128-29", "capolar-128-64", "ccsds-128-64", "ebch-128-64"),
     *("polar-256-128", "rm-256-93", "capolar-256-128", "ccsds-256-128", "ebch-256-131", "ebch-256-199"),
     *("capolar-256-40", "capolar-512-40", "ccsds-512-256"),
+    *("nrpolar-216-20", "nrpolar-864-20", "nrpolar-864-40", "nrldpc-1024-40", "ft8-174-77"),
 )
 EFFORTS = (1, 4, 6)
 BEST_FER, ERRORS, SECONDS = 1e-3, 60, 30

@@ -1,18 +1,21 @@
 """lcosd spectrum"""
 
 from dataclasses import asdict
-from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..errors import check_integer, notify
+from ..errors import InputError, check_integer, notify
 from . import options as shared
 from .code_flags import CodeFlags, with_code_flags
 from .options import Layout
 from .output import print_rows, progress_line
-from .table import print_comment, print_table
+from .table import count_text, print_comment, print_table
+
+if TYPE_CHECKING:
+    from ..spectrum import Spectrum
 
 TABLE_ROWS = 12
 FORMATS = {"weight": "d", "count": "s", "count_low": "s", "count_high": "s", "exact": ""}
@@ -20,8 +23,8 @@ FORMATS = {"weight": "d", "count": "s", "count_low": "s", "count_high": "s", "ex
 
 @with_code_flags()
 def spectrum(
-    code: shared.CodeName,
-    seconds: Annotated[float, Option(metavar="S", help="The most time to take.")] = 5.0,
+    codes: shared.CodeNames,
+    seconds: Annotated[float, Option(metavar="S", help="The most time for a code.")] = 5.0,
     rows: Annotated[
         int | None,
         Option(metavar="N", help=f"Show the N lightest weights.  [default: {TABLE_ROWS} in a table, or all]"),
@@ -49,32 +52,40 @@ def spectrum(
     shown = shown if rows is None else check_integer("--rows", rows, 1, 2**31)
     if save_words:
         check_matrix_file(save_words, ("txt", "csv", "npy", "mat"))
-    loaded = flags.open(code)
-    with progress_line(quiet) as show:
-        found = weight_spectrum(
-            loaded, seconds, seed, threads=threads, progress=lambda done: show("searching", done)
-        )
-    counts = [asdict(row) for row in found[:shown]]
-    if layout == Layout.TABLE:
-        print_comment(f"{loaded.name}, n {loaded.n}, k {loaded.k}: {found.verdict()}")
-        for row in counts:
-            row.update({name: _count_text(row[name]) for name in ("count", "count_low", "count_high")})
-        print_table(counts, FORMATS)
-        if len(counts) < len(found):
-            print_comment(f"and {len(found) - len(counts)} heavier weights; --rows shows more")
-    else:
-        print_rows(counts, layout, FORMATS)
-        if not found.exact:
-            notify(found.verdict())
+    loaded = flags.open_all(codes)
+    if save_words and len(loaded) > 1:
+        raise InputError(f"--save-words takes the words of one code, and {len(loaded)} were named")
+    gathered: list[dict[str, Any]] = []
+    try:
+        for code in loaded:
+            with progress_line(quiet) as show:
+                progress = partial(show, f"searching {code.name}")
+                found = weight_spectrum(code, seconds, seed, threads=threads, progress=progress)
+            if layout == Layout.TABLE:
+                _print_spectrum(code.name, found, shown, is_first=code is loaded[0])
+                continue
+            named = {"code": code.name} if len(loaded) > 1 else {}
+            gathered += [named | asdict(row) for row in found[:shown]]
+            if not found.exact:
+                notify(f"{code.name}: " * bool(named) + found.verdict())
+    finally:
+        # Whatever ended the run, the codes so far are worth having.
+        if gathered:
+            print_rows(gathered, layout, FORMATS)
     if save_words:
         words = found.words()
         write_matrix(words, save_words, "words")
-        total = _count_text(found[0].count) if found.exact else f"about {_count_text(found[0].count)}"
+        total = count_text(found[0].count) if found.exact else f"about {count_text(found[0].count)}"
         notify(f"{save_words} holds {len(words)} words of weight {found.least_weight}, out of {total}")
 
 
-def _count_text(count: float) -> str:
-    """An exact count keeps every digit while that is readable."""
-    if count < (10**15 if isinstance(count, int) else 10**6):
-        return f"{count:.0f}" if count >= 100 or count % 1 == 0 else f"{count:.1f}"
-    return f"{Decimal(count):.4e}"
+def _print_spectrum(name: str, found: "Spectrum", shown: int | None, is_first: bool) -> None:
+    counts = [asdict(row) for row in found[:shown]]
+    for row in counts:
+        row.update({column: count_text(row[column]) for column in ("count", "count_low", "count_high")})
+    if not is_first:
+        print()
+    print_comment(f"{name}, n {found.n}, k {found.k}: {found.verdict()}")
+    print_table(counts, FORMATS)
+    if len(counts) < len(found):
+        print_comment(f"and {len(found) - len(counts)} heavier weights; --rows shows more")

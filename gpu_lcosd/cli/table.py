@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 Row = Mapping[str, Any]
@@ -39,6 +40,13 @@ class Column:
 
 def _terminal_width() -> int | None:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def count_text(count: float) -> str:
+    """Of codewords. An exact count keeps every digit while that is readable."""
+    if count < (10**15 if isinstance(count, int) else 10**6):
+        return f"{count:.0f}" if count >= 100 or count % 1 == 0 else f"{count:.1f}"
+    return f"{Decimal(count):.4e}"
 
 
 def print_comment(text: str) -> None:

@@ -26,7 +26,7 @@ def _half_width(point: Point) -> float:
 class Bracketing:
     """The search for two points, close on either side of the target, whose intervals both clear it."""
 
-    def __init__(self, code: Code, fer: float, run: Callable[[float], Point]) -> None:
+    def __init__(self, code: Code, fer: float, run: Callable[[float], Point], guess_db: float | None) -> None:
         self._code, self._fer, self._run = code, fer, run
         self._points: dict[float, Point] = {}
         # The best code of this size gives a place to start, and a slope that is seldom too shallow.
@@ -39,6 +39,8 @@ class Bracketing:
         self._first_slope = float(
             np.clip((log_fers[start] - log_fers[start + 1]) / 0.05, 0.5, 2 - math.log(fer))
         )
+        if guess_db is not None:  # a point at the very answer would lie on neither side
+            self._start = min(max(guess_db - 3 * LEAST_MARGIN / self._first_slope, LOWEST_DB), HIGHEST_DB)
 
     def find(self) -> tuple[Point, Point]:
         ebn0_db = round(self._start, 2)

@@ -9,6 +9,7 @@ from typing import Any
 from ..advice import note_far_from_ml, unadvised
 from ..analysis.tilts import LEAST_FER
 from ..backends.choice import BackendChoice
+from ..channels import check_db
 from ..channels.quantizer import quantizers
 from ..codes import Code, CodeLike, as_code
 from ..errors import InputError, check_real, muted, notify
@@ -53,12 +54,15 @@ class RequiredEbn0:
     points: tuple[Point, Point]
 
 
-def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> RequiredEbn0:
+def required_ebn0(
+    code: CodeLike, fer: float = 1e-5, *, guess_db: float | None = None, **settings: Any
+) -> RequiredEbn0:
     """Find the Eb/N0 at which a code's FER falls to a given value, by simulating points around it.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
         fer: The frame error rate to reach.
+        guess_db: About where the answer lies, if you know. That saves a point or two.
         **settings: Any keywords of `simulate` but the channel points and `min_fer`, with one value each.
             Here `sampling` is "auto" by default, and `errors` is 1,000; more errors narrow the interval.
 
@@ -75,11 +79,7 @@ def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> Require
         (6.5, True)
     """
     code = as_code(code)
-    check_real("fer", fer, 100 * LEAST_FER, 1)
-    if fer >= 1 - 2.0**-code.k:
-        raise InputError(
-            f"fer must be below {1 - 2.0**-code.k:.7g}, which {code.name} reaches by guessing; got {fer:g}"
-        )
+    check_fer(code, fer)
     settings = _checked(settings)
 
     def run(ebn0_db: float) -> Point:
@@ -94,7 +94,7 @@ def required_ebn0(code: CodeLike, fer: float = 1e-5, **settings: Any) -> Require
             " raise --seconds"
         )
 
-    bracketing = Bracketing(code, fer, run)
+    bracketing = Bracketing(code, fer, run, None if guess_db is None else check_db("guess_db", guess_db))
     above, below = bracketing.find()
     if not (trusted := above.trusted and below.trusted):
         notify(
@@ -131,6 +131,14 @@ def required_ebn0s(
         yield required_ebn0(
             spec.code, fer, decoder=spec, quantize=quantizer, backend=choice.place.kind, **shared
         )
+
+
+def check_fer(code: Code, fer: float) -> float:
+    if check_real("fer", fer, 100 * LEAST_FER, 1) >= 1 - 2.0**-code.k:
+        raise InputError(
+            f"fer must be below {1 - 2.0**-code.k:.7g}, which {code.name} reaches by guessing; got {fer:g}"
+        )
+    return fer
 
 
 def _checked(settings: dict[str, Any]) -> dict[str, Any]:
