@@ -186,7 +186,8 @@ void open_census(CensusTaker* taker, const std::string& target, Array<const uint
                  int outside, int flips, int step_bits, int threads, size_t room, size_t lightest_room) {
   require(matrix.ndim() == 2 && 1 <= matrix.shape(1) && matrix.shape(1) <= kMaxLength,
           "the matrix has the wrong shape");
-  require(matrix.shape(0) <= (flips > 0 ? kMaxLength : kMaxEnumeratedRows), "the matrix has too many rows");
+  require(matrix.shape(0) <= size_t(flips > 0 ? kMaxLength : kMaxEnumeratedRows),
+          "the matrix has too many rows");
   const int rows = int(matrix.shape(0)), n = int(matrix.shape(1));
   require(0 <= flips && flips <= kMaxFlips && 0 <= outside && outside <= std::min(rows, n),
           "the window is outside the limits");
