@@ -1,11 +1,12 @@
 """LC-OSD as Liang and Ma describe it, in plain Python and NumPy, in float64.
 
 It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
-`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior` and `retries`
-go beyond the paper.
+`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `retries`,
+`shortcut` and `efforts` go beyond the paper.
 """
 
 from .basis import Partition, partition
+from .efforts import FirstList, decide_with_effort, list_with_effort
 from .fpt import fpt
 from .lcosd import Candidate, Decision, candidates, lc_osd
 from .ml import brute_force_ml, is_ml_error
@@ -20,16 +21,19 @@ from .tfpt import tfpt
 __all__ = [
     "Candidate",
     "Decision",
+    "FirstList",
     "Partition",
     "Posterior",
     "Tries",
     "brute_force_ml",
     "candidates",
     "dai_threshold",
+    "decide_with_effort",
     "fpt",
     "ideal_threshold",
     "is_ml_error",
     "lc_osd",
+    "list_with_effort",
     "listed_codewords",
     "osd",
     "partition",

@@ -72,12 +72,10 @@ def lc_osd(
     generator: ListGenerator = slva,
     sent: Bits | None = None,
     min_list: int = 1,
-    dai_cut: float = 0.0,
 ) -> Decision:
     """Decode one frame. `stop` is "dai", "trivial", "none", "ideal" (with `sent`) or a threshold.
 
-    The rule waits until `min_list` candidates have been examined. `dai_cut` goes beyond the paper: see
-    `dai_threshold`.
+    The rule waits until `min_list` candidates have been examined.
 
     >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
     >>> lc_osd(hamming, [-2, 3, 4, -6, 7, 10, 14], delta=1, max_list=4).codeword.tolist()
@@ -86,7 +84,7 @@ def lc_osd(
     parts = partition(parity_check, llr, delta)
     left_reliability = reliabilities(llr)[parts.left]
     if stop == "dai":
-        threshold: float | None = dai_threshold(left_reliability, dai_cut)
+        threshold: float | None = dai_threshold(left_reliability)
     elif stop == "ideal":
         if sent is None:
             raise ValueError("the ideal rule needs the sent codeword")

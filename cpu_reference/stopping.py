@@ -22,14 +22,10 @@ def ideal_threshold(left_errors: Bits, left_reliability: Reals) -> float:
     return soft_weight(left_errors, left_reliability)
 
 
-def dai_threshold(left_reliability: Reals, cut: float = 0.0) -> float:
-    """The weight expected for this frame: a bit of reliability r is wrong with odds e^-r.
-
-    The efforts stop later. They take the share `cut` off it, counting at most 10 nats of it.
-    """
+def dai_threshold(left_reliability: Reals) -> float:
+    """The weight expected for this frame: a bit of reliability r is wrong with odds e^-r."""
     odds = np.exp(-left_reliability)
-    expected = float((left_reliability * odds / (1 + odds)).sum())
-    return expected - cut * min(expected, 10.0)
+    return float((left_reliability * odds / (1 + odds)).sum())
 
 
 def sai_threshold(n: int, k: int, delta: int, sigma: float) -> float:

@@ -10,6 +10,7 @@ from gpu_lcosd.backends.protocol import Counter, Output, Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh
 from gpu_lcosd.decoders.on_backend import answer_of
 from gpu_lcosd.scoring import score
+from gpu_lcosd.settings.efforts import EFFORTS
 from gpu_lcosd.settings.problem import count_patterns
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
@@ -91,11 +92,22 @@ def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
         erase_above=0.05,
     )
     if seed % 3 == 0:  # as the efforts have them
-        case.settings = case.settings._replace(dai_cut=4, soft_list=9, least_retries=1)
+        case.settings = case.settings._replace(
+            rule=Rule.DAI, dai_cut=32, cut_span=3, far_cut=8, shortcut_share=40, soft_list=9, least_retries=1
+        )
     if not exact:
         case.llr[2::8] *= np.float32(rng.choice([0, 1e-38]))
         case.llr[4::8] *= np.float32(rng.choice([8, 1000, 1e30]))
         case.llr[6::16] = np.copysign(np.inf, case.llr[6::16])
+    return case
+
+
+def effort_case(seed, lengths, frames=16, exact=False):
+    """An effort's first decision, on a short list. Half of the frames are easy enough for the shortcut."""
+    case, rng = random_case(seed, lengths, frames, exact), np.random.default_rng([seed, 2])
+    case.settings = EFFORTS[1 + seed % 3].settings()._replace(retries=0)
+    case.llr[frames // 2 :] *= np.float32(rng.choice([1, 2, 4]))
+    case.llr[frames // 2 :] += np.float32(rng.choice([0, 1, 2])) * np.sign(case.llr[frames // 2 :])
     return case
 
 

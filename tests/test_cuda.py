@@ -18,6 +18,7 @@ from .cases import (
     assert_same,
     assert_same_back_ends,
     counts,
+    effort_case,
     order_case,
     random_case,
     reviewed_case,
@@ -54,6 +55,15 @@ def test_classic_osd_gives_the_cpus_bits(cupy, seed):
 def test_retries_with_no_soft_output_give_the_cpus_bits(cupy, seed):
     case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=7)
     case.settings = case.settings._replace(retries=7, output=Output.DECISION, min_list=1)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.long(but=[0, 1])
+@pytest.mark.parametrize("seed", range(16))
+def test_an_efforts_first_decision_gives_the_cpus_bits(cupy, seed):
+    case = effort_case(
+        seed, ((128, 64), (63, 30), (96, 33), (24, 12), (700, 60), (129, 65), (64, 32), (7, 3))
+    )
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 

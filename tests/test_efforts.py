@@ -8,14 +8,23 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from cpu_reference.shortcut import near_word
 from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn, Bsc
-from gpu_lcosd.settings import Output, Problem
+from gpu_lcosd.processor import instruction_sets
+from gpu_lcosd.settings import Output, Problem, Rule, Settings
 from gpu_lcosd.settings.efforts import EFFORTS
 
-from .cases import all_codewords, assert_scored_as_fused, counts
+from .cases import (
+    SMALL_LENGTHS,
+    all_codewords,
+    assert_same_back_ends,
+    assert_scored_as_fused,
+    counts,
+    effort_case,
+)
 
 EBCH, POLAR = load_code("ebch-128-64"), load_code("polar-128-64")
 
@@ -64,14 +73,16 @@ def test_no_effort_returns_a_heavier_word_than_the_one_below(name, ebn0_db, top,
 
 def test_the_table_keeps_each_effort_within_the_next():
     for lower, higher in pairwise(EFFORTS.values()):
-        assert all(np.less_equal(lower, higher)) and (lower.dai_cut == higher.dai_cut or not lower.retries)
+        assert all(np.less_equal(lower._replace(shortcut_share=0), higher))
+        assert higher.shortcut_share <= lower.shortcut_share
+        assert lower[:4] == higher[:4] or not lower.retries
 
 
 @pytest.mark.long(but=range(4))
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_noise_alone_takes_the_worst_case_and_no_more(effort):
     llr = np.random.default_rng(0).normal(0, 30, (2, 256))
-    assert decoder("ebch-256-131", effort).decode(llr).searches.max() == 4096 * (1 + EFFORTS[effort].retries)
+    assert decoder("ebch-256-131", effort).decode(llr).searches.max() == 8192 + 4096 * EFFORTS[effort].retries
 
 
 def test_the_top_effort_is_brute_force_on_a_code_that_one_list_cannot_hold():
@@ -104,6 +115,46 @@ def test_the_reference_takes_the_same_steps(effort):
     ours, theirs = (opened(problem).decode(llr, settings) for opened in (CpuBackend, ReferenceBackend))
     np.testing.assert_equal(ours[:5], theirs[:5])
     np.testing.assert_allclose(ours.error_probability, theirs.error_probability, rtol=0.02, atol=1e-12)
+
+
+@pytest.mark.long(but=range(30))
+@pytest.mark.parametrize("seed", range(150))
+def test_the_first_decision_is_the_references(seed):
+    case = effort_case(seed, SMALL_LENGTHS, exact=True)
+    ours, theirs = (
+        opened(case.problem).decode(case.llr, case.settings) for opened in (CpuBackend, ReferenceBackend)
+    )
+    np.testing.assert_equal(ours[:5], theirs[:5])
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_every_target_and_route_gives_the_same_first_decision(seed):
+    case = effort_case(seed, (*SMALL_LENGTHS, 191, (257, 64), (1024, 40)), frames=64)
+    standard = CpuBackend(case.problem, 1, "portable")
+    for name in instruction_sets():
+        for capacity in 0, 70:
+            assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
+
+
+@pytest.mark.parametrize(("name", "ebn0_db"), [("random-48-14", 5.0), ("rm-32-6", 7.0), ("polar-64-12", 8.0)])
+def test_the_shortcut_proves_only_ml_words(name, ebn0_db):
+    code = load_code(name)
+    llr = 2 * transmit(code, ebn0_db - 3, 600)[1]
+    best = all_codewords(code)[(llr @ all_codewords(code).T.astype(np.float32)).argmin(axis=1)]
+    near = [near_word(code.systematic[0], frame, code.n - code.k - 10) for frame in llr]
+    proven = [index for index, word in enumerate(near) if word and word.passes(0)]
+    assert len(proven) > 30 and all((near[index].codeword == best[index]).all() for index in proven)
+    result = decoder(code, 1).decode(llr)
+    assert result.proven_ml[proven].all() and (result.codewords == best)[result.proven_ml].all()
+
+
+def test_a_word_that_only_the_shortcut_finds_is_kept_by_a_higher_effort():
+    """A list of one cannot hold it."""
+    backend, llr = CpuBackend(Problem(POLAR, 10, 1)), transmit(POLAR, 3.5, 4000)[1]
+    lower, higher = (backend.decode(llr, EFFORTS[e].settings()._replace(retries=0)) for e in (1, 3))
+    listed = backend.decode(llr, Settings(Rule.DAI))
+    assert (lower.soft_weights < listed.soft_weights - 0.01).any()
+    np.testing.assert_array_equal(lower.soft_weights, higher.soft_weights)
 
 
 @pytest.mark.parametrize("kind", [Awgn, Bsc])

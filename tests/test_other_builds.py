@@ -81,8 +81,10 @@ def check_case(command, case, seed):
         70 * (seed % 3 == 0),
         frames,
         problem.native_order,
+        problem.of_tries().delta,
+        problem.of_tries().max_list,
     )
-    request = struct.pack("7i ifiiiif4i", *sizes, *case.settings) + case.channel.packed.tobytes()
+    request = struct.pack("9i ifiiiif7i", *sizes, *case.settings) + case.channel.packed.tobytes()
     census, hits = census_case(problem.code)
     bases, picks = bases_case(problem, seed)
     done = subprocess.run(

@@ -34,7 +34,7 @@ class CpuBackend:
         self._lister: tuple[int, _native.Engine] | None = None
 
     def _open(self, problem: Problem) -> _native.Engine:
-        code = problem.code
+        code, tries = problem.code, problem.of_tries()
         sizes = (
             code.n,
             code.k,
@@ -43,6 +43,8 @@ class CpuBackend:
             problem.native_order,
             self.threads,
             self._capacity,
+            tries.delta,
+            tries.max_list,
         )
         return _native.Engine(self.instruction_set, pack_code(code), *sizes, problem.has_slow_frames())
 

@@ -12,6 +12,7 @@ from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 
 from ..codes import gf2
 from ..processor import processor_name
+from ..settings.kernel import CUT_STEPS
 from .arrays import to_host
 from .protocol import Decisions, Output, Problem, Rule, Settings, refuse_nan
 
@@ -59,17 +60,14 @@ class ReferenceBackend:
         problem = self.problem
         if problem.order is not None:
             return cpu_reference.osd(self._checks, llr, problem.order), None
-        decode = partial(
-            cpu_reference.lc_osd,
-            self._checks,
-            delta=problem.delta,
-            max_list=problem.max_list,
-            stop=settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower(),
-            generator=self._generator,
-            sent=np.zeros(problem.code.n, np.uint8),
-            dai_cut=settings.dai_cut / 8,
-        )
-        best, met = (first := decode(llr, min_list=settings.min_list)), list[gf2.Bits]()
+        decode = partial(self._list, llr, settings)
+        if settings.is_effort and settings.min_list == 1:
+            first = cpu_reference.decide_with_effort(
+                self._checks, llr, self._first_list(settings), self._generator
+            )
+        else:
+            first = decode(settings.min_list)
+        best, met = first, list[gf2.Bits]()
         if settings.retries:
             small = problem.of_tries()
             tries = cpu_reference.Tries(
@@ -85,10 +83,35 @@ class ReferenceBackend:
         min_list = (
             problem.max_list if settings.rule == Rule.NONE else max(settings.min_list, settings.soft_list)
         )
-        longer = decode(llr, min_list=min_list) if min_list > first.searches else first
+        longer = decode(min_list) if min_list > first.searches or settings.is_effort else first
         listed = cpu_reference.listed_codewords(longer, min_list) + met[:SOFT_FINDS]
         parts = cpu_reference.partition(self._checks, llr, problem.delta)
         return best, cpu_reference.posterior(parts, llr, listed, best.codeword)
+
+    def _first_list(self, settings: Settings) -> cpu_reference.FirstList:
+        return cpu_reference.FirstList(
+            self.problem.delta,
+            self.problem.max_list,
+            settings.dai_cut / CUT_STEPS,
+            settings.cut_span,
+            settings.far_cut / CUT_STEPS,
+            settings.shortcut_share / CUT_STEPS,
+        )
+
+    def _list(self, llr: NDArray[Any], settings: Settings, min_list: int) -> cpu_reference.Decision:
+        if settings.is_effort:
+            first = self._first_list(settings)
+            return cpu_reference.list_with_effort(self._checks, llr, first, self._generator, min_list)
+        return cpu_reference.lc_osd(
+            self._checks,
+            llr,
+            self.problem.delta,
+            self.problem.max_list,
+            stop=settings.threshold if settings.rule == Rule.THRESHOLD else settings.rule.name.lower(),
+            generator=self._generator,
+            sent=np.zeros(len(llr), np.uint8),
+            min_list=min_list,
+        )
 
     def candidates(self, llr: NDArray[Any], size: int) -> gf2.Bits:
         refuse_nan(llr)

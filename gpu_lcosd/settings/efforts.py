@@ -4,21 +4,24 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import check_integer
 from .kernel import Rule, Settings
-from .problem import Problem
+from .problem import TRY_DELTA, Problem
 
 if TYPE_CHECKING:
     from ..codes import Code
 
-EFFORT_DELTA, EFFORT_LIST = 12, 4096
+EFFORT_DELTA, EFFORT_LIST = 10, 8192
 # Repeated positions are decoded as one from this share on. Fewer are not worth the loss of the fused kernel.
 MERGED_SHARE = 1 / 16
 
 
 class Effort(NamedTuple):
-    """The fields are those of `Settings`."""
+    """The fields are those of `Settings`. The cuts and the share count in 64ths."""
 
-    dai_cut: int
-    soft_list: int = 0
+    dai_cut: int  # taken off DAI's threshold, or off 10 nats of it
+    cut_span: int  # that cut ends at so many times the weight of the least reliable information bit
+    far_cut: int  # and this one takes its place
+    shortcut_share: int  # of the erased bits' expected weight: see kernels/stages/shortcut.hpp
+    soft_list: int = 0  # soft output, but not the decision, waits for this many candidates
     least_retries: int = 0
     persistence: int = 1
     retries: int = 0
@@ -30,14 +33,14 @@ class Effort(NamedTuple):
 # An effort does all that the one below does, in the same order, and so never ends with a heavier word. That
 # needs every effort that has tries to have the same first list: a lighter first word would get fewer tries.
 EFFORTS = {
-    1: Effort(0),
-    2: Effort(2),
-    3: Effort(4, 64, 0, 4, 8),
-    4: Effort(4, 64, 0, 16, 48),
-    5: Effort(4, 64, 0, 64, 256),
-    6: Effort(4, 64, 0, 200, 4096),
-    7: Effort(4, 64, 2, 1024, 8192),
-    8: Effort(4, 64, 8, 4096, 16384),
+    1: Effort(10, 3, 1, 80),
+    2: Effort(24, 4, 12, 64),
+    3: Effort(32, 5, 12, 40, 64, 0, 4, 8),
+    4: Effort(32, 5, 12, 40, 64, 0, 16, 48),
+    5: Effort(32, 5, 12, 40, 64, 0, 64, 256),
+    6: Effort(32, 5, 12, 40, 64, 0, 200, 4096),
+    7: Effort(32, 5, 12, 40, 64, 2, 1024, 8192),
+    8: Effort(32, 5, 12, 40, 64, 8, 4096, 16384),
 }
 MAX_EFFORT = max(EFFORTS)
 
@@ -51,4 +54,7 @@ def problem_for_efforts(code: "Code") -> Problem:
 
     repeats = count_repeats(code)
     merged = repeats if repeats >= MERGED_SHARE * code.n else 0
-    return Problem(code, min(EFFORT_DELTA, code.n - code.k - merged), EFFORT_LIST, merges_repeats=merged > 0)
+    checks = code.n - code.k - merged
+    # With every check local, the first candidate is ML.
+    delta = checks if checks <= TRY_DELTA else EFFORT_DELTA
+    return Problem(code, delta, EFFORT_LIST, merges_repeats=merged > 0, try_delta=min(checks, TRY_DELTA))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 # With the paper's settings, a frame whose doubt is 1 deserves `retries` tries, but at least this many.
 LEAST_PERSISTENCE = 100
+# The efforts count their shares of a threshold in so many steps.
+CUT_STEPS = 64
 
 
 class Rule(IntEnum):
@@ -56,7 +58,14 @@ class Settings(NamedTuple):
     persistence: int = LEAST_PERSISTENCE
     least_retries: int = 0
     dai_cut: int = 0
+    cut_span: int = 0
+    far_cut: int = 0
+    shortcut_share: int = 0
     soft_list: int = 0
+
+    @property
+    def is_effort(self) -> bool:
+        return self.cut_span > 0
 
     @property
     def stops_early(self) -> bool:
@@ -68,7 +77,7 @@ class Settings(NamedTuple):
         """The least build of the kernels that can do this."""
         if self.output != Output.DECISION:
             return Build.SOFT
-        return Build.RETRYING if self.retries > 0 or self.dai_cut > 0 else Build.PLAIN
+        return Build.RETRYING if self.retries > 0 or self.is_effort else Build.PLAIN
 
     def with_retries(self, retries: int) -> "Settings":
         return self._replace(retries=retries, persistence=max(retries, LEAST_PERSISTENCE))

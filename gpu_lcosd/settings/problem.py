@@ -10,6 +10,9 @@ from ..limits import DEFAULT_DELTA, MAX_DELTA, MAX_LENGTH, MAX_LIST, MAX_PATTERN
 if TYPE_CHECKING:
     from ..codes import Code
 
+# Many small tries mend more frames than a few large ones do in the same time.
+TRY_DELTA, TRY_LIST = 12, 4096
+
 
 def count_patterns(k: int, order: int) -> int:
     """Of at most `order` flips among k bits."""
@@ -25,6 +28,7 @@ class Problem:
     max_list: int
     order: int | None = None  # of classic OSD: delta is then 0, and max_list counts the patterns within it
     merges_repeats: bool = False  # see backends/merging.py; delta and max_list are then the merged code's
+    try_delta: int | None = None  # by default the first list's, up to TRY_DELTA
 
     @classmethod
     def of_order(cls, code: "Code", order: int) -> "Problem":
@@ -62,10 +66,9 @@ class Problem:
         return min(self.max_list, 2**self.code.k) * self.code.n + (self.code.k << self.delta)
 
     def of_tries(self) -> "Problem":
-        """Its list has one candidate more than a try examines."""
-        from .._native import try_sizes
-
-        return Problem(self.code, *try_sizes(self.delta, self.max_list))
+        """A try does not examine its last candidate, whose weight shows which others lie clear of the end."""
+        delta = min(self.delta, TRY_DELTA) if self.try_delta is None else self.try_delta
+        return Problem(self.code, delta, min(self.max_list, TRY_LIST) + 1)
 
 
 def check_delta(delta: int | None, checks: int, name: str) -> int:

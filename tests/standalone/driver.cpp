@@ -73,8 +73,9 @@ void walk_and_pick(const lcosd::Target& target, int n) {
 
 int main() {
   const lcosd::Target& target = lcosd::LCOSD_TARGET_TABLE;
-  const auto sizes = take<int>(7);
-  lcosd::Problem problem = {sizes[0], sizes[1], sizes[2], sizes[3], sizes[4], nullptr, sizes[6]};
+  const auto sizes = take<int>(9);
+  lcosd::Problem problem = {sizes[0], sizes[1], sizes[2], sizes[3], sizes[4],
+                            nullptr,  sizes[6], sizes[7], sizes[8]};
   const size_t frames = size_t(sizes[5]), n = size_t(problem.n), k = size_t(problem.k);
   const auto settings = take<lcosd::Settings>(1)[0];
   const auto channel = take<lcosd::Channel>(1)[0];

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...channels import Awgn, KernelChannel
+from ...settings.efforts import EFFORTS
 from ..cpu import CpuBackend
 from ..protocol import Rule, Settings
 from .unchecked import UncheckedBackend
@@ -20,7 +21,9 @@ def agrees_with_cpu(
 ) -> bool:
     """A simulation is checked on a channel of the same type and quantiser as `like`."""
     code = cpu.problem.code
-    settings = Settings(Rule.DAI, output=wanted.output, erase_above=0.01, dai_cut=wanted.dai_cut)
+    settings = Settings(Rule.DAI, output=wanted.output, erase_above=0.01)
+    if wanted.is_effort:
+        settings = settings._replace(**EFFORTS[1]._asdict())
     settings = settings.with_retries(min(wanted.retries, 1))
     # About 2 dB above capacity, where lists of all lengths occur.
     sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5

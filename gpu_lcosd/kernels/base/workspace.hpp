@@ -24,6 +24,7 @@ struct Workspace {
   int* local_row;     // [delta], in ascending rank
   int* local_weight;  // [delta], ascending
   int* word;          // the hard decisions, packed; in the end, the codeword
+  int* near_flips;    // packed: those of the codeword of stages/shortcut.hpp
   int* syndrome;      // [words] the basis bits that must flip
 
   int* place;       // [position] row, or rows + slot
@@ -59,6 +60,7 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           frame + at.local_row,
           frame + at.local_weight,
           frame + at.word,
+          frame + at.near_flips,
           frame + at.syndrome,
           setup + early.place,
           setup + early.columns,

@@ -17,7 +17,7 @@ using namespace lcosd;
 
 namespace {
 
-using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int>;
+using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -37,7 +37,11 @@ Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
   require(0 <= settings.retries && settings.retries <= 1 << 16 && settings.persistence >= 1,
           "the retries are outside the limits");
-  require(0 <= settings.dai_cut && settings.dai_cut <= 8, "the cut of the threshold is outside the limits");
+  require(0 <= settings.far_cut && settings.far_cut <= settings.dai_cut && settings.dai_cut <= kCutSteps &&
+              0 <= settings.cut_span && settings.cut_span <= 16 &&
+              (settings.cut_span == 0 || settings.rule == kDai) && 0 <= settings.shortcut_share &&
+              settings.shortcut_share <= kLargestShare,
+          "the effort is outside the limits");
   require(kDecision <= settings.output && settings.output <= kBitLlrs && settings.min_list >= 1,
           "the soft output is outside the limits");
   return settings;
@@ -80,12 +84,19 @@ void transmit(const std::string& name, int threads, Array<const int> code, int n
   });
 }
 
+Problem with_tries(Problem problem, int delta, int max_list) {
+  const Problem checked = checked_problem(problem.n, problem.k, delta, max_list, -1);
+  problem.try_delta = checked.delta;
+  problem.try_list = checked.max_list;
+  return problem;
+}
+
 class Engine {
  public:
   Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int order,
-         int threads, int capacity, bool slow_frames)
+         int threads, int capacity, int try_delta, int try_list, bool slow_frames)
       : target_(target_named(target)),
-        problem_(checked_problem(n, k, delta, max_list, order, capacity)),
+        problem_(with_tries(checked_problem(n, k, delta, max_list, order, capacity), try_delta, try_list)),
         code_(aligned_tables(target_, problem_, code)),
         team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
@@ -249,9 +260,6 @@ NB_MODULE(_native, module) {
   module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
   module.def("full_capacity", [](int max_list) { return LCOSD_TARGET::full_capacity(max_list); });
   module.def("round_length", [](int done, int most) { return LCOSD_TARGET::round_length(done, most); });
-  module.def("try_sizes", [](int delta, int max_list) {
-    return std::tuple(LCOSD_TARGET::try_delta(delta), LCOSD_TARGET::try_list(max_list));
-  });
   module.def("record_words", [](int n, int output) { return LCOSD_TARGET::record_layout(n, output).size; });
   module.def("report_words", [](int n, int output) { return LCOSD_TARGET::report_size(n, output); });
   // The long launch has its full capacity and the beam search, unless a capacity is given.
@@ -266,7 +274,8 @@ NB_MODULE(_native, module) {
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0,
       nb::arg() = -1);
   nb::class_<Engine>(module, "Engine")
-      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, int, bool>())
+      .def(
+          nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, int, int, int, bool>())
       .def("memory_bytes", &Engine::memory_bytes)
       // An output must not be converted, or the results would go to a copy.
       .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),

@@ -25,14 +25,14 @@ Shape shape_of(const Problem& p) {
   Shape s = make_shape(p.n, p.k, p.delta, p.max_list, kTableBits, kRowDetail, capacity, kPad + 16, kAnyList);
 #ifdef LCOSD_X86_LANES
   s.most_transposed = 1 << 19;  // a table that misses the cache gains nothing
-  if (s.words <= 2) s.column_planes = NodesInQuads::kColumnPlanes;
+  s.column_planes = planes_with_quads(s.words);
 #endif
   return s;
 }
 
 Problem of_tries(Problem problem) {
-  problem.delta = try_delta(problem.delta);
-  problem.max_list = try_list(problem.max_list);
+  problem.delta = problem.try_delta;
+  problem.max_list = problem.try_list;
   return problem;
 }
 
@@ -127,7 +127,7 @@ LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, c
 // As `Settings.build` in settings/kernel.py.
 Build build_for(const Settings& settings) {
   if (settings.output != kDecision) return kSoft;
-  return settings.retries > 0 || settings.dai_cut > 0 ? kRetrying : kPlain;
+  return settings.retries > 0 || is_effort(settings) ? kRetrying : kPlain;
 }
 
 long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const Doubts& doubts,

@@ -39,7 +39,7 @@ LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Se
     if (doubts.are_tried)
       return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape.n, kDecision));
     Demands demands;
-    demands.dai_cut = settings.dai_cut;
+    demands.is_effort = demands.stops_short = is_effort(settings);
     const Outcome first = decode_frame(ws, settings, demands, unused);
     return first.finished && defer_if_doubtful(ws, settings, doubts, item, first) ? deferred() : first;
   } else {

@@ -22,7 +22,11 @@ LCOSD_INLINE Demands demands_of(const Shape& shape, const Settings& settings, bo
       settings.rule == kNoRule ? shape.max_list : most(settings.min_list, settings.soft_list);
   const int min_list =
       least(is_second ? for_masses : settings.min_list, least(shape.max_list, shape.codewords));
-  return {true, true, min_list, is_second || min_list > 1 ? kForMasses : kForDecision, settings.dai_cut};
+  const bool is_decision = !is_second && min_list == 1;
+  // Soft output cannot use a list that stops short.
+  const bool stops_short = is_decision && is_effort(settings);
+  return {!stops_short,        true,       min_list, is_decision ? kForDecision : kForMasses,
+          is_effort(settings), stops_short};
 }
 
 // As decode_frame. It writes `bit_llrs` if the settings ask for them, and then only if it finishes.
@@ -43,14 +47,16 @@ LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, co
   }
   LCOSD_ROLLED
   for (bool is_second = doubts.are_tried;; is_second = true) {
-    const Outcome found = decode_frame(ws, settings, demands_of(s, settings, is_second), listing);
+    const Demands demands = demands_of(s, settings, is_second);
+    const Outcome found = decode_frame(ws, settings, demands, listing);
     if (!found.finished) return unfinished;
     if (is_second) break;
     best = found;
     if (defer_if_doubtful(ws, settings, doubts, item, found)) return deferred();
     put(finds.entry(0), found.weight);
     add_hard_decisions(ws, finds.entry(0) + 1, ws.word);
-    const bool is_too_short = settings.rule == kNoRule || found.searches <= settings.soft_list;
+    const bool is_too_short =
+        settings.rule == kNoRule || demands.stops_short || found.searches <= settings.soft_list;
     if (!is_too_short && !(listing.weights.clips_masses && found.searches > 1)) break;
   }
 

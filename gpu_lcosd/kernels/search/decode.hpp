@@ -2,7 +2,7 @@
 #pragma once
 #include "search/order.hpp"
 #include "search/search.hpp"
-#include "stages/eliminate.hpp"
+#include "stages/shortcut.hpp"
 #include "stages/sort.hpp"
 
 namespace LCOSD_TARGET {
@@ -61,13 +61,24 @@ struct Demands {
   bool all_columns = false;  // even of the bits that no candidate can flip
   int min_list = 1;
   Headroom headroom = kForDecision;
-  int dai_cut = 0;
+  bool is_effort = false;
+  bool stops_short = false;  // see search/stopping.hpp
 };
 
-// A long code has a large threshold, and a share of all of it would make every list run to its end.
-LCOSD_INLINE int slack_after_cut(const Weights& weights, int eighths) {
+// The weight of the least reliable information bit. No candidate but the root is lighter.
+LCOSD_INLINE int lightest_flip(const Workspace& ws, const Weights& weights) {
+  const int position = get(ws.order + weights.basis.first_outside) & kIndexMask;
+  return first_lane(weights.scale.weight_of(magnitude(Ints(get(ws.llr + position)))));
+}
+
+// An effort cuts the threshold most while the list is short, where that costs little.
+LCOSD_INLINE void cut_threshold(const Settings& settings, const Weights& weights, int lightest, Goal& goal) {
+  // A long code has a large threshold, and a share of all of it would make every list run to its end.
   constexpr float kMostCounted = 10.f;
-  return weights.slack - least(weights.slack, slack_for(kMostCounted, weights.scale)) / 8 * eighths;
+  const int step = least(weights.slack, slack_for(kMostCounted, weights.scale)) / kCutSteps;
+  goal.slack -= step * settings.dai_cut;
+  goal.far = settings.cut_span * lightest;
+  goal.far_slack = weights.slack - step * settings.far_cut;
 }
 
 // The trivial rule proves nothing of the patterns that an order leaves out.
@@ -81,13 +92,13 @@ LCOSD_INLINE Outcome decode_to_order(const Workspace& ws, const Weights& weights
 
 // Turns `llr` into a codeword in `word`. Under kRank it only counts: `searches` is then the number
 // of candidates lighter than the sent word, up to max_list.
-LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings, const Demands& demands,
-                                  Listing& listing) {
+// `fails_checks` is from decide_hard.
+LCOSD_INLINE Outcome decode_by_list(const Workspace& ws, const Settings& settings, const Demands& demands,
+                                    bool fails_checks, Listing& listing) {
   const Shape& s = ws.shape;
   const bool counting = settings.rule == kRank;
   Outcome outcome = {true, can_prove_ml(s), 0, 1, scale_for(s, 0), 0};
-  if (settings.last_stage == kChannel) return outcome;
-  if (decide_hard(ws) || counting || demands.listing) {
+  if (fails_checks || counting || demands.listing) {
     sort_positions(ws);
     if (settings.last_stage == kSort) return outcome;
     const BasisRange basis = eliminate(ws);
@@ -96,18 +107,22 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
         weigh_basis(ws, settings, basis, counting ? kUnlimited : demands.headroom);
     if (settings.last_stage == kWeigh) return outcome;
     if (s.order != kNoOrder) return decode_to_order(ws, weights);
+    Goal goal = {weights.slack,
+                 counting ? sent_weight(ws, weights.scale) - sent_left_weight(ws, weights) : -1,
+                 demands.min_list};
+    goal.stops_short = demands.stops_short;
+    const int lightest = demands.is_effort ? lightest_flip(ws, weights) : 0;
+    if (demands.is_effort) cut_threshold(settings, weights, lightest, goal);
     outcome = {true, weights.root_total == 0, weights.root_total, 1, weights.scale, 0};
-    const bool is_cut = demands.dai_cut > 0 && settings.rule == kDai;
-    const int slack = is_cut ? slack_after_cut(weights, demands.dai_cut) : weights.slack;
-    const Goal goal = {slack, counting ? sent_weight(ws, weights.scale) - sent_left_weight(ws, weights) : -1,
-                       demands.min_list};
     if (goal.sent_partial == 0) {
       outcome.searches = 0;
       return outcome;
     }
     // A root with no local flips is the first candidate, and is often the last.
-    listing.searched = counting || goal.min_list > 1 || weights.root_local > 0 ||
-                       (weights.root_total > slack && s.max_list > 1);
+    const int horizon = goal.stop_for(weights.root_total);
+    const bool needs_second = goal.stops_short ? most(horizon, 1) > lightest : horizon > 0;
+    listing.searched =
+        counting || goal.min_list > 1 || weights.root_local > 0 || (needs_second && s.max_list > 1);
     if (listing.searched) {
       const int ceiling = ceiling_of(weights, goal);
       listing.root_state = list_information_bits(ws, weights, demands.all_columns ? kInfinity : ceiling);
@@ -119,10 +134,50 @@ LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings,
       if (!verdict.settled) return outcome;
       if (!counting) flip_candidate(ws, listing.list, verdict.winner);
     }
+    if (goal.stops_short) outcome.proven |= outcome.weight <= lightest;
     flip_basis_bits(ws);
   }
   // With no rule the search goes on past the trivial one, where it can find nothing better.
   if (settings.rule == kNoRule) outcome.searches = least(s.max_list, s.codewords);
+  return outcome;
+}
+
+// Turns a packed codeword into its flips, or back.
+LCOSD_INLINE void add_hard_decisions(const Workspace& ws, int* to, const int* from) {
+  sync();
+  LCOSD_ROLLED
+  for (int w = 0; w < packed_words(ws.shape.n); ++w) {
+    const int bits = get(from + w) ^ hard_decisions(ws, 32 * w);
+    sync();
+    put(to + w, bits);
+  }
+  sync();
+}
+
+// A lower effort has taken the shortcut's word, so this one may return no heavier word, nor another rounding.
+LCOSD_INLINE void keep_lighter(const Workspace& ws, const Shortcut& shortcut, Outcome& outcome) {
+  add_hard_decisions(ws, ws.word, ws.word);
+  const int weight = weight_of_flips(ws.shape.n, ws.llr, ws.word, shortcut.scale);
+  add_hard_decisions(ws, ws.word, weight < shortcut.weight ? ws.word : ws.near_flips);
+  outcome.weight = least(weight, shortcut.weight);
+  outcome.scale = shortcut.scale;
+}
+
+LCOSD_INLINE Outcome decode_frame(const Workspace& ws, const Settings& settings, const Demands& demands,
+                                  Listing& listing) {
+  if (settings.last_stage == kChannel) return {true, can_prove_ml(ws.shape), 0, 1, scale_for(ws.shape, 0), 0};
+  const bool fails_checks = decide_hard(ws);
+  Shortcut shortcut = {};
+  if (demands.stops_short && fails_checks && settings.last_stage == kAllStages)
+    shortcut = try_shortcut(ws, settings.shortcut_share);
+  if (shortcut.is_taken) {
+    for (int w = thread_index(); w < packed_words(ws.shape.n); w += kThreads)
+      write(ws.word + w, read(ws.word + w) ^ read(ws.near_flips + w));
+    sync();
+    return {true, shortcut.proven, shortcut.weight, 1, shortcut.scale, 0};
+  }
+  Outcome outcome = decode_by_list(ws, settings, demands, fails_checks, listing);
+  if (shortcut.has_word && outcome.finished) keep_lighter(ws, shortcut, outcome);
   return outcome;
 }
 

@@ -29,6 +29,7 @@ struct Listing {
 // No radius needs to reach the best weight, and the root's is known from the start.
 LCOSD_INLINE int ceiling_of(const Weights& weights, const Goal& goal) {
   if (goal.min_list > 1 || goal.in_order) return kInfinity - 1;
+  if (goal.stops_short) return most(goal.stop_for(weights.root_total) - 1, weights.root_local);
   return goal.sent_partial >= 0 ? goal.sent_partial - 1 : most(weights.root_total - 1, weights.root_local);
 }
 
@@ -118,7 +119,9 @@ class Search {
     for (bool ordered = false;; ordered = true) {
       verdict = judge(s_, list, goal_, covered());
       // A tie sweep may have missed the next candidate.
-      if (is_tie_sweep() && reach_.columns < s_.k && verdict.last_partial == kInfinity)
+      const bool needs_all_ties =
+          goal_.stops_short && verdict.horizon > reach_.radius && verdict.searches < s_.max_list;
+      if (is_tie_sweep() && reach_.columns < s_.k && (verdict.last_partial == kInfinity || needs_all_ties))
         verdict.settled = false;
       verdict.order_mattered = !ordered && (verdict.order_mattered || goal_.in_order);
       if (s_.room == kShortLists || tree.siblings == kUnordered || !verdict.settled ||
@@ -146,7 +149,8 @@ class Search {
     const bool had_ties = is_tie_sweep();
     too_narrow_ = covered();
     if (too_wide_ <= too_narrow_) too_wide_ = kInfinity;
-    if (!lacks_minimum) bounds_.ceiling = least(bounds_.ceiling, verdict.best - 1);
+    if (!lacks_minimum)
+      bounds_.ceiling = least(bounds_.ceiling, (goal_.stops_short ? verdict.horizon : verdict.best) - 1);
     if (too_narrow_ >= bounds_.ceiling) return false;
     const int radius = reach_.radius + (grain_ - 1) / 2;
     const Guess guess = lacks_minimum ? longer_guess(s_, list, goal_.min_list, radius)

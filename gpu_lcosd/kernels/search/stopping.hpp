@@ -6,6 +6,9 @@
 // reduction. The search examines the candidates below the horizon and the first that reaches it, or
 // max_list candidates if those are fewer.
 //
+// An effort's decision *stops short*: it examines only the candidates below the horizon, which lies past the
+// g of the candidate that sets it.
+//
 // Candidates of equal g are taken in list order. That is the serial order only in the beam search's
 // list, or after serial_order.hpp, so the verdict says whether it mattered.
 #pragma once
@@ -20,6 +23,15 @@ struct Goal {
   int min_list;            // the rule waits for this many candidates; at most max_list and 2^k
   bool in_order = false;   // the first min_list are wanted for their own sake, with ties in serial order
   bool runs_long = false;  // the list will probably reach max_list, which changes only the route to it
+  bool stops_short = false;
+  // From the partial weight `far` on, an effort's search has the larger slack `far_slack`.
+  int far = kInfinity, far_slack = 0;
+
+  // The least partial weight that allows a stop, once a codeword of this weight is known.
+  template <class Weight>
+  LCOSD_INLINE Weight stop_for(Weight total) const {
+    return far == kInfinity ? total - slack : least(total - slack, most(total - far_slack, Weight(far)));
+  }
 };
 
 constexpr int kNotWorkedOut = -1;
@@ -57,10 +69,26 @@ LCOSD_INLINE void find_winner(const CandidateList& list, int last_partial, int c
   verdict.order_mattered |= tied;
 }
 
+// For a search that stops short, before max_list. The verdict has the horizon and the list's best weight.
+LCOSD_INLINE void stop_short(const Shape& shape, const CandidateList& list, int radius, Verdict& verdict) {
+  if (list.count < shape.codewords && radius < verdict.horizon - 1) return;
+  Ints best = kInfinity;
+  LCOSD_ROLLED
+  for (int start = 0; start < list.count; start += kLanes) {
+    const Mask examined = load_weights(list.partial, start, list.count) < verdict.horizon;
+    best = least(best, select(examined, load_weights(list.total, start, list.count), Ints(kInfinity)));
+  }
+  verdict.settled = true;
+  verdict.best = reduce_least(best);
+  verdict.proven = verdict.best <= verdict.horizon || verdict.searches == shape.codewords;
+  verdict.last_partial = verdict.horizon - 1;
+  find_winner(list, verdict.last_partial, list.count, verdict);
+}
+
 // The list holds every candidate within `radius`, or else the first max_list.
 LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList& list, const Goal& goal,
                                         int radius) {
-  const int count = list.count, slack = goal.slack;
+  const int count = list.count;
   const bool counting = goal.sent_partial >= 0;
   const auto total_at = [&](int start) {
     return counting ? Ints(goal.sent_partial) : load_weights(list.total, start, count);
@@ -70,11 +98,17 @@ LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList&
   LCOSD_ROLLED
   for (int start = 0; start < count; start += kLanes) {
     const Ints total = total_at(start);
-    horizon = least(horizon, most(load_weights(list.partial, start, count), total - slack));
+    const Ints own = load_weights(list.partial, start, count) + int(goal.stops_short);
+    horizon = least(horizon, most(own, goal.stop_for(total)));
     best = least(best, total);
   }
   verdict.horizon = reduce_least(horizon);
   verdict.best = reduce_least(best);
+  if (goal.stops_short &&
+      (verdict.searches = count_below(list.partial, count, verdict.horizon)) < shape.max_list) {
+    stop_short(shape, list, radius, verdict);
+    return verdict;
+  }
 
   Ints first_beyond = kInfinity;
   LCOSD_ROLLED
@@ -128,15 +162,16 @@ LCOSD_STAGE Verdict apply_stopping_rule(const Shape& shape, const CandidateList&
         for (; members && cut == 0; members = without_lowest_one(members)) {
           const int index = start + lowest_one(members);
           verdict.best = least(verdict.best, get(list.total + index));
-          if (++verdict.searches == shape.max_list || verdict.best - last_partial <= slack) cut = index + 1;
+          const bool stops = !goal.stops_short && goal.stop_for(verdict.best) <= last_partial;
+          if (++verdict.searches == shape.max_list || stops) cut = index + 1;
         }
       }
-    } else if (verdict.best - last_partial > slack) {
+    } else if (goal.stop_for(verdict.best) > last_partial) {
       verdict.searches = shape.max_list;
     }
   }
   verdict.settled = true;
-  verdict.proven = verdict.best <= last_partial || verdict.searches == shape.codewords;
+  verdict.proven = (!goal.stops_short && verdict.best <= last_partial) || verdict.searches == shape.codewords;
   verdict.last_partial = last_partial == kInfinity && count == shape.codewords ? kNotWorkedOut : last_partial;
   if (!counting) find_winner(list, last_partial, cut, verdict);
   return verdict;

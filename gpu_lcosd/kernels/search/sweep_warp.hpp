@@ -12,6 +12,7 @@ struct alignas(16) SixteenBounds {
 };
 
 struct Tile {
+  static constexpr int kRows = 16;
   // Seven bits, so that a subtraction borrows from no other byte.
   LCOSD_INLINE static Ints recode(Ints bounds) { return shift_right(bounds, 1) & ~kByteSigns; }
   LCOSD_INLINE static void transpose(const int* rows, int words, int stride, int* to) {

@@ -9,8 +9,8 @@ namespace LCOSD_TARGET {
 
 constexpr int kRun = 64;
 
-// 16 rows of 32 states become 32 runs of 16 columns, 64 bytes apart.
-LCOSD_INLINE void transpose_32_states(const int* rows, int stride, int* to) {
+// 32 rows of 16 states become 16 runs of 32 columns, 64 bytes apart.
+LCOSD_INLINE void transpose_16_states(const int* rows, int stride, int* to) {
   __m256i a[16], b[16];
   const auto interleave = [](const __m256i* from, __m256i* into) {
     LCOSD_UNROLL
@@ -20,23 +20,23 @@ LCOSD_INLINE void transpose_32_states(const int* rows, int stride, int* to) {
     }
   };
   LCOSD_UNROLL
-  for (int i = 0; i < 16; ++i) a[i] = _mm256_loadu_si256((const __m256i*)(rows + i * stride));
+  for (int i = 0; i < 16; ++i)
+    a[i] =
+        _mm256_loadu2_m128i((const __m128i*)(rows + (i + 16) * stride), (const __m128i*)(rows + i * stride));
   interleave(a, b);
   interleave(b, a);
   interleave(a, b);
   interleave(b, a);
   LCOSD_UNROLL
-  for (int i = 0; i < 16; ++i) {
-    _mm_storeu_si128((__m128i*)(to + 16 * i), _mm256_castsi256_si128(a[i]));
-    _mm_storeu_si128((__m128i*)(to + 16 * (i + 16)), _mm256_extracti128_si256(a[i], 1));
-  }
+  for (int i = 0; i < 16; ++i) _mm256_storeu_si256((__m256i*)(to + 16 * i), a[i]);
 }
 
 struct Tile {
+  static constexpr int kRows = 32;
   // x86 compares signed bytes.
   LCOSD_INLINE static Ints recode(Ints bounds) { return bounds ^ kByteSigns; }
   LCOSD_INLINE static void transpose(const int* rows, int words, int stride, int* to) {
-    for (int start = 0; start < words; start += 8) transpose_32_states(rows + start, stride, to + 64 * start);
+    for (int start = 0; start < words; start += 4) transpose_16_states(rows + start, stride, to + 64 * start);
   }
 };
 
@@ -135,66 +135,82 @@ class NodesInPlanes {
   const Nodes nodes_;
 };
 
-// For columns of up to two words, a node is 16 bytes: cost, state and column. One addition and one XOR
-// make a child. The planes receive only the candidates, as the nodes are read.
+// A node's cost, state and column as one or two *quads* of 16 bytes, for columns of up to two or six words.
+// An XOR for each, and one addition, make a child. The planes receive only the candidates, as nodes are read.
+LCOSD_INLINE int quads_for(int words) { return words <= 2 ? 1 : words <= 6 ? 2 : 0; }
+LCOSD_INLINE int planes_with_quads(int words) { return most(words, 2) + 4 * quads_for(words); }
+
+template <int Quads>
 class NodesInQuads {
  public:
-  static constexpr int kColumnPlanes = 2 + 4;
-
   LCOSD_INLINE NodesInQuads(const Workspace& ws, int columns, int radius)
       : ws_(ws),
         nodes_(nodes_of(ws)),
         tables_(ws),
-        quads_((__m128i*)(nodes_.columns + 2 * nodes_.stride)),
+        quads_((__m128i*)(nodes_.columns + most(ws.shape.words, 2) * nodes_.stride)),
         radius_(radius) {
-    const Shape& s = ws.shape;
-    const int* const second = ws.info_columns + (s.words - 1) * s.k_pad;
+    const int k_pad = ws.shape.k_pad, last = ws.shape.words - 1;
+    const auto write_quads = [&](__m128i* to, long apart, int state, const int* column, int stride) {
+      const auto word = [&](int w) { return column[least(w, last) * stride]; };
+      _mm_storeu_si128(to, _mm_setr_epi32(0, state, word(0), word(1)));
+      if (Quads == 2) _mm_storeu_si128(to + apart, _mm_setr_epi32(word(2), word(3), word(4), word(5)));
+    };
     for (int bit = 0; bit < columns; ++bit) {
       added_[bit] = _mm_cvtsi32_si128(ws.info_weight[bit]);
-      toggled_[bit] = _mm_setr_epi32(0, ws.info_state[bit], ws.info_columns[bit], second[bit]);
+      write_quads(toggled_ + bit, kBits, ws.info_state[bit], ws.info_columns + bit, k_pad);
     }
-    const __m128i root = _mm_setr_epi32(0, nodes_.state[0], ws.syndrome[0], ws.syndrome[s.words - 1]);
-    _mm_storeu_si128(quads_, root);
+    write_quads(quads_, nodes_.stride, nodes_.state[0], ws.syndrome, 1);
   }
 
   struct Maker {
     LinkMaker links;
-    __m128i* quads;
+    __m128i *quads, *second_quads;
     const __m128i *added, *toggled;
     LCOSD_INLINE void make_two(long node, unsigned parent, long first, long second) const {
       const __m128i own = quads[parent];
       links.make_two(node, parent, first, second);
       quads[node] = _mm_add_epi32(own ^ toggled[first], added[first]);
       quads[node + 1] = _mm_add_epi32(own ^ toggled[second], added[second]);
+      if constexpr (Quads == 2) {
+        const __m128i rest = second_quads[parent];
+        second_quads[node] = rest ^ toggled[kBits + first];
+        second_quads[node + 1] = rest ^ toggled[kBits + second];
+      }
     }
   };
   LCOSD_INLINE Maker maker(int first_bit) const {
-    return {{nodes_.link, first_bit}, quads_, added_ + first_bit, toggled_ + first_bit};
+    return {
+        {nodes_.link, first_bit}, quads_, quads_ + nodes_.stride, added_ + first_bit, toggled_ + first_bit};
   }
   LCOSD_INLINE void complete(long, long) const {}
 
   LCOSD_INLINE void read(int start, int end, Ints& cost, Ints& state) {
-    Ints low, high;
-    load_quads((const int*)(quads_ + start), cost, state, low, high);
+    Ints column[6];
+    load_quads((const int*)(quads_ + start), cost, state, column[0], column[1]);
+    if constexpr (Quads == 2)
+      load_quads((const int*)(quads_ + nodes_.stride + start), column[2], column[3], column[4], column[5]);
     const Ints partial = cost + tables_.state_weight(state);
     const Packer inside(lanes_before(start, end) & (partial < radius_ + 1));
     inside.store(nodes_.cost + count_, partial);
     inside.store_indices(nodes_.state + count_, start);
-    inside.store(nodes_.columns + count_, low);
-    inside.store(nodes_.columns + nodes_.stride + count_, high);
+    LCOSD_UNROLL
+    for (int w = 0; w < 4 * Quads - 2; ++w)
+      if (w < 2 || w < ws_.shape.words) inside.store(nodes_.columns + w * nodes_.stride + count_, column[w]);
     count_ += inside.count;
   }
 
   LCOSD_INLINE CandidateList collect(Tree, int) const { return weigh_candidates(ws_, 0, count_); }
 
  private:
+  static constexpr int kBits = (1 << kIndexBits) + 1;
+
   const Workspace& ws_;
   const Nodes nodes_;
   const WeightTables tables_;
   __m128i* const quads_;
   const int radius_;
   int count_ = 0;
-  __m128i added_[(1 << kIndexBits) + 1], toggled_[(1 << kIndexBits) + 1];
+  __m128i added_[kBits], toggled_[Quads * kBits];
 };
 
 template <class Store>
@@ -256,8 +272,13 @@ LCOSD_INLINE Harvest sweep_with_table(const Workspace& ws, const Transposed& tab
 LCOSD_STAGE Harvest sweep_transposed(const Workspace& ws, const Trellis& trellis, Transposed& table,
                                      int radius, int capacity) {
   extend_transposed<Tile>(ws, trellis, table, radius);
-  if (ws.shape.words <= 2) {
-    NodesInQuads nodes(ws, least(table.columns, ws.shape.k), radius);
+  const int quads = quads_for(ws.shape.words), columns = least(table.columns, ws.shape.k);
+  if (quads == 1) {
+    NodesInQuads<1> nodes(ws, columns, radius);
+    return sweep_with_table(ws, table, radius, capacity, nodes);
+  }
+  if (quads == 2) {
+    NodesInQuads<2> nodes(ws, columns, radius);
     return sweep_with_table(ws, table, radius, capacity, nodes);
   }
   NodesInPlanes nodes(ws);

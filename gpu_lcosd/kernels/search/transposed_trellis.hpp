@@ -15,12 +15,12 @@ struct Transposed {
 
 // The table is [column / 64][state][column % 64].
 LCOSD_INLINE int* transposed_block(const Workspace& ws, int stride, int column) {
-  return ws.transposed + (kWaitingRows + (column & ~63)) * stride;
+  return ws.transposed + transposed_words(stride, column & ~63);
 }
 
 // Whether the table pays for itself on a list of about this length.
 LCOSD_INLINE bool worth_transposing(const Shape& s, const Trellis& trellis, int candidates) {
-  return transposed_rows(s) * trellis.stride(s) <= transposed_size(s) &&
+  return transposed_words(trellis.stride(s), round_up(s.k, 64)) <= transposed_size(s) &&
          candidates > (1 << trellis.bits(s)) / 16;
 }
 
@@ -39,15 +39,17 @@ LCOSD_STAGE void extend_transposed(const Workspace& ws, const Trellis& trellis, 
     for (int start = 0; start < words; start += kLanes) store(row + start, load(ws.trellis + start));
     sync();
   }
+  // A warp reads whole cache lines, and needs no gap.
+  const int apart = stride + (kLanes < kPad ? kWaitingGap : 0);
   int first = table.columns;
   LCOSD_ROLLED
-  for (; first < k && get(weights + first) <= radius; first += kWaitingRows) {
+  for (; first < k && get(weights + first) <= radius; first += Tile::kRows) {
     LCOSD_ROLLED
-    for (int i = 0; i < kWaitingRows; ++i)
+    for (int i = 0; i < Tile::kRows; ++i)
       viterbi_step(
           row, row, words, get(states + first + i) >> dropped, byte_cost(get(weights + first + i), shift),
-          [&](int start, Ints flipped) { store(waiting + i * stride + start, Tile::recode(flipped)); });
-    Tile::transpose(waiting, words, stride, transposed_block(ws, stride, first) + first % 64 / 4);
+          [&](int start, Ints flipped) { store(waiting + i * apart + start, Tile::recode(flipped)); });
+    Tile::transpose(waiting, words, apart, transposed_block(ws, stride, first) + first % 64 / 4);
   }
   sync();
   table.columns = first;

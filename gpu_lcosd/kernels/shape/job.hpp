@@ -10,6 +10,11 @@ enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
 enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kErasures, kUndetected, kCounters };
 
+// The efforts count their shares of a threshold in so many steps.
+constexpr int kCutSteps = 64;
+// The shortcut_share of the lowest effort.
+constexpr int kLargestShare = 80;
+
 struct Settings {
   int rule;                     // a Rule
   float threshold = 0;          // for kThreshold, in the units of the LLRs; 0 is the trivial rule
@@ -20,8 +25,8 @@ struct Settings {
   float erase_above = 1;  // with soft output, a simulation erases a frame whose error probability is higher
   int persistence = 1;    // the tries for a frame whose doubt is 1
   int least_retries = 0;  // the tries for any frame that is not proven ML
-  int dai_cut = 0;    // so many eighths of DAI's threshold, or of 10 nats if that is less, are taken off it
-  int soft_list = 0;  // soft output, but not the decision, waits for this many candidates
+  // The rest are for the efforts, which settings/efforts.py explains.
+  int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, soft_list = 0;
 };
 
 // The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before

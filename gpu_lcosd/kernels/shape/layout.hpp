@@ -15,6 +15,8 @@ constexpr int kPad = 32;
 constexpr int kSortBlock = 64;
 constexpr int kMostDelta = 16;
 
+LCOSD_INLINE int packed_words(int n) { return (n + 31) / 32; }
+
 // Words to a column of H. Few enough sizes to compile the elimination for each.
 LCOSD_INLINE int column_words(int rows) {
   const int words = most((rows + 31) / 32, 1);
@@ -127,7 +129,7 @@ LCOSD_INLINE int code_tables_size(const Shape& s) {
 // Offsets of the arrays that last for a whole frame.
 struct FrameLayout {
   int llr, order, holder, info_weight, info_state, info_columns, tables, local_row, local_weight, word,
-      syndrome, size;
+      near_flips, syndrome, size;
 };
 
 LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
@@ -142,7 +144,8 @@ LCOSD_INLINE FrameLayout frame_layout(const Shape& s) {
   at.local_row = at.tables + s.words * s.word_tables + s.local_tables;
   at.local_weight = at.local_row + kPad;
   at.word = at.local_weight + kPad;
-  at.syndrome = at.word + s.n_pad / 32;
+  at.near_flips = at.word + s.n_pad / 32;
+  at.syndrome = at.near_flips + s.n_pad / 32;
   at.size = round_up(at.syndrome + s.words, kPad);
   return at;
 }
@@ -167,11 +170,15 @@ LCOSD_INLINE int trellis_size(const Shape& s) {
   return (row_for_column(s.k, s.row_detail) + 1 + (s.most_transposed > 0)) * trellis_stride(s.trellis_bits);
 }
 
-// A transposed trellis has 16 rows that wait to be turned, and then a row's worth for each column.
-constexpr int kWaitingRows = 16;
-LCOSD_INLINE int transposed_rows(const Shape& s) { return kWaitingRows + round_up(s.k, 64); }
+// A transposed trellis has up to 32 rows that wait to be turned, and then a row's worth for each column.
+constexpr int kWaitingRows = 32;
+// A cache line between them keeps long rows off the same cache sets.
+constexpr int kWaitingGap = 16;
+LCOSD_INLINE int transposed_words(int stride, int columns) {
+  return kWaitingRows * (stride + kWaitingGap) + columns * stride;
+}
 LCOSD_INLINE int transposed_size(const Shape& s) {
-  return least(transposed_rows(s) * trellis_stride(s.trellis_bits), s.most_transposed);
+  return least(transposed_words(trellis_stride(s.trellis_bits), round_up(s.k, 64)), s.most_transposed);
 }
 
 LCOSD_INLINE int exact_row_words(const Shape& s) { return most(1 << s.delta, kPad); }

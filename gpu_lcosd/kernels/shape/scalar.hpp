@@ -34,6 +34,8 @@ constexpr int kExponentBias = 127;
 constexpr int kTopExponent = 255;
 constexpr int kInfinityBits = kTopExponent << kFractionBits;
 
+LCOSD_INLINE bool is_effort(const Settings& settings) { return settings.cut_span > 0; }
+
 LCOSD_INLINE int least(int a, int b) { return a < b ? a : b; }
 LCOSD_INLINE int most(int a, int b) { return a < b ? b : a; }
 LCOSD_INLINE int round_up(int value, int step) { return (value + step - 1) / step * step; }

@@ -63,12 +63,4 @@ LCOSD_INLINE Finds finds_at(int* entries, int n, int output) {
   return {entries, room_for_finds(output), packed_words(n)};
 }
 
-LCOSD_INLINE int weight_of_flips(int n, const int* llr, const int* flips, const Scale& scale) {
-  Ints sum = 0;
-  LCOSD_ROLLED
-  for (int start = 0; start < n; start += kLanes)
-    sum = sum + only(mask_at(flips, start), scale.weight_of(magnitude(load(llr + start))));
-  return reduce_sum(sum);
-}
-
 }  // namespace LCOSD_TARGET

@@ -46,6 +46,10 @@ struct Column {
       column.chunk[c] = Chunk(kChunks == 1 || c == row / kBits) << (row & (kBits - 1));
     return column;
   }
+  LCOSD_INLINE void add(const Column& other) {
+    LCOSD_UNROLL
+    for (int c = 0; c < kChunks; ++c) chunk[c] ^= other.chunk[c];
+  }
   LCOSD_INLINE void remove(const Column& rows) {
     LCOSD_UNROLL
     for (int c = 0; c < kChunks; ++c) chunk[c] &= ~rows.chunk[c];

@@ -99,6 +99,17 @@ class ShortElimination {
     return {first_outside, end};
   }
 
+  // Takes the `count` positions of the queue into open rows. Returns false if one finds none.
+  LCOSD_INLINE bool take_erased(int count, ShortColumn& open, ShortColumn& syndrome) {
+    open_ = open;
+    store(ws_.queue + count, 0);
+    const bool are_independent = take_queue<0>(count, nullptr) == 0;
+    ws_.pivots->count = count;
+    open = open_;
+    syndrome = syndrome_;
+    return are_independent;
+  }
+
  private:
   // The columns of so many of the next ranks are kept up to date.
   static constexpr int kAhead = 8;
@@ -174,22 +185,24 @@ class ShortElimination {
     }
   }
 
-  // The entrants of one vector meet each other first, and then meet the later ones together.
-  LCOSD_INLINE void take_first_round(ShortColumn* ahead, int& first_outside) {
-    const int count = begin_first_round(), *const tags = ws_.queue, *const pairs = ws_.code.pairs;
+  // The entrants of one vector meet each other first, and then meet the later ones together. Returns those
+  // that found no open row, as bits.
+  template <int Ahead>
+  LCOSD_INLINE ShortColumn take_queue(int count, ShortColumn* ahead) {
+    const int *const tags = ws_.queue, *const pairs = ws_.code.pairs;
     const int blocks = (count + kLongLanes - 1) / kLongLanes;
     Longs columns[(kShortRows + kAhead) / kLongLanes + 1], open = Longs{} + open_;
     ShortColumn* const each = reinterpret_cast<ShortColumn*>(columns);
     for (int first = 0; first < count; first += kLongLanes)
       copy_columns<kLongLanes>(each + first, pairs, tags + first);
     __builtin_memset(each + count, 0, sizeof(Longs));
-    look_ahead(ws_.shape.rows, each + blocks * kLongLanes);
+    if constexpr (Ahead > 0) look_ahead(ws_.shape.rows, each + blocks * kLongLanes);
     PivotLog::Pivot* const pivots = next_;
     ShortColumn dependent = 0;
     for (int block = 0; block < blocks; ++block, next_ += kLongLanes) {
       Longs bits[kLongLanes], changes[kLongLanes];
       find_pivots(columns[block], copy_lane<0>(columns[block]), open, bits, changes);
-      for (int later = block + 1; later < blocks + kAhead / kLongLanes; ++later) {
+      for (int later = block + 1; later < blocks + Ahead / kLongLanes; ++later) {
         LCOSD_UNROLL
         for (int i = 0; i < kLongLanes; ++i)
           columns[later] = add_where_bit(columns[later], bits[i], changes[i]);
@@ -206,9 +219,16 @@ class ShortElimination {
     }
     open_ = open[0];
     next_ = pivots + count;
-    __builtin_memcpy(ahead, columns + blocks, kAhead * sizeof *ahead);
+    if constexpr (Ahead > 0) __builtin_memcpy(ahead, columns + blocks, Ahead * sizeof *ahead);
+    return dependent;
+  }
+
+  LCOSD_INLINE void take_first_round(ShortColumn* ahead, int& first_outside) {
+    const int count = begin_first_round(), *const tags = ws_.queue;
+    const PivotLog::Pivot* const pivots = next_;
     // A column with no open row is untouched by the later pivots, so its turn can wait until now.
-    for (; dependent != 0; dependent &= dependent - 1) {
+    for (ShortColumn dependent = take_queue<kAhead>(count, ahead); dependent != 0;
+         dependent &= dependent - 1) {
       const int i = lowest_one(dependent);
       alignas(Longs) ShortColumn column[kLongLanes] = {pivots[i].change};
       apply_pivots<kLongLanes>(pivots + count, next_, column);

@@ -85,6 +85,14 @@ LCOSD_INLINE int sent_left_weight(const Workspace& ws, const Weights& weights) {
   return reduce_sum(sum);
 }
 
+LCOSD_INLINE int weight_of_flips(int n, const int* llr, const int* flips, const Scale& scale) {
+  Ints sum = 0;
+  LCOSD_ROLLED
+  for (int start = 0; start < n; start += kLanes)
+    sum = sum + only(mask_at(flips, start), scale.weight_of(magnitude(load(llr + start))));
+  return reduce_sum(sum);
+}
+
 // The paper's test is best < threshold + Gamma(e_R). A threshold of 0 is the trivial rule, which has
 // <= instead, so the slack is never negative.
 LCOSD_INLINE int slack_for(float threshold, const Scale& scale) {

@@ -37,18 +37,6 @@ struct Record {
   }
 };
 
-// Turns a packed codeword into its flips, or back.
-LCOSD_INLINE void add_hard_decisions(const Workspace& ws, int* to, const int* from) {
-  sync();
-  LCOSD_ROLLED
-  for (int w = 0; w < packed_words(ws.shape.n); ++w) {
-    const int bits = get(from + w) ^ hard_decisions(ws, 32 * w);
-    sync();
-    put(to + w, bits);
-  }
-  sync();
-}
-
 // Returns whether the frame is in doubt, and so has been left for the tries.
 LCOSD_INLINE bool defer_if_doubtful(const Workspace& ws, const Settings& settings, const Doubts& doubts,
                                     long long frame, const Outcome& first) {
