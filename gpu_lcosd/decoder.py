@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .arguments import none_if_left_out
 from .backends.arrays import LlrLike, from_any_library, is_on_gpu, to_host
-from .backends.choice import BackendChoice
+from .backends.choice import BackendChoice, has_cupy
 from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
@@ -269,7 +269,7 @@ class Decoder:
     def _checked(self, llr: Any) -> Any:
         if type(llr) is np.ndarray and llr.dtype.kind != "V":
             array = llr
-        elif is_on_gpu(llr):
+        elif is_on_gpu(llr) and has_cupy():
             from .backends.cuda.tensors import adopt
 
             array = adopt(llr)
@@ -279,6 +279,10 @@ class Decoder:
             try:
                 array = from_any_library(llr)
             except (ValueError, TypeError, RuntimeError, BufferError) as error:
+                if is_on_gpu(llr):
+                    raise InputError(
+                        f"with no CuPy, the LLRs must be copied from the GPU first: {error}"
+                    ) from None
                 raise InputError(
                     f"the LLRs must form an array of shape (..., n = {self.code.n}): {error}"
                 ) from None

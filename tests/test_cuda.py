@@ -90,7 +90,7 @@ def test_every_effort_gives_the_cpus_bits(cupy, monkeypatch, effort):
 
 @pytest.mark.long
 def test_rounds_that_run_in_parts_change_nothing(cupy, monkeypatch):
-    monkeypatch.setattr(memory, "BATCH_BYTES", 9000)
+    monkeypatch.setattr(memory, "BATCH_BYTES", 3000)
     case = random_case(0, (24,), frames=40)
     code = load_code("golay-24-12")
     case.problem, case.llr = Problem(code, 1, 2), transmit(code, -3.0, 24)[1]

@@ -1,7 +1,10 @@
 """What only an emulated machine can show: traffic, memory pressure, several GPUs and failures."""
 
+import gc
 import json
 import sys
+import threading
+import warnings
 from importlib import import_module
 
 import numpy as np
@@ -14,6 +17,8 @@ from gpu_lcosd.backends.cuda import CudaBackend, check, launch, memory, tiers
 from gpu_lcosd.backends.cuda.gpu import Gpu
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn
+from gpu_lcosd.simulation import stages
+from gpu_lcosd.simulation.sampling import mixture, pilot
 
 from .cases import assert_same, assert_same_back_ends, counts, random_case
 from .emulator.machine import Machine
@@ -219,6 +224,65 @@ def test_several_gpus():
     assert counts(spread) == counts(simulate(GOLAY, 2.0, errors=60, backend="cpu")[0])
 
 
+def test_no_context_is_started_on_a_gpu_that_was_not_chosen():
+    with Machine(devices=2).installed() as machine:
+        machine.busy_devices = {0}
+        decoder = Decoder(GOLAY, device=1)
+        assert decoder.decode(np.ones(24)).backend == "cuda"
+        assert decoder.decode(machine.asarray(np.ones(24, np.float32))).codewords.device.id == 1
+        assert simulate(GOLAY, 2.0, errors=3, device=1)[0].backend == "cuda"
+        del decoder
+        assert machine.contexts == {1}
+        machine.busy_devices = set()
+        assert CudaBackend(Problem(GOLAY, 4, 64)).device == 0
+
+
+def test_a_program_that_uses_one_gpu_gets_it_back():
+    with Machine(devices=2).installed() as machine:
+        machine.empty(1, np.int32)
+        Decoder(GOLAY, backend="cuda", device=1).decode(np.ones(24))
+        assert machine.current.device == 0
+
+
+def test_pinned_memory_and_modules_that_do_not_fit_are_lack_of_memory_too(machine):
+    problem, llr = Problem(GOLAY, 4, 64), transmit(GOLAY, 4, 600)[1]
+    machine.modules_that_do_not_fit = 1
+    backend = warmed(machine, problem)
+    machine.pinned_pool.limit = 40_000
+    assert_same(backend.decode(llr, DAI), CpuBackend(problem).decode(llr, DAI))
+    assert len(machine.launches) > 2 and machine.pinned_pool.spare > 0
+    del backend
+    gc.collect()
+    assert machine.pinned_pool.spare == 0
+
+
+def test_a_limit_on_cupys_memory_holds_for_ours_too(machine):
+    machine.default_pool.set_limit(4 << 20)
+    held = machine.empty(1 << 20, np.uint8)
+    Decoder(EBCH, backend="cuda").decode(transmit(EBCH, 3, 50)[1])
+    assert held.size < machine.most_used <= 4 << 20
+
+
+@pytest.mark.parametrize("channel", ["awgn", "qam16"])
+def test_frames_from_the_host_fill_the_gpu_and_are_made_meanwhile(machine, monkeypatch, channel):
+    calls, decode = [], CudaBackend.decode
+
+    def watched(backend, llr, settings):
+        calls.append((len(llr), threading.current_thread()))
+        return decode(backend, llr, settings)
+
+    monkeypatch.setattr(CudaBackend, "decode", watched)
+    monkeypatch.setattr(pilot, "ROUNDS", (300,))
+    for module in mixture, stages:
+        monkeypatch.setattr(module, "CHUNK_VALUES", 24)
+    run = {"channel": channel, "sampling": "importance" if channel == "awgn" else "plain", "frames": 600}
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        on_gpu, on_cpu = (simulate(GOLAY, 4.0, backend=name, **run)[0] for name in ("cuda", "cpu"))
+    assert counts(on_gpu) == counts(on_cpu)
+    sizes, threads = zip(*calls, strict=True)
+    assert np.median(sizes) >= max(machine.warps_launched) and len(set(threads)) > 2
+
+
 class DynamicLibNotFoundError(RuntimeError):
     pass
 
@@ -250,6 +314,7 @@ TROUBLE = {
     "CUDA failed.*ILLEGAL_ADDRESS": lambda m: setattr(
         m, "launch_error", RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
     ),
+    r"capability 7.0.*\[cuda12\]": lambda m: setattr(m, "capability", (7, 0)),
     "disagree": wrong_answers,
 }
 

@@ -10,6 +10,7 @@ from scipy import stats
 from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_ranks, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.processor import instruction_sets
+from gpu_lcosd.simulation import loop
 from gpu_lcosd.simulation.sampling.plain import Plain
 
 from .cases import H3, REFERENCE, counts
@@ -190,3 +191,12 @@ def test_slow_frames_go_out_few_at_a_time(monkeypatch):
     assert point.stopped_by == "seconds"
     assert sum(sizes) == point.frames
     assert 1 <= now[0] < 1.31
+
+
+def test_rare_failed_frames_are_found_again_in_their_groups(tmp_path, monkeypatch):
+    run = {"errors": 25, "backend": "cpu", "batch_size": 5000}
+    simulate("golay-24-12", 5.0, save_errors=tmp_path / "rows.npy", **run)
+    monkeypatch.setattr(loop, "MAX_FRAME_ROWS", 1000)
+    simulate("golay-24-12", 5.0, save_errors=tmp_path / "groups.npy", **run)
+    assert len(np.load(tmp_path / "rows.npy")) == 25
+    np.testing.assert_array_equal(np.load(tmp_path / "groups.npy"), np.load(tmp_path / "rows.npy"))

@@ -1,12 +1,15 @@
 """Arrays from other libraries, on the host or on a GPU."""
 
+from importlib import import_module
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import BackendError
-from .dlpack import Bfloat16AsBits
+from ..tensors import plain
+from .devices import on_device
+from .dlpack import Shared
 
 # DLPack's numbers for CUDA memory and for CUDA managed memory.
 _CUDA_MEMORY = (2, 13)
@@ -31,17 +34,30 @@ def to_host(array: Any) -> NDArray[Any]:
     if isinstance(array, np.ndarray):
         return array
     try:
-        return array.get()
+        with on_device(import_module("cupy"), array.device.id):
+            return array.get()
     except RuntimeError as error:
         raise BackendError(f"the LLRs cannot be read from the GPU: {error}") from error
 
 
 def from_any_library(llr: Any) -> NDArray[Any]:
-    """Values on the host as a NumPy array, with bfloat16 as float32."""
-    if "bfloat16" not in str(getattr(llr, "dtype", "")):
-        return np.asarray(llr)
-    bits = llr.view(np.uint16) if isinstance(llr, np.ndarray) else np.from_dlpack(Bfloat16AsBits(llr))
-    return (bits.astype(np.uint32) << 16).view(np.float32)
+    """As a NumPy array, with the narrow floats as float32. From a GPU, its own library must copy it."""
+    llr = plain(llr)
+    if is_on_gpu(llr) and hasattr(llr, "detach"):  # PyTorch's is copied only when asked
+        llr = llr.cpu()
+    is_bfloat16 = "bfloat16" in str(getattr(llr, "dtype", ""))
+    is_array = any(hasattr(llr, name) for name in ("__array__", "__array_interface__"))
+    if is_on_gpu(llr) and not is_array:
+        raise TypeError("their library offers no copy")
+    is_shared = hasattr(llr, "__dlpack__") and not isinstance(llr, np.ndarray) and not is_on_gpu(llr)
+    if is_shared and (is_bfloat16 or not is_array):
+        values = np.from_dlpack(shared := Shared(llr))
+        return _widened(values) if shared.was_bfloat16 else values
+    return _widened(np.asarray(llr).view(np.uint16)) if is_bfloat16 else np.asarray(llr)
+
+
+def _widened(bfloat16_bits: NDArray[Any]) -> NDArray[np.float32]:
+    return (bfloat16_bits.astype(np.uint32) << 16).view(np.float32)
 
 
 def to_float32(llr: NDArray[Any]) -> NDArray[np.float32]:

@@ -33,7 +33,7 @@ class Device:
 
     def open_kernels(self, problem: Problem) -> FusedBackend:
         # A user who has not installed CuPy and names no GPU is not waiting for one: that is no failure.
-        if self.kind == "cpu" or (self.kind == "auto" and self.gpu is None and not _has_cupy()):
+        if self.kind == "cpu" or (self.kind == "auto" and self.gpu is None and not has_cupy()):
             return CpuBackend(problem, self.threads)
         from .cuda import CudaBackend
 
@@ -105,7 +105,7 @@ class BackendChoice:
         return (self.program or Program()).open(problem, self.place)
 
 
-def _has_cupy() -> bool:
+def has_cupy() -> bool:
     if "cupy" in sys.modules:
         return sys.modules["cupy"] is not None
     return importlib.util.find_spec("cupy") is not None

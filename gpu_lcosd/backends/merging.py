@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..codes.gf2 import Bits
 from ..codes.repeats import repeats_of
 from .arrays import to_float32, to_host
+from .devices import on_device
 from .protocol import Backend, Decisions, Problem, Settings
 
 # Infinite LLRs of both signs then cancel, where they would make a NaN.
@@ -79,7 +80,7 @@ def _beside(llr: Any, found: Decisions) -> Decisions:
     """The decisions, on the GPU that has the LLRs."""
     import cupy
 
-    with llr.device:
-        on_device = found.map(cupy.asarray)
-        llr.device.synchronize()
-    return on_device
+    with on_device(cupy, llr.device.id) as device:
+        copies = found.map(cupy.asarray)
+        device.synchronize()
+    return copies

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, check_integer
 from ..limits import check_matrix_size
+from ..tensors import plain
 from .gf2 import Bits
 
 
@@ -23,7 +24,7 @@ MatrixLike = ArrayLike | SparseMatrix
 def on_host(values: Any, what: str) -> NDArray[Any]:
     """What a user's function returned, as a NumPy array. It may be of PyTorch or CuPy, and on a GPU."""
     if hasattr(values, "detach"):
-        values = values.detach().cpu()
+        values = plain(values).cpu()
     elif hasattr(values, "__cuda_array_interface__") and hasattr(values, "get"):
         values = values.get()
     if "bfloat16" in str(getattr(values, "dtype", "")):  # which NumPy lacks

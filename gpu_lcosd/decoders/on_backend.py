@@ -18,8 +18,8 @@ from ..scoring import Answer, Counts
 from ..settings import Problem, Rule, Settings
 from .interface import DecoderSpec, OpenDecoder, Reach
 
-# Where each frame needs a row of counters, a call takes at most this many frames.
-MOST_ROWS = 1 << 15
+# Where each frame needs a row of counters, a call takes at most this many frames, or so many for each warp.
+MOST_ROWS, MOST_ROWS_PER_WARP = 1 << 15, 256
 
 
 @dataclass(frozen=True)
@@ -137,8 +137,9 @@ class OnBackend(OpenDecoder):
 def ranks_on(backend: Backend, channel: KernelChannel, first: int, frames: int) -> NDArray[np.int32]:
     """For each frame, how many candidates come before the sent word, up to `max_list`."""
     ranks, settings = np.empty(frames, np.int32), Settings(Rule.RANK)
-    for done in range(0, frames, MOST_ROWS):
-        part = ranks[done : done + MOST_ROWS]
+    step = max(MOST_ROWS, MOST_ROWS_PER_WARP * backend.frames_at_once)
+    for done in range(0, frames, step):
+        part = ranks[done : done + step]
         if isinstance(backend, FusedBackend):
             part[:] = backend.simulate(channel, settings, first + done, len(part), 0)[:, Counter.SEARCHES]
         else:

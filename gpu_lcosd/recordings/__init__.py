@@ -14,6 +14,7 @@ from ..decoder import Decoder, DecodeResult, NanError, SoftResult
 from ..decoders.lcosd import check_erase_above
 from ..errors import InputError
 from ..storage.atomic import PathLike, file_errors
+from .overlap import ahead, behind
 from .readers import Recording
 from .values import Values
 from .writers import Columns, DecisionsOutput, frame_columns, open_llr_output
@@ -66,7 +67,7 @@ def decode_file(
 
     Args:
         decoder: The decoder to use.
-        source: The file of LLRs, or "-" for standard input.
+        source: The file of LLRs, or "-" for standard input. A pipe's frames are answered as they arrive.
         out: Where to write; by default standard output. An old file is replaced only once every frame
             is decoded.
         values: What the numbers are: "llr"; "bits" for hard bits; "offset" for offset binary, from 0 for
@@ -125,26 +126,33 @@ def decode_file(
         recording = Recording(file, name, code, variable, dtype, frames_in_columns)
         write = stack.enter_context(output.opened(code.k if messages else code.n))
         write_llrs = stack.enter_context(open_llr_output(bit_llrs, code.n)) if bit_llrs else None
-        for chunk in recording.llrs(numbers):
+
+        def write_all(result: DecodeResult, columns: Columns) -> None:
+            write(result.messages if messages else result.codewords, columns)
+            if write_llrs and isinstance(result, SoftResult) and result.bit_llrs is not None:
+                write_llrs(-result.bit_llrs if positive_is_one else result.bit_llrs)
+
+        write_behind = stack.enter_context(behind(write_all))
+        chunks = ((chunk, recording.fraction_read()) for chunk in recording.llrs(numbers))
+        for chunk, fraction_read in stack.enter_context(ahead(chunks, recording.abandon)):
             try:
                 result, columns = decode(chunk)
             except NanError as error:
                 raise InputError(
                     f"{name}: frame {summary.frames + error.frame} (counted from 0) holds a NaN"
                 ) from None
-            write(result.messages if messages else result.codewords, columns)
-            if write_llrs and isinstance(result, SoftResult) and result.bit_llrs is not None:
-                write_llrs(-result.bit_llrs if positive_is_one else result.bit_llrs)
+            write_behind(result, columns)
             summary = DecodeSummary(
                 summary.frames + len(chunk),
                 summary.searches + int(result.searches.sum()),
                 summary.proven_ml + int(result.proven_ml.sum()),
-                recording.fraction_read(),
+                fraction_read,
                 summary.erased + int(np.sum(columns.get("erased", 0))),
                 recording.variable,
             )
             if progress:
                 progress(summary)
+    numbers.note_one_sign(name)
     return summary
 
 

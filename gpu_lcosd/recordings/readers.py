@@ -1,11 +1,10 @@
 """Recorded frames, a chunk at a time."""
 
-import io
 import math
 import os
 import stat
-from collections.abc import Iterator
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterator
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
@@ -18,42 +17,38 @@ from ..storage.octave import is_octave_text, octave_variables
 from ..storage.sniff import HEAD_BYTES, NPY_MAGIC, container, text_encoding
 from ..storage.variables import Variable, choose_variable
 from . import raw_types
-from .text import text_chunks, text_rows
+from .pipes import Pipe
+from .text import has_line_of_numbers, text_chunks, text_lines, text_rows
 from .values import Frames, Values
 from .variables import likeliest_frames
 
 RAW_TYPES = ("float32", "float64", "float16", "int8", "int16", "int32", "uint8", "complex64", "complex128")
 CHUNK_BYTES = 16 << 20
-
-
-class _Rejoined(io.RawIOBase):
-    """A pipe with the bytes that were read to identify it put back."""
-
-    def __init__(self, head: bytes, rest: BinaryIO) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return self._head.readinto(buffer) or self._rest.readinto(buffer)  # type: ignore[attr-defined]
+MAT_HEAD_BYTES = 128
 
 
 class Recording:
     def __init__(
         self, file: BinaryIO, name: str, code: Code, variable: str | None, dtype: str | None, in_columns: bool
     ) -> None:
-        self._file, self._name, self._code, self._n = file, name, code, code.n
+        self._name, self._code, self._n = name, code, code.n
         self.variable: str | None = None  # the one that is read
         self._wanted, self._in_columns = variable, in_columns
         self._dtype = dtype and check_choice("dtype", dtype, RAW_TYPES)
         self._size = _regular_size(file)
+        self._pipe = Pipe(file) if self._size is None else None
+        self._file = cast(BinaryIO, self._pipe or file)
+
+    def abandon(self) -> None:
+        """Ends any wait for a pipe, from another thread."""
+        if self._pipe:
+            self._pipe.abandon()
 
     def fraction_read(self) -> float | None:
         return self._file.tell() / self._size if self._size else None
 
     def llrs(self, values: Values) -> Iterator[Frames]:
-        """Arrays of shape (frames, n). Each is valid until the next one is asked for."""
+        """Arrays of shape (frames, n). From a pipe, each has the frames that have arrived."""
         try:
             with file_errors(self._name, "read"):
                 yield from map(values.llr, self._read(values.kind == "bits"))
@@ -64,19 +59,29 @@ class Recording:
             raise InputError(
                 f"{self._name}{where}{',' if str(error).startswith('line ') else ':'} {error}"
             ) from None
-        values.note_one_sign(self._name)
 
-    def _peek(self, size: int) -> bytes:
-        """The first bytes, which are then read again."""
+    def _peek(self, size: int, is_enough: Callable[[bytes], bool]) -> bytes:
+        """The first bytes, which are then read again. A pipe that pauses need give only enough of them."""
+        if self._pipe:
+            return self._pipe.head(size, is_enough)
         head = self._file.read(size)
-        if self._size is None:
-            self._file = io.BufferedReader(_Rejoined(head, self._file))
-        else:
-            self._file.seek(0)
+        self._file.seek(0)
         return head
 
+    def _next_bytes(self, size: int, unit: int = 1) -> bytes | bytearray:
+        return self._pipe.arrived(size, unit) if self._pipe else self._file.read(size)
+
+    def _shows_its_format(self, head: bytes, are_bits: bool) -> bool:
+        """Whether it reaches past any comments, to the end of what may be the first frame."""
+        if head.startswith(NPY_MAGIC):
+            return True
+        if not self._dtype and (encoding := text_encoding(head)):
+            return has_line_of_numbers(head.decode(encoding, errors="replace"))
+        item_bytes = np.dtype(self._dtype or ("uint8" if are_bits else "float32")).itemsize
+        return len(head) >= (MAT_HEAD_BYTES if head.startswith(b"MATLAB") else self._n * item_bytes)
+
     def _read(self, are_bits: bool) -> Iterator[Frames]:
-        head = self._peek(HEAD_BYTES)
+        head = self._peek(HEAD_BYTES, lambda head: self._shows_its_format(head, are_bits))
         layout, encoding = container(head), None if self._dtype else text_encoding(head)
         start = head.decode(encoding, errors="replace") if encoding and not layout else ""
         if "\ufffd" in start[:-1] and len(start.splitlines()) == 1:
@@ -99,15 +104,12 @@ class Recording:
             yield from self._raw(are_bits)
 
     def _text(self, encoding: str, are_bits: bool) -> Iterator[Frames]:
-        text = io.TextIOWrapper(self._file, encoding, errors="replace")
-        try:
-            if self._in_columns:
-                yield from self._whole(np.array([values for _, values in text_rows(text, None, are_bits)]))
-            else:
-                yield from text_chunks(text, self._n, are_bits)
-        finally:
-            if not self._file.closed:
-                text.detach()
+        lines = text_lines(self._next_bytes, encoding)
+        if self._in_columns:
+            rows = [values for _, values in text_rows(lines, None, are_bits) if values is not None]
+            yield from self._whole(np.array(rows))
+        else:
+            yield from text_chunks(lines, self._n, are_bits)
 
     def _frames_in(self, shape: tuple[int, ...]) -> int:
         count, n = math.prod(shape), self._n
@@ -151,6 +153,18 @@ class Recording:
 
     def _raw(self, are_bits: bool) -> Iterator[Frames]:
         sample = self._first_signal()
+        dtype = self._raw_type(sample, are_bits)
+        if self._in_columns:
+            raise InputError("a raw file has no columns; its frames must follow each other")
+        if self._size is not None:
+            self._check_whole_frames(self._size, dtype)
+        chunks = self._stream(dtype, None)
+        if self._pipe and len(sample) < raw_types.SAMPLE_BYTES:
+            chunks = self._checked_again(chunks, dtype, are_bits, len(sample))
+        for chunk in chunks:
+            yield chunk.real
+
+    def _raw_type(self, sample: bytes, are_bits: bool) -> np.dtype[Any]:
         name = self._dtype or ("uint8" if are_bits and max(sample, default=0) <= 1 else None)
         if not name:
             raw_types.check_float32(sample)
@@ -160,20 +174,44 @@ class Recording:
         dtype = np.dtype(name).newbyteorder("<")
         if dtype.kind == "c":
             raw_types.note_signal_in_imaginary(sample, dtype, self._name)
-        if self._in_columns:
-            raise InputError("a raw file has no columns; its frames must follow each other")
-        if self._size is not None:
-            self._check_whole_frames(self._size, dtype)
-        for chunk in self._stream(dtype, None):
-            yield chunk.real
+        return dtype
+
+    def _checked_again(
+        self, chunks: Iterator[Frames], dtype: np.dtype[Any], are_bits: bool, checked: int
+    ) -> Iterator[Frames]:
+        """A pipe's type is told from its first few frames, and again once it has given a file's sample."""
+
+        def check() -> None:
+            sample = self._after_silence(received)
+            if len(sample) > checked and (shown := self._raw_type(sample, are_bits)) != dtype:
+                raise InputError(
+                    f"it now seems to be {shown.name}, but its first frames were decoded as {dtype.name};"
+                    " name its type with --dtype"
+                )
+
+        received = b""
+        for chunk in chunks:
+            received += chunk.tobytes()
+            received = received[self._silent_bytes(received) :]
+            if len(received) >= raw_types.SAMPLE_BYTES:
+                check()
+                yield chunk
+                yield from chunks
+                return
+            yield chunk
+        check()
 
     def _first_signal(self) -> bytes:
         """A recording may start with silence, which shows nothing of its type."""
-        head = self._peek(raw_types.SAMPLE_BYTES)
-        head = head if head.strip(b"\0") else self._peek(CHUNK_BYTES)
+        head = self._peek(raw_types.SAMPLE_BYTES, bool)
+        return self._after_silence(head if head.strip(b"\0") else self._peek(CHUNK_BYTES, bool))
+
+    def _silent_bytes(self, head: bytes) -> int:
         step = 16 * self._n  # whole frames of any type
-        start = (len(head) - len(head.lstrip(b"\0"))) // step * step
-        return head[start : start + raw_types.SAMPLE_BYTES]
+        return (len(head) - len(head.lstrip(b"\0"))) // step * step
+
+    def _after_silence(self, head: bytes) -> bytes:
+        return head[self._silent_bytes(head) :][: raw_types.SAMPLE_BYTES]
 
     def _check_whole_frames(self, size: int, dtype: np.dtype[Any]) -> None:
         if extra := size % (self._n * dtype.itemsize):
@@ -186,14 +224,13 @@ class Recording:
         return max(CHUNK_BYTES // (self._n * max(item_bytes, 4)), 1)
 
     def _stream(self, dtype: np.dtype[Any], count: int | None) -> Iterator[Frames]:
-        buffer, done = np.empty((self._chunk_frames(dtype.itemsize), self._n), dtype), 0
-        frame_bytes = self._n * dtype.itemsize
-        while size := self._file.readinto(buffer.reshape(-1).view(np.uint8)):  # type: ignore[attr-defined]
-            if count is not None and (end := (count - done) * frame_bytes) < size:
-                _refuse_another_array(buffer.reshape(-1).view(np.uint8)[max(end, 0) :][:size].tobytes())
-            self._check_whole_frames(done * frame_bytes + size, dtype)
-            done += size // frame_bytes
-            yield buffer[: size // frame_bytes]
+        frame_bytes, done = self._n * dtype.itemsize, 0
+        while data := self._next_bytes(self._chunk_frames(dtype.itemsize) * frame_bytes, frame_bytes):
+            if count is not None and (end := (count - done) * frame_bytes) < len(data):
+                _refuse_another_array(bytes(data[max(end, 0) :][: len(NPY_MAGIC)]))
+            self._check_whole_frames(done * frame_bytes + len(data), dtype)
+            done += len(data) // frame_bytes
+            yield np.frombuffer(data, dtype).reshape(-1, self._n)
         if count not in (None, done):
             raise InputError(f"its header says {count} frames, but it holds {done}")
 

@@ -1,10 +1,10 @@
 """Frames as text or CSV: one a line, or one value a line."""
 
+import codecs
 import csv
+import io
 import re
-from collections.abc import Iterator
-from itertools import count
-from typing import TextIO
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from ..storage.sniff import COMMENT, numbers_columns
 
 CHUNK_VALUES = 1 << 19
 MAX_LINE = 1 << 24
+BLOCK_BYTES = 1 << 16
 _ONE_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _COMPLEX = re.compile(r"[0-9.][ij](?!\w)")
 _INDEX_NAMES = ("", "frame", "frames", "frame_id", "frame_index", "index", "idx", "id", "row")
@@ -48,13 +49,37 @@ def _is_number(cell: str) -> bool:
     return "_" not in cell
 
 
-def text_rows(text: TextIO, n: int | None, are_bits: bool) -> Iterator[tuple[int, NDArray[np.float64]]]:
-    """Each line of numbers, with its line number. All have the same length."""
-    width, has_index, is_numbered = None, False, False
-    for number in count(1):
-        if not (line := text.readline(MAX_LINE)):
-            return
-        if len(line) == MAX_LINE:
+def has_line_of_numbers(text: str) -> bool:
+    """Whether it holds a whole line that is more than a comment or a header."""
+    return any(re.search(r"\d", COMMENT.sub("", line)) for line in re.split("[\r\n]", text)[:-1])
+
+
+def text_lines(next_bytes: Callable[[int], bytes | bytearray], encoding: str) -> Iterator[str | None]:
+    """None marks a pause in the input. The last line may be too long, and is then cut."""
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), translate=True)
+    rest = ""
+    while len(rest) < MAX_LINE and (block := next_bytes(BLOCK_BYTES)):
+        *lines, unfinished = decoder.decode(bytes(block)).split("\n")
+        if lines:
+            lines[0], rest = rest + lines[0], ""
+        rest += unfinished
+        yield from lines
+        if len(block) < BLOCK_BYTES:
+            yield None
+    yield from (rest + decoder.decode(b"", final=True)).split("\n")
+
+
+def text_rows(
+    lines: Iterable[str | None], n: int | None, are_bits: bool
+) -> Iterator[tuple[int, NDArray[np.float64] | None]]:
+    """Each line of numbers, with its line number, or None for a pause. All have the same length."""
+    width, has_index, is_numbered, number = None, False, False, 0
+    for line in lines:
+        if line is None:
+            yield number, None
+            continue
+        number += 1
+        if len(line) >= MAX_LINE:
             raise InputError(
                 f"line {number}: it is over {MAX_LINE >> 20} MB long; put each frame on its own line"
             )
@@ -129,23 +154,25 @@ def _labels(cells: list[str], n: int | None) -> bool | None:
     return None if numbers == len(cells) or damaged or numbers > 8 else False
 
 
-def text_chunks(text: TextIO, n: int, are_bits: bool) -> Iterator[NDArray[np.float64]]:
+def text_chunks(lines: Iterable[str | None], n: int, are_bits: bool) -> Iterator[NDArray[np.float64]]:
     rows: list[NDArray[np.float64]] = []
-    held = lines = number = 0
-    for number, values in text_rows(text, n, are_bits):
-        lines += 1
-        # A whole series on one line is fine, but many long lines are frames of another code.
-        if len(values) not in (1, n) and (len(values) % n or lines > 1):
-            hint = "; if each column is a frame, add --frames-in-columns" if lines == 1 else ""
-            raise InputError(f"line {number}: it has {len(values)} values, but a frame has n = {n}{hint}")
-        rows.append(values)
-        held += len(values)
-        if held >= CHUNK_VALUES and held % n == 0:
-            yield np.concatenate(rows).reshape(-1, n)
-            rows, held = [], 0
+    held = count = last = 0
+    for number, values in text_rows(lines, n, are_bits):
+        if values is not None:
+            count, last = count + 1, number
+            # A whole series on one line is fine, but many long lines are frames of another code.
+            if len(values) not in (1, n) and (len(values) % n or count > 1):
+                hint = "; if each column is a frame, add --frames-in-columns" if count == 1 else ""
+                raise InputError(f"line {number}: it has {len(values)} values, but a frame has n = {n}{hint}")
+            rows.append(values)
+            held += len(values)
+        if held >= n and (values is None or held >= CHUNK_VALUES):
+            whole, rest = np.split(np.concatenate(rows), [held - held % n])
+            rows, held = [rest], len(rest)
+            yield whole.reshape(-1, n)
     if held % n:
-        raise InputError(f"line {number}: the file ends after {held % n} values of a frame of n = {n}")
-    if lines == 0:
+        raise InputError(f"line {last}: the file ends after {held % n} values of a frame of n = {n}")
+    if count == 0:
         raise InputError("it holds no frames")
-    if rows:
+    if held:
         yield np.concatenate(rows).reshape(-1, n)

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -117,7 +117,12 @@ class DecisionsOutput:
             file: BinaryIO = stack.enter_context(replacing(self._out)) if self._out else sys.stdout.buffer
             writer = self._binary if self._is_binary else self._json if self._layout == "json" else self._text
             with writer(file, width) as write:
-                yield write
+
+                def write_through(bits: Bits, columns: Columns) -> None:
+                    write(bits, columns)
+                    file.flush()  # a receiver may be waiting at the other end of a pipe
+
+                yield write_through
             file.flush()
 
     @contextmanager
@@ -168,8 +173,12 @@ def open_llr_output(path: PathLike, width: int) -> Iterator[Callable[[NDArray[np
     if layout == "json":
         raise InputError(f"LLRs are not written as .json; use {extensions}")
     with replacing(path) as file:
-        if layout in ("npy", "raw"):
-            with _binary_rows(file, layout, width, "<f4") as write:
-                yield write
-        else:
-            yield partial(np.savetxt, file, fmt="%.7g", delimiter="," if layout == "csv" else " ")
+        as_text = partial(np.savetxt, file, fmt="%.7g", delimiter="," if layout == "csv" else " ")
+        is_binary = layout in ("npy", "raw")
+        with _binary_rows(file, layout, width, "<f4") if is_binary else nullcontext(as_text) as write:
+
+            def write_through(llr: NDArray[np.float32]) -> None:
+                write(llr)
+                file.flush()
+
+            yield write_through

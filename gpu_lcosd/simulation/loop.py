@@ -18,6 +18,7 @@ from .workers import Workers, result_of
 
 # A batch whose counts sum groups of frames has about 2^10 rows of them.
 GROUP_ROWS_BITS = 10
+MOST_RERUNS = 32
 # Finished batches that may wait behind a slow worker's, for each slot.
 BACKLOG = 32
 
@@ -36,7 +37,7 @@ class PointLoop:
     ) -> None:
         self._source, self._tally, self._limits = source, tally, limits
         self._workers, self._failed = workers, failed
-        self._each_frame = tally.weights is not None or failed is not None or not source.experiment.is_fused
+        self._each_frame = tally.weights is not None or not source.experiment.is_fused
         self._pace = Pace(source.experiment, workers, batch_size)
         self._flying: deque[Future[Batch]] = deque()
         self._handed_out = tally.frames
@@ -65,6 +66,20 @@ class PointLoop:
             return float("inf")
         return (self._limits.errors - errors + 2) * self._tally.frames / errors + FIRST_BATCH
 
+    def _are_errors_sparse(self, frames: int) -> bool:
+        """Whether to find the failed frames by running their groups again, and not by a row for each."""
+        expected = (self._tally.frame_errors + 1) * frames / max(self._tally.frames, 1)
+        return frames > MAX_FRAME_ROWS and expected < MOST_RERUNS
+
+    def _failed_frames(self, batch: Batch, counted: int) -> list[int]:
+        size, end = 1 << batch.group_bits, batch.first + counted
+        starts = (batch.first + size * np.flatnonzero(batch.outcomes.counts["frame_errors"])).tolist()
+        if size == 1:
+            return [frame for frame in starts if frame < end]
+        tasks = [Task(self._source, first, min(size, end - first)) for first in starts if first < end]
+        groups = [result_of(future) for future in [self._workers.submit(task) for task in tasks]]
+        return [frame for group in groups for frame in self._failed_frames(group, group.frames)]
+
     def _hand_out(self) -> None:
         slots, flying = self._workers.slots(), self._flying
         needed = min(self._frames_still_needed(), MAX_BATCH * slots)
@@ -74,21 +89,24 @@ class PointLoop:
                 return
             paced = self._pace.frames(self._limits.seconds - self._tally.seconds)
             frames = min(
-                self._pace.batch_size or min(paced, int(needed / slots) + 1),
+                self._pace.batch_size or min(paced, max(int(needed / slots) + 1, self._pace.least)),
                 self._horizon - self._handed_out,
-                MAX_FRAME_ROWS if self._each_frame else MAX_BATCH,
             )
-            group_bits = 0 if self._each_frame else max(frames.bit_length() - GROUP_ROWS_BITS, 0)
+            each_frame = self._each_frame or (
+                self._failed is not None and not self._are_errors_sparse(frames)
+            )
+            frames = min(frames, MAX_FRAME_ROWS if each_frame else MAX_BATCH)
+            group_bits = 0 if each_frame else max(frames.bit_length() - GROUP_ROWS_BITS, 0)
             flying.append(self._workers.submit(Task(self._source, self._handed_out, frames, group_bits)))
             self._handed_out += frames
 
     def _take_in(self, batch: Batch) -> None:
         self._pace.saw(batch)
-        self._tally = add_batch(self._tally, batch, self._limits.errors)
-        counted = self._tally.frames - batch.first
+        tally = add_batch(self._tally, batch, self._limits.errors)
+        counted = tally.frames - batch.first
         if self._failed:
-            failed = np.flatnonzero(batch.outcomes.counts["frame_errors"][:counted])
-            self._failed.add(self._source.draw(batch.first + failed))
+            self._failed.add(self._source.draw(np.array(self._failed_frames(batch, counted), np.int64)))
+        self._tally = tally
         if counted < batch.frames:
             # The last error lies in the next group of frames, so only that is run again.
             self._abandon()

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 
 from ..clock import check_time, seconds_left, untimed
 from .batch import Batch, Source, Task
+from .chunks import FRAMES_PER_WARP
 from .experiment import Experiment
 from .workers import Workers, result_of
 
@@ -14,6 +15,8 @@ FIRST_BATCH = 32
 MAX_BATCH = 1 << 28
 # The most frames in a batch that has a row of counts for each.
 MAX_FRAME_ROWS = 1 << 17
+# A GPU decodes one chunk of a batch while the host makes the next.
+LEAST_CHUNKS = 4
 POLL_SECONDS = 0.25
 # A user's decoder may take seconds for a frame, or for a call of any size. So it starts with a few frames,
 # and its batches may last several times as long as its quickest one did, up to a limit in seconds.
@@ -28,7 +31,8 @@ class Pace:
 
     def __init__(self, experiment: Experiment, workers: Workers, batch_size: int | None = None) -> None:
         self.batch_size = batch_size  # the user's own
-        self._seconds, self._largest, self._least = workers.batch_seconds, 0, 1
+        self.least = 1  # a smaller batch would leave some of the device idle
+        self._seconds, self._largest = workers.batch_seconds, 0
         self._slow_frames, self._is_foreign = (
             experiment.decoder.has_slow_frames,
             experiment.decoder.is_foreign,
@@ -39,7 +43,9 @@ class Pace:
 
     def saw(self, batch: Batch) -> None:
         self._largest, self._quickest = max(self._largest, batch.frames), min(self._quickest, batch.seconds)
-        self._least = batch.frames_at_once if self._slow_frames else 1
+        self.least = batch.frames_at_once if self._slow_frames else 1
+        if batch.backend == "cuda" and not self._slow_frames:
+            self.least = LEAST_CHUNKS * FRAMES_PER_WARP * batch.frames_at_once
         self._recent.append((batch.frames, batch.seconds + 1e-6))
 
     def frames(self, seconds_left: float) -> int:
@@ -60,7 +66,7 @@ class Pace:
                 self._growth * self._largest,
                 MAX_BATCH,
             ),
-            self._least,
+            self.least,
         )
 
 

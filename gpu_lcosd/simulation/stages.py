@@ -6,30 +6,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..channels import Frames
+from ..channels.channel import Indices
 from ..decoders import OpenDecoder
 from ..results.trace import MODULUS, Signature
 from ..scoring import Answer, joined_counts, score
 from .batch import Outcomes, Task
+from .chunks import Decode, map_chunks
 
-# A decoder gets at most this many LLRs at a call.
+# On a CPU, a decoder gets at most this many LLRs at a call.
 CHUNK_VALUES = 1 << 20
 
 
 def run_in_stages(task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
     """With a row for each frame."""
-    source, end = task.source, task.first + task.frames
-    counts, weights, signatures = [], [], []
-    step = CHUNK_VALUES // source.experiment.code.n
-    for first in range(task.first, end, step):
-        frames = source.draw(np.arange(first, min(first + step, end)), threads)
-        answer = decoder.decode(frames)
-        counts.append(score(frames, answer))
-        if frames.weights is not None:
-            weights.append(frames.weights)
-        if source.experiment.has_foreign_code:
-            signatures += _signatures(frames, answer, counts[-1]["frame_errors"] > 0)
+    source = task.source
+
+    def run_chunk(indices: Indices, decode: Decode) -> Outcomes:
+        frames = source.draw(indices, threads)
+        counts = score(frames, answer := decode(frames))
+        is_signed = source.experiment.has_foreign_code
+        signatures = _signatures(frames, answer, counts["frame_errors"] > 0) if is_signed else []
+        return Outcomes(counts, frames.weights, signatures=signatures)
+
+    chunks = map_chunks(run_chunk, task, decoder, CHUNK_VALUES, threads)
+    weights = [chunk.weights for chunk in chunks if chunk.weights is not None]
     return Outcomes(
-        joined_counts(counts), np.concatenate(weights) if weights else None, signatures=signatures
+        joined_counts([chunk.counts for chunk in chunks]),
+        np.concatenate(weights) if weights else None,
+        signatures=[signature for chunk in chunks for signature in chunk.signatures],
     )
 
 

@@ -9,6 +9,12 @@ from .build import CONVERSIONS, KERNELS, Request, built_with, library
 
 
 class CUDADriverError(RuntimeError):
+    def __init__(self, message, status=0):
+        super().__init__(message)
+        self.status = status
+
+
+class CUDARuntimeError(CUDADriverError):
     pass
 
 
@@ -22,6 +28,9 @@ class RawModule:
     def get_function(self, name):
         if self.machine.compile_error:
             raise self.machine.compile_error
+        if self.machine.modules_that_do_not_fit:
+            self.machine.modules_that_do_not_fit -= 1
+            raise CUDADriverError("CUDA_ERROR_OUT_OF_MEMORY: out of memory", 2)
         if name in CONVERSIONS:
             return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 5)
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):

@@ -14,8 +14,8 @@ import numpy as np
 
 from .arrays import DeviceArray, Pinned, Stream
 from .capsules import unpack
-from .kernel import CUDADriverError, RawModule
-from .pools import MemoryPool
+from .kernel import CUDADriverError, CUDARuntimeError, RawModule
+from .pools import MemoryPool, PinnedPool
 
 # Small, so that a few frames already keep several blocks and warps busy.
 ATTRIBUTES = {
@@ -30,6 +30,7 @@ ATTRIBUTES = {
 class Current(threading.local):
     def __init__(self):
         self.device, self.streams, self.outer_devices, self.allocators = 0, [], [], []
+        self.has_context = False
 
 
 class Device:
@@ -48,14 +49,12 @@ class Device:
                 stream.synchronize()
 
     def __enter__(self):
-        if not 0 <= self.id < self.machine.devices:
-            raise RuntimeError("cudaErrorInvalidDevice: invalid device ordinal")
         self.machine.current.outer_devices.append(self.machine.current.device)
-        self.machine.current.device = self.id
+        self.machine.set_device(self.id)
         return self
 
     def __exit__(self, *_):
-        self.machine.current.device = self.machine.current.outer_devices.pop()
+        self.machine.set_device(self.machine.current.outer_devices.pop())
 
 
 def poisoned(shape, dtype):
@@ -75,12 +74,25 @@ class Machine:
         self.sticky_error = None  # a failed launch sets it, and every later copy fails
         self.watchdog_collectives = float("inf")
         self.edit_source = lambda source: source
+        self.busy_devices = set()  # another program has each of them alone
+        self.modules_that_do_not_fit = 0
+        self.capability, self.nvrtc_version = (8, 0), (13, 0)
         # And reads these.
+        self.contexts = set()
         self.launches, self.bytes_copied = [], collections.Counter()
         self.used = self.most_used = self.allocation_failures = 0
         self.most_busy_streams = self.collectives = self.global_bytes = 0
         self.warps_launched = []
-        self.default_pool = MemoryPool(self)
+        self.default_pool, self.pinned_pool = MemoryPool(self), PinnedPool()
+
+    def set_device(self, index):
+        """As in CUDA 12 and later, this starts a context there."""
+        if not 0 <= index < self.devices:
+            raise CUDARuntimeError("cudaErrorInvalidDevice: invalid device ordinal", 101)
+        if index in self.busy_devices:
+            raise CUDARuntimeError("cudaErrorDevicesUnavailable: the device is busy", 46)
+        self.current.device, self.current.has_context = index, True
+        self.contexts.add(index)
 
     def allocator(self):
         return self.current.allocators[-1] if self.current.allocators else self.default_pool.malloc
@@ -112,6 +124,7 @@ class Machine:
     def empty(self, shape, dtype):
         if os.getpid() != self.process:
             raise CUDADriverError("CUDA_ERROR_NOT_INITIALIZED: this process was forked after CUDA started")
+        self.set_device(self.current.device)
         return DeviceArray(self, poisoned(shape, dtype), Device(self))
 
     def zeros(self, shape, dtype):
@@ -144,7 +157,14 @@ class Machine:
 
     def modules(self):
         runtime = types.SimpleNamespace(
-            getDeviceCount=self.device_count, getDeviceProperties=lambda index: {"name": b"Warp emulator"}
+            getDeviceCount=self.device_count,
+            getDeviceProperties=lambda index: {
+                "name": b"Warp emulator",
+                "major": self.capability[0],
+                "minor": self.capability[1],
+            },
+            getDevice=lambda: self.current.device,
+            setDevice=self.set_device,
         )
         cupy = types.ModuleType("cupy")
         vars(cupy).update(
@@ -154,6 +174,8 @@ class Machine:
                 Stream=lambda non_blocking: Stream(self),
                 get_current_stream=self.current_stream,
                 runtime=runtime,
+                driver=types.SimpleNamespace(ctxGetCurrent=lambda: int(self.current.has_context)),
+                nvrtc=types.SimpleNamespace(getVersion=lambda: self.nvrtc_version),
                 MemoryPool=partial(MemoryPool, self),
                 get_allocator=self.allocator,
                 using_allocator=self.using_allocator,
@@ -165,9 +187,10 @@ class Machine:
             ascontiguousarray=self.ascontiguousarray,
             from_dlpack=self.from_dlpack,
             get_default_memory_pool=lambda: self.default_pool,
+            get_default_pinned_memory_pool=lambda: self.pinned_pool,
         )
         cupyx = types.ModuleType("cupyx")
-        cupyx.empty_pinned = lambda shape, dtype: poisoned(shape, dtype).view(Pinned)
+        cupyx.empty_pinned = lambda shape, dtype: self.pinned_pool.lend(poisoned(shape, dtype).view(Pinned))
         return {"cupy": cupy, "cupyx": cupyx}
 
     @contextmanager

@@ -3,7 +3,10 @@
 A deleted pool keeps its memory here, as CuPy's does until the garbage collector runs.
 """
 
+import weakref
 from collections import defaultdict
+
+from .kernel import CUDARuntimeError
 
 
 class OutOfMemoryError(MemoryError):
@@ -43,6 +46,9 @@ class MemoryPool:
     def total_bytes(self):
         return self.in_use + sum(map(sum, self.spare.values()))
 
+    def get_limit(self):
+        return self.limit
+
     def set_limit(self, size):
         self.limit = size
 
@@ -50,3 +56,24 @@ class MemoryPool:
         for spare in self.spare.values():
             self.machine.used -= sum(spare)
             spare.clear()
+
+
+class PinnedPool:
+    """It keeps what is freed, and fails with the runtime's error, not with that of the device's pools."""
+
+    def __init__(self):
+        self.limit, self.in_use, self.spare = 1 << 40, 0, 0
+
+    def lend(self, array):
+        if self.in_use + array.nbytes > self.limit:
+            raise CUDARuntimeError("cudaErrorMemoryAllocation: out of memory", 2)
+        self.in_use += array.nbytes
+        weakref.finalize(array, self._take_back, array.nbytes)
+        return array
+
+    def _take_back(self, size):
+        self.in_use -= size
+        self.spare += size
+
+    def free_all_blocks(self):
+        self.spare = 0

@@ -11,9 +11,10 @@ from ...channels import KernelChannel
 from ...codes.gf2 import Bits
 from ...errors import BackendError
 from ..cpu import CpuBackend
+from ..devices import current_device, on_device
 from ..protocol import Counters, Decisions, Problem, Rule, Settings
 from .check import agrees_with_cpu
-from .runtime import cuda_failures, device_count, load_cupy
+from .runtime import check_compiler, cuda_failures, device_count, load_cupy
 from .source import job_for
 from .unchecked import UncheckedBackend
 
@@ -27,7 +28,7 @@ class CudaBackend:
             raise BackendError(f"device must be between 0 and {count - 1} on this machine, got {device}")
         self._cpu = CpuBackend(problem, threads=1)
         with cuda_failures():
-            self.device = self._cupy.cuda.Device().id if device is None else device
+            self.device = current_device(self._cupy) if device is None else device
             model = self._cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
         self.hardware = f"{model}, device {self.device}"
         self._gpus: dict[int, UncheckedBackend] = {}
@@ -57,8 +58,9 @@ class CudaBackend:
         self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
         use = (index, job_for(task, settings), settings.retries > 0, channel.description if channel else "")
-        with cuda_failures(), self._cupy.cuda.Device(index) as device:
+        with cuda_failures(), on_device(self._cupy, index) as device:
             if index not in self._gpus:
+                check_compiler(self._cupy, index)
                 self._gpus[index] = UncheckedBackend(self._cupy, device, self._cpu)
             if use not in self._checked:
                 if not agrees_with_cpu(self._gpus[index], self._cpu, task, settings, channel):

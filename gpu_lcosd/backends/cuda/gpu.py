@@ -10,7 +10,7 @@ from .jobs import Job
 from .launch import Launcher, TryKernels
 from .memory import Budget, DeviceMemory
 from .pipeline import Pipeline
-from .runtime import CuPy
+from .runtime import CuPy, is_out_of_memory
 from .source import compile_options, job_for, kernel_source
 from .tiers import Kernel, Launch, Tier
 
@@ -53,7 +53,7 @@ class Gpu:
             functions["merge"],
             _native.record_words(n, settings.output),
             _native.report_words(n, settings.output),
-            budget.batch_bytes // 2,
+            budget.batch_bytes // 4,
         )
 
     def _compiled(self, problem: Problem, job: str, kernels: tuple[str, ...]) -> dict[str, Any]:
@@ -64,25 +64,15 @@ class Gpu:
 
     def run(self, task: str, settings: Settings, job: Job) -> None:
         """Halves this call's batches and scratch memory for as long as the device runs out."""
-        pipeline, budget = Pipeline(job), self.memory.budget()
-        has_watchdog = bool(self._limits["KernelExecTimeout"])
+        pipeline, budget = Pipeline(job), self.memory.budget(has_tries=settings.retries > 0)
         has_failed = False
         while True:
-            tiers = self.tiers(task, settings, budget.scratch_bytes)
-            self.fewest_warps = tiers[-1].most_warps
-            tries = self._tries(settings, budget) if settings.retries else None
-            most_scratch = max(tier.scratch_bytes for tier in (*tiers, *(tries.tiers if tries else ())))
-            # The tries' reports and queues share the batch's memory.
-            batch_bytes = budget.batch_bytes // (2 if tries else 1)
-            # Where one warp or one frame is over the budget already, only one batch is in flight.
-            fits = most_scratch <= budget.scratch_bytes and job.bytes_per_frame <= batch_bytes
-            streams = self.memory.streams if fits else self.memory.streams[:1]
             try:
-                with self.memory.lent(within_share=fits):
-                    launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog, tries)
-                    pipeline.run(launcher, streams, batch_bytes)
+                self._run_within(budget, task, settings, job, pipeline)
                 break
-            except MemoryError as error:
+            except Exception as error:
+                if not is_out_of_memory(error):
+                    raise
                 if has_failed and not any(budget):
                     raise DeviceFull(f"the GPU has no memory for even one frame: {error}") from None
             # The first failure may come from no more than the pool's fragments.
@@ -95,6 +85,23 @@ class Gpu:
             )
         for frame in pipeline.given_up:
             job.run_on_cpu(frame)
+
+    def _run_within(
+        self, budget: Budget, task: str, settings: Settings, job: Job, pipeline: Pipeline
+    ) -> None:
+        tiers = self.tiers(task, settings, budget.scratch_bytes)
+        self.fewest_warps = tiers[-1].most_warps
+        tries = self._tries(settings, budget) if settings.retries else None
+        most_scratch = max(tier.scratch_bytes for tier in (*tiers, *(tries.tiers if tries else ())))
+        # The tries' reports and queues share the batch's memory.
+        batch_bytes = budget.batch_bytes - (tries.spare_bytes if tries else 0)
+        # Where one warp or one frame is over the budget already, only one batch is in flight.
+        fits = most_scratch <= budget.scratch_bytes and job.bytes_per_frame <= batch_bytes
+        streams = self.memory.streams if fits else self.memory.streams[:1]
+        has_watchdog = bool(self._limits["KernelExecTimeout"])
+        with self.memory.lent(within_share=fits):
+            launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog, tries)
+            pipeline.run(launcher, streams, batch_bytes)
 
     def _tables(self) -> Any:
         if self._code is None:

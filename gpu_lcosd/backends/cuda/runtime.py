@@ -14,7 +14,7 @@ NO_CUPY = (
 NO_DRIVER = "no usable NVIDIA driver; install or update it until nvidia-smi works, or choose the cpu back end"
 NO_DEVICE = "the NVIDIA driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES"
 NO_NVRTC = "NVRTC is missing; pip install 'cuda-toolkit[nvrtc,cudart]==13.*' (12.* beside cupy-cuda12x)"
-_CUDA_ERROR_NO_DEVICE = 100
+_CUDA_ERROR_OUT_OF_MEMORY, _CUDA_ERROR_NO_DEVICE = 2, 100
 
 
 class CuPy(Protocol):
@@ -28,6 +28,7 @@ class CuPy(Protocol):
     ascontiguousarray: Callable[..., Any]
     from_dlpack: Callable[..., Any]
     get_default_memory_pool: Callable[[], Any]
+    get_default_pinned_memory_pool: Callable[[], Any]
 
 
 def load_cupy() -> CuPy:
@@ -52,6 +53,25 @@ def device_count() -> int:
     return count
 
 
+def check_compiler(cupy: CuPy, device: int) -> None:
+    properties = cupy.cuda.runtime.getDeviceProperties(device)
+    major, minor = properties["major"], properties["minor"]
+    if (major, minor) < (7, 5) and cupy.cuda.nvrtc.getVersion()[0] >= 13:
+        raise BackendError(
+            f"GPU {device} has compute capability {major}.{minor}, and CUDA 13 needs 7.5;"
+            " remove cupy-cuda13x, and reinstall gpu-lcosd with the extra [cuda12]"
+        )
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """CuPy's pool has an error of its own. Pinned memory, modules and other allocators give CUDA's status."""
+    kind = type(error).__name__
+    is_cudas = kind in ("CUDARuntimeError", "CUDADriverError")
+    return kind == "OutOfMemoryError" or (
+        is_cudas and getattr(error, "status", 0) == _CUDA_ERROR_OUT_OF_MEMORY
+    )
+
+
 @contextmanager
 def cuda_failures() -> Iterator[None]:
     """CuPy's errors have no common base, so whatever it raises counts as a failure of the back end."""
@@ -59,11 +79,11 @@ def cuda_failures() -> Iterator[None]:
         yield
     except (BackendError, InputError, NanFound, Notice):
         raise
-    except MemoryError as error:
-        if type(error).__name__ != "OutOfMemoryError":  # not CuPy's, so the host's
-            raise
-        raise DeviceFull(f"the GPU is out of memory: {summary(error)}") from error
     except Exception as error:
+        if is_out_of_memory(error):
+            raise DeviceFull(f"the GPU is out of memory: {summary(error)}") from error
+        if isinstance(error, MemoryError):  # the host's
+            raise
         not_loaded = isinstance(error, OSError | ImportError) or "NotFound" in type(error).__name__
         if not_loaded and "nvrtc" in str(error).lower():
             raise BackendError(NO_NVRTC) from error

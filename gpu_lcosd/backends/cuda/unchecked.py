@@ -1,7 +1,7 @@
 """The back end on one GPU, before `CudaBackend` has checked it or put its failures in the user's terms."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -18,7 +18,7 @@ from .gpu import Gpu
 from .jobs import DeviceFrames, HostFrames, OnCpu, Simulation
 from .launch import Launches
 from .rounds import Passes
-from .runtime import CuPy
+from .runtime import CuPy, is_out_of_memory
 from .staging import Copier
 
 
@@ -74,12 +74,13 @@ class UncheckedBackend:
             self._gpu.run(task, settings, HostFrames(llr, out, on_cpu, copier, launch))
 
     def _allocated(self, allocate: Callable[[], Decisions], frames: int) -> Decisions:
-        with suppress(MemoryError):
-            return allocate()
-        self._gpu.memory.release()
-        try:
-            return allocate()
-        except MemoryError:
-            raise DeviceFull(
-                f"the GPU has no memory for the decisions of {frames:,} frames; decode fewer at a time"
-            ) from None
+        for _ in range(2):
+            try:
+                return allocate()
+            except Exception as error:
+                if not is_out_of_memory(error):
+                    raise
+            self._gpu.memory.release()
+        raise DeviceFull(
+            f"the GPU has no memory for the decisions of {frames:,} frames; decode fewer at a time"
+        )

@@ -22,6 +22,7 @@ from ...codes.gf2 import Bits
 from ...decoders import OpenDecoder, Reach
 from ...scoring import Counts, score
 from ..batch import Evidence, Outcomes, Task
+from ..chunks import Decode, map_chunks
 from ..experiment import Experiment
 from .bases import Bases
 from .levels import SHORT_LIST
@@ -73,6 +74,14 @@ class Weighed(NamedTuple):
     ml_spectrum_low: Reals
 
 
+class Chunk(NamedTuple):
+    indices: Indices  # of the frames that were not dropped
+    scores: Counts
+    notable: NDArray[np.bool_]
+    weighed: Weighed  # the notable ones
+    evidence: Evidence | None
+
+
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """Its parts are the tilts and then the contests. The first tilt is the channel itself."""
@@ -122,24 +131,18 @@ class Mixture:
         return Frames(code, self.experiment.channel, indices[drawn.rows], messages, sent, llr)
 
     def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
-        step, frames = CHUNK_VALUES // self.experiment.code.n, task.frames
+        frames = task.frames
         counts = defaultdict[str, NDArray[np.int64]](lambda: np.zeros(frames, np.int64))
         weights, terms = np.zeros(frames), {name: np.zeros(frames) for name in Weighed._fields[1:]}
-        evidence = []
-        for done in range(0, frames, step):
-            indices = task.first + np.arange(done, min(done + step, frames))
-            drawn = self._draw(indices)
-            decoded, rows = _decode(decoder, self._frames(indices, drawn), drawn), drawn.rows + done
-            for name, scores in decoded.scores.items():
+        chunks = map_chunks(self._run_chunk, task, decoder, CHUNK_VALUES, threads)
+        for chunk in chunks:
+            rows, weighed = chunk.indices - task.first, chunk.weighed._asdict()
+            for name, scores in chunk.scores.items():
                 counts[name][rows] = scores
-            notable, found = self._evidence(drawn, decoded)
-            is_ml_error = decoded.scores["ml_errors"][notable] > 0
-            weighed = self._weigh(found, decoded.outputs[notable], is_ml_error)._asdict()
-            weights[rows[notable]] = weighed.pop("weights")
+            weights[rows[chunk.notable]] = weighed.pop("weights")
             for name, values in weighed.items():
-                terms[name][rows[notable]] = values
-            if self.keeps_evidence:
-                evidence.append(found)
+                terms[name][rows[chunk.notable]] = values
+        evidence = [chunk.evidence for chunk in chunks if chunk.evidence]
         constants = {
             "unseen": self.rivals.unseen_fer,
             "unreached": self.unreached_fer,
@@ -151,6 +154,15 @@ class Mixture:
             weights,
             terms | {name: float(_rounded(np.array(value))) for name, value in constants.items()},
             joined(evidence) if evidence else None,
+        )
+
+    def _run_chunk(self, indices: Indices, decode: Decode) -> Chunk:
+        drawn = self._draw(indices)
+        decoded = _decode(decode, self._frames(indices, drawn), drawn)
+        notable, found = self._evidence(drawn, decoded)
+        weighed = self._weigh(found, decoded.outputs[notable], decoded.scores["ml_errors"][notable] > 0)
+        return Chunk(
+            indices[drawn.rows], decoded.scores, notable, weighed, found if self.keeps_evidence else None
         )
 
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
@@ -191,8 +203,8 @@ class Mixture:
         )
 
 
-def _decode(decoder: OpenDecoder, frames: Frames, drawn: Drawn) -> Decoded:
-    answer = decoder.decode(frames)
+def _decode(decode: Decode, frames: Frames, drawn: Drawn) -> Decoded:
+    answer = decode(frames)
     assert answer.words is not None
     scores, is_rival = score(frames, answer), (answer.words == drawn.rivals).all(axis=1)
     return Decoded(scores, answer.words, (scores["frame_errors"] > 0) & (drawn.is_tilted | is_rival))
