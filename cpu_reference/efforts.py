@@ -16,6 +16,8 @@ from .stopping import dai_threshold
 
 # A long code has a large threshold, and a share of all of it would make every list run to its end.
 MOST_CUT_NATS = 10.0
+# With many information bits a long list is dear and seldom pays, so a large threshold is raised.
+FEW_BITS, LEAST_SPAN, LARGE_THRESHOLD, MOST_RAISE = 96, 5, 14.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,13 @@ class _Rule:
     def of(cls, parity_check: ArrayLike, llr: ArrayLike, first: FirstList) -> "_Rule":
         reliability = reliabilities(llr)
         threshold = dai_threshold(reliability[partition(parity_check, llr, first.delta).left])
-        lightest = reliability[partition(parity_check, llr, 0).right[0]]
+        information = partition(parity_check, llr, 0).right
         near, far = (threshold - cut * min(threshold, MOST_CUT_NATS) for cut in (first.cut, first.far_cut))
-        return cls(near, far, lightest, first.span)
+        span = first.span
+        if len(information) > FEW_BITS:
+            span = max(span, LEAST_SPAN)
+            far = max(far, threshold + min((threshold - LARGE_THRESHOLD) / 2, MOST_RAISE))
+        return cls(near, far, reliability[information[0]], span)
 
     def horizon(self, best: float) -> float:
         """The least partial weight that allows a stop, once a codeword of this weight is known."""

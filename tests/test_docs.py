@@ -81,7 +81,9 @@ def test_links_lead_somewhere(page):
             continue
         path = PAGES[page].parent / target
         assert path.exists(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+        assert not anchor or f"# {anchor}\n".replace("-", " ") in path.read_text(
+            encoding="utf-8"
+        ).lower().replace("-", " ")
 
 
 PUBLIC = {

@@ -148,6 +148,17 @@ def test_the_shortcut_proves_only_ml_words(name, ebn0_db):
     assert result.proven_ml[proven].all() and (result.codewords == best)[result.proven_ml].all()
 
 
+@pytest.mark.long
+def test_a_long_code_ends_its_long_lists_as_the_reference_does():
+    code = load_code("ebch-256-131")
+    llr, problem = np.round(transmit(code, 2.5, 60)[1] * 1024) / 1024, Problem(code, 6, 2000)
+    ours, theirs = (
+        opened(problem).decode(llr, EFFORTS[1].settings()) for opened in (CpuBackend, ReferenceBackend)
+    )
+    np.testing.assert_equal(ours[:5], theirs[:5])
+    assert ours.searches.sum() < CpuBackend(problem).decode(llr, Settings(Rule.DAI)).searches.sum()
+
+
 def test_a_word_that_only_the_shortcut_finds_is_kept_by_a_higher_effort():
     """A list of one cannot hold it."""
     backend, llr = CpuBackend(Problem(POLAR, 10, 1)), transmit(POLAR, 3.5, 4000)[1]

@@ -33,11 +33,11 @@ class Effort(NamedTuple):
 # An effort does all that the one below does, in the same order, and so never ends with a heavier word. That
 # needs every effort that has tries to have the same first list: a lighter first word would get fewer tries.
 EFFORTS = {
-    1: Effort(10, 3, 1, 80),
+    1: Effort(14, 3, 1, 80),
     2: Effort(24, 4, 12, 64),
     3: Effort(32, 5, 12, 40, 64, 0, 4, 8),
-    4: Effort(32, 5, 12, 40, 64, 0, 16, 48),
-    5: Effort(32, 5, 12, 40, 64, 0, 64, 256),
+    4: Effort(32, 5, 12, 40, 64, 0, 22, 256),
+    5: Effort(32, 5, 12, 40, 64, 0, 48, 4096),
     6: Effort(32, 5, 12, 40, 64, 0, 200, 4096),
     7: Effort(32, 5, 12, 40, 64, 2, 1024, 8192),
     8: Effort(32, 5, 12, 40, 64, 8, 4096, 16384),

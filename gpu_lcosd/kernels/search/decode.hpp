@@ -72,13 +72,21 @@ LCOSD_INLINE int lightest_flip(const Workspace& ws, const Weights& weights) {
 }
 
 // An effort cuts the threshold most while the list is short, where that costs little.
-LCOSD_INLINE void cut_threshold(const Settings& settings, const Weights& weights, int lightest, Goal& goal) {
+LCOSD_INLINE void cut_threshold(int k, const Settings& settings, const Weights& weights, int lightest,
+                                Goal& goal) {
   // A long code has a large threshold, and a share of all of it would make every list run to its end.
   constexpr float kMostCounted = 10.f;
   const int step = least(weights.slack, slack_for(kMostCounted, weights.scale)) / kCutSteps;
   goal.slack -= step * settings.dai_cut;
   goal.far = settings.cut_span * lightest;
   goal.far_slack = weights.slack - step * settings.far_cut;
+  // With many information bits a long list is dear and seldom pays, so a large threshold is raised.
+  constexpr int kFewBits = 96, kLeastSpan = 5;
+  constexpr float kLargeThreshold = 14.f, kMostRaise = 3.f;
+  if (k <= kFewBits) return;
+  goal.far = most(goal.far, kLeastSpan * lightest);
+  const int raise = (weights.slack - slack_for(kLargeThreshold, weights.scale)) / 2;
+  goal.far_slack = most(goal.far_slack, weights.slack + least(raise, slack_for(kMostRaise, weights.scale)));
 }
 
 // The trivial rule proves nothing of the patterns that an order leaves out.
@@ -112,7 +120,7 @@ LCOSD_INLINE Outcome decode_by_list(const Workspace& ws, const Settings& setting
                  demands.min_list};
     goal.stops_short = demands.stops_short;
     const int lightest = demands.is_effort ? lightest_flip(ws, weights) : 0;
-    if (demands.is_effort) cut_threshold(settings, weights, lightest, goal);
+    if (demands.is_effort) cut_threshold(s.k, settings, weights, lightest, goal);
     outcome = {true, weights.root_total == 0, weights.root_total, 1, weights.scale, 0};
     if (goal.sent_partial == 0) {
       outcome.searches = 0;
