@@ -99,8 +99,7 @@ LCOSD_INLINE Outcome decode_to_order(const Workspace& ws, const Weights& weights
 }
 
 // Turns `llr` into a codeword in `word`. Under kRank it only counts: `searches` is then the number
-// of candidates lighter than the sent word, up to max_list.
-// `fails_checks` is from decide_hard.
+// of candidates lighter than the sent word, up to max_list. `fails_checks` is from decide_hard.
 LCOSD_INLINE Outcome decode_by_list(const Workspace& ws, const Settings& settings, const Demands& demands,
                                     bool fails_checks, Listing& listing) {
   const Shape& s = ws.shape;

@@ -1,5 +1,4 @@
-// The elimination of an easy frame: LLRs and syndrome in; out, a basis that holds all its unreliable
-// positions.
+// The elimination of an easy frame: LLRs and syndrome in; out, a basis with all its unreliable positions.
 //
 // The positions below a *bar* of reliability count as *erased*. They need no order, and the rest of the basis
 // stays as the code has it. A row whose basis bit is not erased is *open*.
@@ -8,8 +7,7 @@
 
 namespace LCOSD_TARGET {
 
-// With more checks, the pivots take so much of the time that a failed attempt costs more than the others
-// save.
+// With more checks the pivots take most of the time, and the failed attempts cost more than the others save.
 constexpr int kMostErasedRows = 64;
 
 constexpr int kErasedWords = kMostErasedRows / 32;
