@@ -45,7 +45,10 @@ LCOSD_INLINE Harvest sweep_with(const Workspace& ws, Bounds& bounds, const Reach
     fit_trellis(ws, bounds.trellis, reach.radius, bounds.ceiling);
     few = few && bounds.transposed.bits != bounds.trellis.bits(s) &&
           !worth_transposing(s, bounds.trellis, expected);
-    const bool transposing = whole && worth_transposing(s, bounds.trellis, most(expected, 256));
+    const bool has_table =
+        bounds.transposed.bits == bounds.trellis.bits(s) && bounds.transposed.shift == bounds.trellis.shift;
+    const bool transposing =
+        whole && (worth_transposing(s, bounds.trellis, most(expected, 256)) || has_table);
     if (few || !transposing) extend_trellis(ws, bounds.trellis, reach.radius);
     if (few) tree = {0, sweep_by_node(ws, bounds.trellis, reach.radius, least(capacity, 256)), kAscending};
     sync();
