@@ -314,7 +314,7 @@ TROUBLE = {
     "CUDA failed.*ILLEGAL_ADDRESS": lambda m: setattr(
         m, "launch_error", RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
     ),
-    r"capability 7.0.*\[cuda12\]": lambda m: setattr(m, "capability", (7, 0)),
+    r"capability 7.0.*\[cuda12\]": lambda m: setattr(m, "capability", "70"),
     "disagree": wrong_answers,
 }
 

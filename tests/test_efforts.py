@@ -150,13 +150,15 @@ def test_the_shortcut_proves_only_ml_words(name, ebn0_db):
 
 @pytest.mark.long
 def test_a_long_code_ends_its_long_lists_as_the_reference_does():
-    code = load_code("ebch-256-131")
-    llr, problem = np.round(transmit(code, 2.5, 60)[1] * 1024) / 1024, Problem(code, 6, 2000)
-    ours, theirs = (
-        opened(problem).decode(llr, EFFORTS[1].settings()) for opened in (CpuBackend, ReferenceBackend)
-    )
+    code, settings = load_code("ebch-256-131"), EFFORTS[1].settings()
+    llr, problem = np.round(transmit(code, 2.5, 300)[1] * 1024) / 1024, Problem(code, 10, 3000)
+    backend = CpuBackend(problem)
+    # Only the raised threshold can end a list more than one candidate before DAI does.
+    is_raised = backend.decode(llr, settings).searches + 1 < backend.decode(llr, Settings(Rule.DAI)).searches
+    llr = llr[is_raised][:5]
+    assert len(llr) == 5
+    ours, theirs = (each.decode(llr, settings) for each in (backend, ReferenceBackend(problem)))
     np.testing.assert_equal(ours[:5], theirs[:5])
-    assert ours.searches.sum() < CpuBackend(problem).decode(llr, Settings(Rule.DAI)).searches.sum()
 
 
 def test_a_word_that_only_the_shortcut_finds_is_kept_by_a_higher_effort():

@@ -54,9 +54,9 @@ def test_the_choice_meets_its_target(aim):
 @pytest.mark.long
 @pytest.mark.filterwarnings("ignore:that setting meets the target only with")
 def test_it_finds_the_lowest_effort_that_meets_the_target(lcosd):
-    """On this code DAI's stops add a third to ML's errors, so effort 1 will not do."""
+    """On this code DAI's stops add a quarter to ML's errors, so effort 1 will not do."""
     [ml] = simulate("polar-128-64", 3.0, ml=True, errors=4000, backend="cpu")
-    tuning = tune("polar-128-64", 3.0, target_fer=1.25 * ml.fer, backend="cpu")
+    tuning = tune("polar-128-64", 3.0, target_fer=1.15 * ml.fer, backend="cpu")
     lower, own = simulate(
         "polar-128-64",
         3.0,

@@ -35,6 +35,7 @@ class Current(threading.local):
 
 class Device:
     attributes = property(lambda self: self.machine.attributes)
+    compute_capability = property(lambda self: self.machine.capability)
 
     def __init__(self, machine, index=None):
         self.machine, self.id = machine, machine.current.device if index is None else index
@@ -76,7 +77,7 @@ class Machine:
         self.edit_source = lambda source: source
         self.busy_devices = set()  # another program has each of them alone
         self.modules_that_do_not_fit = 0
-        self.capability, self.nvrtc_version = (8, 0), (13, 0)
+        self.capability, self.nvrtc_version = "80", (13, 0)
         # And reads these.
         self.contexts = set()
         self.launches, self.bytes_copied = [], collections.Counter()
@@ -158,11 +159,7 @@ class Machine:
     def modules(self):
         runtime = types.SimpleNamespace(
             getDeviceCount=self.device_count,
-            getDeviceProperties=lambda index: {
-                "name": b"Warp emulator",
-                "major": self.capability[0],
-                "minor": self.capability[1],
-            },
+            getDeviceProperties=lambda index: {"name": b"Warp emulator"},
             getDevice=lambda: self.current.device,
             setDevice=self.set_device,
         )

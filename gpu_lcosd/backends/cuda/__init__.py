@@ -60,7 +60,7 @@ class CudaBackend:
         use = (index, job_for(task, settings), settings.retries > 0, channel.description if channel else "")
         with cuda_failures(), on_device(self._cupy, index) as device:
             if index not in self._gpus:
-                check_compiler(self._cupy, index)
+                check_compiler(self._cupy, device)
                 self._gpus[index] = UncheckedBackend(self._cupy, device, self._cpu)
             if use not in self._checked:
                 if not agrees_with_cpu(self._gpus[index], self._cpu, task, settings, channel):

@@ -53,12 +53,11 @@ def device_count() -> int:
     return count
 
 
-def check_compiler(cupy: CuPy, device: int) -> None:
-    properties = cupy.cuda.runtime.getDeviceProperties(device)
-    major, minor = properties["major"], properties["minor"]
+def check_compiler(cupy: CuPy, device: Any) -> None:
+    major, minor = divmod(int(device.compute_capability), 10)
     if (major, minor) < (7, 5) and cupy.cuda.nvrtc.getVersion()[0] >= 13:
         raise BackendError(
-            f"GPU {device} has compute capability {major}.{minor}, and CUDA 13 needs 7.5;"
+            f"GPU {device.id} has compute capability {major}.{minor}, and CUDA 13 needs 7.5;"
             " remove cupy-cuda13x, and reinstall gpu-lcosd with the extra [cuda12]"
         )
 
