@@ -33,7 +33,7 @@ class Effort(NamedTuple):
 # An effort does all that the one below does, in the same order, and so never ends with a heavier word. That
 # needs every effort that has tries to have the same first list: a lighter first word would get fewer tries.
 EFFORTS = {
-    1: Effort(14, 3, 1, 80),
+    1: Effort(14, 3, 2, 80),
     2: Effort(24, 4, 12, 64),
     3: Effort(32, 5, 12, 40, 64, 0, 4, 8),
     4: Effort(32, 5, 12, 40, 64, 0, 22, 256),
