@@ -23,7 +23,7 @@ from .cases import (
     random_case,
     reviewed_case,
 )
-from .emulator.capsules import Bfloat16
+from .emulator.capsules import Bfloat16, OnlyDlpack
 
 EBCH = load_code("ebch-128-64")
 FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
@@ -171,20 +171,7 @@ def test_a_simulation_cut_to_fit_keeps_its_groups(cupy, monkeypatch, group_bits)
     )
 
 
-class ForeignTensor:
-    """Offers nothing but DLPack, as far as the decoder may assume of PyTorch or JAX."""
-
-    def __init__(self, array):
-        self._array = array
-
-    def __dlpack__(self, **options):
-        return self._array.__dlpack__(**options)
-
-    def __dlpack_device__(self):
-        return self._array.__dlpack_device__()
-
-
-@pytest.mark.parametrize("wrap", [lambda array: array, ForeignTensor])
+@pytest.mark.parametrize("wrap", [lambda array: array, OnlyDlpack])
 @pytest.mark.parametrize(
     "prepare",
     [np.ascontiguousarray, lambda llr: np.asfortranarray(llr, np.float64), lambda llr: llr.astype(np.int8)],

@@ -8,22 +8,11 @@ import pytest
 from gpu_lcosd import Decoder, InputError, load_code, transmit
 from gpu_lcosd.backends.arrays import to_host
 
-from .emulator.capsules import Bfloat16
+from .emulator.capsules import Bfloat16, OnlyDlpack
 
 GOLAY = load_code("golay-24-12")
 LLR = np.round(transmit(GOLAY, 3.0, 12)[1])  # exact in every narrow type
 EXPECTED = Decoder(GOLAY, backend="cpu").decode(LLR).codewords
-
-
-class OnlyDlpack:
-    def __init__(self, memory):
-        self.memory = memory
-
-    def __dlpack__(self, **options):
-        return self.memory.__dlpack__(**options)
-
-    def __dlpack_device__(self):
-        return self.memory.__dlpack_device__()
 
 
 class Torch(OnlyDlpack):

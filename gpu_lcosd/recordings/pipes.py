@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 # What has arrived is handed on after a pause this long, or after this long in all.
 PAUSE_SECONDS, GATHER_SECONDS = 0.002, 0.02
@@ -21,7 +21,7 @@ class Abandoned(Exception):
 
 
 class Pipe(io.BufferedIOBase):
-    """`read` and `readinto` wait for all that they ask, as a file's do."""
+    """`read` waits for all that it asks, as a file's does."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._held, self._has_ended = file, bytearray(), False
@@ -44,11 +44,6 @@ class Pipe(io.BufferedIOBase):
         while (is_all or len(self._held) < (size or 0)) and self._wait():
             pass
         return bytes(self._take(len(self._held) if is_all else size or 0))
-
-    def readinto(self, buffer: Any) -> int:
-        data = self.read(len(buffer))
-        memoryview(buffer)[: len(data)] = data
-        return len(data)
 
     def head(self, size: int, is_enough: Callable[[bytes], bool]) -> bytes:
         """Up to `size` bytes that stay unread. It waits only until they are enough."""

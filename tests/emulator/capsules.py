@@ -28,6 +28,19 @@ def tensor_in(capsule):
     return Tensor.from_address(_api.PyCapsule_GetPointer(capsule, b"dltensor"))
 
 
+class OnlyDlpack:
+    """Offers nothing but DLPack, as far as the decoder may assume of PyTorch or JAX."""
+
+    def __init__(self, memory):
+        self.memory = memory
+
+    def __dlpack__(self, **options):
+        return self.memory.__dlpack__(**options)
+
+    def __dlpack_device__(self):
+        return self.memory.__dlpack_device__()
+
+
 class Bfloat16:
     """An array of uint16, on the host or a device, shared as PyTorch shares one of bfloat16."""
 
