@@ -24,6 +24,15 @@ AFF3CT = """\
       -1.01 |     2.00 ||    10000 |      640 |       56 | 1.00e-03 | 5.60e-03 ||    0.541 | 00h00'01  x
 # End of the simulation.
 """
+BSC_RUN = """\
+# * Channel ---------------------------------------
+#    ** Type                   = BSC
+#        EP ||      FRA |       BE |       FE |      BER |      FER ||  SIM_THR |    ET/RT
+#           ||          |          |          |          |          ||   (Mb/s) | (hhmmss)
+     0.0600 ||      250 |      300 |       50 | 1.00e-01 | 2.00e-01 ||    0.400 | 00h00'00
+     0.0300 ||     5000 |      240 |       50 | 4.00e-03 | 1.00e-02 ||    0.700 | 00h00'00
+"""
+PROGRESS = "  -1.51 |  1.50 ||  {0}00 |  40 |  9 | 1.00e-02 | {0}.00e-02 ||  0.5 | 00h00'00 *\r"
 
 
 @pytest.fixture
@@ -57,8 +66,21 @@ def drawn(tmp_path):
         "| Eb/N0 | FER |\n| --- | --- |\n| 1 | 0.12 |\n| 1.5 | 0.034 |\n| 2 | 0.0056 |\n",
         "\ufeffebno_db,bler,bler_std,frames\r1,0.12,0.01,5\r1.5,0.034,0.003,5\r2,0.0056,0.001,5\r",
         AFF3CT,
+        AFF3CT.replace("      -1.51", "".join(map(PROGRESS.format, "123")) + "      -1.51"),
+        AFF3CT.replace("|", "\x1b[1m|\x1b[0m"),
+        "Eb/N0 (dB)  Bad frames  FER     Run time\n1  60  0.12  0.5\n1.5  60  0.034  0.7\n2  60  0.0056  0.9",
+        "EbN0   Bit errors   BER   Frame error rate\n1 90 0.03 0.12\n1.5 80 0.008 0.034\n2 70 0.001 0.0056",
+        "EbN0 FER run time\n1 0.12 0.5\n1.5 0.034 0.7\n2 0.0056 0.9",
+        "   EbN0  Bad frames     FER\n0   1.0   60  0.12\n1   1.5   60  0.034\n2   2.0   60  0.0056",
+        "% EbN0 dB  BER  PER\n1 0.03 0.12\n1.5 0.008 0.034\n2 0.001 0.0056",
+        "EbN0,ms per frame,FER,FER gain\n1,0.5,0.12,0.9\n1.5,0.4,0.034,0.8\n2,0.3,0.0056,0.7",
+        "EbN0,EbN0 gap,FER\n1,0.3,0.12\n1.5,0.2,0.034\n2,0.1,0.0056",
+        "ebn0,fer\n1,0.12\n2,0.0056\n# one more point\n1.5,0.034",
+        "metric,ebn0,value\nFER,1,0.12\nBER,1,0.03\nFER,1.5,0.034\ntime,1.5,0.2\nFER,2,0.0056",
+        "Bit errors EbN0 FER\n90 1 0.12\n80 1.5 0.034\n70 2 0.0056",
+        "note|EbN0|FER|BER\n|1|0.12|\n|1.5|0.034|\n|2|0.0056|",
     ],
-    ids=range(9),
+    ids=range(22),
 )
 def test_a_table_is_read_however_it_was_saved(drawn, content):
     assert drawn(content) == {"theirs": CURVE}
@@ -81,6 +103,10 @@ def test_aff3ct_gives_its_title_other_columns_and_intervals(drawn, tmp_path):
         ("decoder,ebn0,fer\nSC,1,0.2\nSCL,1,0.1\nSC,2,0.02\nSCL,2,0.01", ["SC", "SCL"]),
         ("ebn0,L,seconds,fer\n1,8,3,0.2\n2,8,4,0.02\n1,32,5,0.1\n2,32,6,0.01", ["L 8", "L 32"]),
         ("ebn0,fer\n1,0.2\n2,0.02\n1,0.1\n2,0.01", ["theirs (1)", "theirs (2)"]),
+        ("# BP\nebn0,fer\n1,0.2\n2,0.02\n# OSD 2\nebn0,fer\n1,0.1\n2,0.01", ["BP", "OSD 2"]),
+        ("ebn0 fer\n# BP\n1 0.2\n2 0.02\n\n# BP with OSD\n1 0.1\n2 0.01", ["BP", "BP with OSD"]),
+        ("EbN0 FER_a FER_b FER_ratio\n1 0.2 0.1 2\n2 0.02 0.01 2", ["a", "b"]),
+        ("decoder,metric,ebn0,value\na,FER,1,0.2\na,FER,2,0.02\nb,FER,1,0.1\nb,FER,2,0.01", ["a", "b"]),
     ],
 )
 def test_several_curves_in_one_table_are_never_merged(drawn, content, labels):
@@ -97,13 +123,155 @@ def test_several_curves_in_one_table_are_never_merged(drawn, content, labels):
         ("ebn0,fer\n1,-2.3", "between 0 and 1"),
         ("ebn0,fer\n,0.1", "it has no ebn0"),
         ("ebn0,fer\n1,0", "no fer values above 0"),
-        ("ebn0,ber\n1,0.1", "no fer values"),
+        ("ebn0,ber\n1,0.1", "no FER column; its columns are 1: ebn0, 2: ber.*--metric ber"),
+        ("Crossover p;BLER\n0,02;0,1", "the column Crossover p with --crossover"),
+        (BSC_RUN, "the column EP of its BSC run with --crossover"),
+        ("1\t1.2e-001\n2\t5.6e-003", "2 columns and no header; add a header line.*--columns"),
+        ("x Pe\n1 0.12\n2 0.0056", "its columns are 1: x, 2: Pe.*--columns"),
+        ("Eb/N0: 1 1.5 2\nFER: 0.12 0.034 0.0056", "transposed"),
+        ("EbN0 Bad frames FER BER\n1 60 0.12 0.03", "more words than the rows have cells.*--columns"),
+        ("EbN0\t\tFER\tBER\n1.000000\t0.12\t0.03", "more words than the rows have cells"),
+        ("EbN0 needed,EbN0 gap,FER\n1,0.3,0.12", "several columns could be the x axis"),
+        ("EbN0  FER_a  FER_b\n1  0.2  0.1\n2                    0.01", "line 3.*not aligned"),
+        ("some words\nand more", "no table of numbers"),
         (b"PK\x03\x04" + bytes(99), "save a workbook"),
     ],
 )
 def test_what_is_unclear_is_refused(drawn, content, cause):
     with pytest.raises(InputError, match=f"theirs.csv: .*{cause}"):
         drawn(content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second", "labels"),
+    [
+        ("iterations,", "5,", "50,", ["iterations 5", "iterations 50"]),
+        ("n,k,", "64,32,", "128,32,", ["n 64", "n 128"]),
+        ("", "", "", ["theirs (1)", "theirs (2)"]),
+    ],
+)
+def test_curves_on_different_grids_make_no_zigzag(drawn, heading, first, second, labels):
+    curves = [[1, 0.3], [2, 0.1], [3, 0.02]], [[1.5, 0.05], [2.5, 0.004]]
+    rows = [f"{name}{x},{y}" for name, curve in zip((first, second), curves, strict=True) for x, y in curve]
+    assert drawn("\n".join([f"{heading}ebn0,fer", *rows])) == dict(zip(labels, curves, strict=True))
+
+
+def test_a_column_that_may_part_a_smooth_curve_gets_a_note(drawn):
+    text = "L,ebn0,fer\n2,1,0.3\n2,2,0.1\n8,3,0.01\n8,4,0.001"
+    with pytest.warns(Notice, match="differ in L are drawn as one curve.*--columns name=1"):
+        assert list(drawn(text)) == ["theirs"]
+    assert list(drawn(text, columns="name=1")) == ["L 2", "L 8"]
+
+
+def test_a_gap_in_aligned_columns_moves_no_cell(drawn):
+    text = "EbN0  FER_a  FER_b\n1.0   0.200  0.100\n2.0          0.010\n3.0   0.002"
+    assert drawn(text) == {"a": [[1, 0.2], [3, 0.002]], "b": [[1, 0.1], [2, 0.01]]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "|Eb/N0|FER|\n|-|-|\n|1|0.12|\n\n# Speed\n\n|Eb/N0|Seconds|\n|-|-|\n|1|0.5|\n|2|0.4|",
+        "ebn0,fer\n1,0.12\nthreads,load\n2,0.5\n4,0.9",
+        "# EbN0 FER\n1 0.12\n# EbN0 seconds\n1.5 0.5\n2 0.4",
+        "EbN0 FER\n1 0.12\nEbN0 mean time in seconds\n1.5 0.5\n2 0.4",
+    ],
+)
+def test_a_second_table_is_not_read_under_the_first_header(drawn, content):
+    with pytest.warns(Notice, match="theirs.csv: the table from line . on is passed over"):
+        assert drawn(content) == {"theirs": [[1, 0.12]]}
+
+
+def test_each_run_of_a_log_keeps_its_own_axis(drawn):
+    with pytest.warns(Notice, match="passed over.*BSC"):
+        assert drawn(AFF3CT + BSC_RUN, esn0=True, metric="ber") == {
+            "theirs": [[-2.01, 0.03], [-1.51, 0.008], [-1.01, 0.001]]
+        }
+    with pytest.warns(Notice, match="passed over.*no crossover probability column"):
+        assert drawn(AFF3CT + BSC_RUN, crossover=True) == {"theirs": [[0.06, 0.2], [0.03, 0.01]]}
+    with pytest.raises(InputError, match="its channel is bec"):
+        drawn(BSC_RUN.replace("BSC", "BEC"), crossover=True)
+
+
+def test_no_awgn_bound_goes_over_another_channel_in_silence(drawn):
+    bound = {"overlays": ["normal"], "codes": ["golay-24-12"]}
+    modem = "# * Modem ---\n#    ** Type = QAM\n#    ** Bits per symbol = {}\n"
+    channel = "# * Channel ---\n#    ** Type = {}\n"
+    assert "normal approximation" in drawn(modem.format(2) + channel.format("AWGN") + AFF3CT, **bound)
+    for head, name in (
+        (channel.format("RAYLEIGH"), "rayleigh"),
+        (modem.format(4) + channel.format("AWGN"), "QAM"),
+    ):
+        with pytest.raises(InputError, match=f"only for the awgn channel.*{name}"):
+            drawn(head + AFF3CT, **bound)
+    for text in "# Rayleigh fading\nebn0,fer\n1,0.2\n2,0.1", "ebn0,FER 16-QAM\n1,0.2\n2,0.1":
+        with pytest.warns(Notice, match="mentions (rayleigh|16-qam), but the overlays hold only for awgn"):
+            drawn(text, **bound)
+
+
+@pytest.mark.parametrize(
+    ("heading", "counts", "frames", "errors"),
+    [
+        ("num_frames,num_frame_errors", "500,10", 500, 10),
+        ("Total blocks,Block errors", "500.0,10.0", 500, 10),
+        ("FRA,FE", "3.50e+08,7", 350_000_000, 7),
+        ("frames,frame errors", '"25,000",50', 25_000, 50),
+        ("n_frames,errors", "800.0,0.0", 800, 0),
+    ],
+)
+def test_counts_give_an_interval_however_they_are_written(drawn, tmp_path, heading, counts, frames, errors):
+    drawn(f"ebn0,{heading},fer\n1,{counts},{errors / frames}")
+    ends = plot(tmp_path / "theirs.csv").axes[0].lines[1].get_ydata()[:2]
+    assert tuple(ends) == binomial_interval(errors, frames)[errors == 0 :]
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        *(("", each) for each in ("1,3", [1, 3], "ebn0=1,fer=3", "ebn0,ber,fer", "ebn0,,bler")),
+        *(("SNR Pb Pe\n", each) for each in ("1,3", "snr,pe", "ebn0=SNR,fer=Pe", "ebn0,ber,fer")),
+        ("SNR BER FER\n", "ebn0=1"),
+        ("EbN0 BER FER\n", "ebn0,ber,fer"),
+        ("EbN0 FER_a FER_b\n", "EbN0,FER_b"),
+        ("EbN0 bit rate FER\n", "1,3"),
+    ],
+)
+def test_columns_settles_what_the_headings_do_not(drawn, header, columns):
+    assert drawn(f"{header}1 0.03 0.12\n1.5 0.008 0.034\n2 0.001 0.0056", columns=columns) == {
+        "theirs": CURVE
+    }
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ("1,4", "no column '4'; its columns are 1: EbN0, 2: BER, 3: x"),
+        ("fer=y", "no column 'y'"),
+        ("1,2", "no FER column.*--metric ber"),
+        ("1,1", "twice"),
+        ("", "names no column"),
+        (3, "a text or a list"),
+        ({"other.csv": "1,3"}, "other.csv, which is not among the files"),
+    ],
+)
+def test_columns_that_do_not_fit_are_refused(drawn, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        drawn("EbN0,BER,x\n1,0.03,0.12", columns=columns)
+
+
+def test_the_command_says_which_columns_it_took_from_each_file(lcosd, tmp_path):
+    for name, text in {
+        "a.txt": "1 0.03 0.12",
+        "b.txt": "0.1 2",
+        "c.csv": "Eb/N0,BER,BLER\n1,0.03,0.1",
+    }.items():
+        (tmp_path / name).write_text(text)
+    assert lcosd("plot a.txt b.txt c.csv --columns a.txt:1,3 --columns b.txt:2,1").err.splitlines() == [
+        "note: a.txt: drew column 3 against column 1",
+        "note: b.txt: drew column 1 against column 2",
+        "note: c.csv: drew BLER against Eb/N0",
+    ]
+    assert "must start with one of the files" in lcosd("plot a.txt --columns 1,2 --columns 1,3", status=2).err
 
 
 def test_a_rate_of_0_is_a_bound_or_a_note(drawn):

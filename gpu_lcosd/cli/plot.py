@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError
+from ..storage.atomic import PathLike
 from ..storage.sniff import readable
 from . import options as shared
 from . import parsing
@@ -34,6 +35,14 @@ def plot(
         str | None,
         Option(
             metavar="LIST", help="The curves to draw, in order: numbers from 1, or parts of their labels."
+        ),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[FILE:]LIST",
+            help="A table's x axis and rates, as 1,3; or headings for some columns, as ebn0=SNR,fer=3;"
+            " or a whole header, as ebn0,ber,fer. Repeat it with FILE: for each table.",
         ),
     ] = None,
     xlim: shared.Xlim = None,
@@ -69,7 +78,25 @@ def plot(
         title=title,
         codes=code or [],
         curves=parsing.optional(parsing.curves, "--curves", curves),
+        columns=_columns_by_file(columns or [], files),
         xlim=parsing.optional(parsing.ends, "--xlim", xlim),
         ylim=parsing.optional(parsing.ends, "--ylim", ylim),
     )
     print(readable(str(out)))
+
+
+def _columns_by_file(given: list[str], files: list[Path]) -> dict[PathLike, str]:
+    """A list that names no file holds for all the others."""
+    own: dict[PathLike, str] = {}
+    common = []
+    for text in given:
+        starts = [(Path(text[:at]), text[at + 1 :]) for at, letter in enumerate(text) if letter == ":"]
+        if named := {file: columns for file, columns in starts if file in files}:
+            own.update(named.items())
+        else:
+            common.append(text)
+    if len(common) > 1:
+        raise InputError(
+            f"each further --columns must start with one of the files, as {files[0]}:{common[1]}"
+        )
+    return {file: columns for file in files for columns in common} | own

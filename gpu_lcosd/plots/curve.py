@@ -24,6 +24,7 @@ class Curve:
     size: tuple[int, int] | None = None  # n and k
     channel: str = "awgn"  # with its quantiser
     points: list[Point] = field(default_factory=list)  # empty for a curve from anyone's table
+    context: str = ""  # the text around a table's curve, which may say what it was measured on
 
 
 def literal(text: str) -> str:

@@ -15,7 +15,7 @@ from .legend import place_legend
 from .marks import COLOURS, draw_curve, draw_keys
 from .metrics import FER_METRICS, METRICS
 from .overlays import OVERLAYS, Overlays
-from .sources import Sources, curves_of
+from .sources import ColumnsByFile, Sources, curves_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,6 +74,7 @@ def plot(
     title: str | None = None,
     codes: Iterable[CodeLike] = (),
     curves: Choice | None = None,
+    columns: ColumnsByFile | None = None,
     xlim: Limits | None = None,
     ylim: Limits | None = None,
 ) -> "Figure":
@@ -91,11 +92,14 @@ def plot(
             "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound. An ML curve has a band in its place.
         esn0: Put Es/N0 on the x axis, in place of Eb/N0.
-        crossover: Or the crossover probability, for points on the BSC.
+        crossover: Put the crossover probability there, for results on the BSC.
         title: By default, the settings that the curves share.
         codes: The codes, for the union bound. Only those that have no built-in name are needed. With
             tables alone, they also give the size for the other overlays.
         curves: The curves to draw, in this order: each a number from 1, a label, or a part of labels.
+        columns: The columns of a table whose headings do not settle them. "1,3" chooses the x axis and then
+            the rates, by number or by heading; "ebn0=SNR,fer=3" gives some columns a heading; and
+            "ebn0,ber,fer" is a whole header. A dict from paths gives each table its own.
         xlim: The ends of the x axis, low and high. By default the curves decide them, and not the bounds.
         ylim: Those of the y axis.
 
@@ -115,7 +119,7 @@ def plot(
     if esn0 and crossover:
         raise InputError("choose one of Es/N0 and the crossover probability for the x axis")
     xlim, ylim = check_limits(xlim, ylim, crossover)
-    found, shared = curves_of(points, metric, esn0, ax is not None, crossover)
+    found, shared = curves_of(points, metric, esn0, ax is not None, crossover, columns)
     drawn, known_codes = relabelled(chosen(found, curves), labels), [as_code(code) for code in codes]
     figure, axes = _axes_to_draw_in(ax)
     _label_axes(axes, metric, esn0, crossover)

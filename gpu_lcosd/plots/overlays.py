@@ -1,6 +1,7 @@
 """Bounds and limits to draw beside FER curves."""
 
 import math
+import re
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,9 @@ OVERLAYS = ("rcu", "converse", "rcu-saddlepoint", "normal", "capacity", "union")
 SPECTRUM_SECONDS = 2.0
 GRID_POINTS = 121
 NEUTRAL = "0.35"
+_OTHER_CHANNEL = re.compile(
+    r"(?<![a-z])(rayleigh|rician|nakagami|fading|bsc|bec|(16|64|256)\W?qam|qam\W?(16|64|256)|8\W?psk)(?![a-z])"
+)
 
 
 def check_channels(overlays: list[str], channels: set[str]) -> None:
@@ -49,6 +53,9 @@ class Overlays:
 
     def draw(self, names: list[str]) -> list[Any]:
         check_channels(names, {curve.channel for curve in self._curves})
+        for curve in self._curves if names else []:
+            if other := _OTHER_CHANNEL.search(curve.context.lower()):
+                notify(f"the table of {curve.label} mentions {other[0]}, but the overlays hold only for awgn")
         # A table seldom gives a code's size, so the codes that the user named stand in.
         sizes = {curve.size: colour for curve, colour in reversed(self._coloured) if curve.size}
         sizes = dict(reversed(sizes.items())) or {(code.n, code.k): NEUTRAL for code in self._codes}

@@ -1,7 +1,7 @@
 """From points and files to labelled curves."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import InputError, notify
@@ -14,21 +14,31 @@ from .curve import Curve
 from .labels import told_apart
 from .metrics import METRICS
 from .points import group_into_curves
-from .tables import table_curves
+from .tables import Columns, Wanted, items_of, table_curves
 
 Sources = Iterable[Point | PathLike] | PathLike
+ColumnsByFile = Columns | Mapping[PathLike, Columns]
 
 
 def curves_of(
-    sources: Sources, metric: str, esn0: bool, among_others: bool, crossover: bool = False
+    sources: Sources,
+    metric: str,
+    esn0: bool,
+    among_others: bool,
+    crossover: bool = False,
+    columns: ColumnsByFile | None = None,
 ) -> tuple[list[Curve], str]:
     """Ours and then those of tables, with a title. With `among_others`, the labels say it all."""
     points, tabled, paths = list[Point](), list[Curve](), list[PathLike]()
-    for source in [sources] if isinstance(sources, str | os.PathLike | Point) else sources:
+    given: list[Point | PathLike]
+    given = [sources] if isinstance(sources, str | os.PathLike | Point) else list(sources)
+    columns_of = _columns_by_file(columns, given)
+    for source in given:
         if isinstance(source, Point):
             points.append(source)
         elif isinstance(source, str | os.PathLike):
-            own, others = _read(source, metric, esn0)
+            kind = "crossover" if crossover else "esn0" if esn0 else "ebn0"
+            own, others = _read(source, Wanted(kind, metric, columns_of.get(Path(source))))
             points += own
             tabled += others
             paths += [source] * len(others)
@@ -36,10 +46,8 @@ def curves_of(
             raise InputError(f"plot takes points and the paths of files, got {type(source).__name__}")
     column = METRICS[metric].column
     points = [point for point in longest_runs(points) if point.frames and getattr(point, column) is not None]
-    if crossover and (tabled or not all(point.crossover for point in points)):
-        raise InputError(
-            "only our own results on the bsc channel can be drawn against the crossover probability"
-        )
+    if crossover and not all(point.crossover for point in points):
+        raise InputError("only results on the bsc channel can be drawn against the crossover probability")
     if not points:
         if not tabled:
             raise InputError(f"there are no points with {column} to draw")
@@ -50,7 +58,18 @@ def curves_of(
     return told_apart(ours + tabled, [*[None] * len(ours), *paths]), shared
 
 
-def _read(path: PathLike, metric: str, esn0: bool) -> tuple[list[Point], list[Curve]]:
+def _columns_by_file(columns: ColumnsByFile | None, sources: list[Point | PathLike]) -> dict[Path, list[str]]:
+    files = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping):
+        return dict.fromkeys(files, items_of(columns))
+    if unknown := [path for path in columns if Path(path) not in files]:
+        raise InputError(f"columns are given for {os.fspath(unknown[0])}, which is not among the files")
+    return {Path(path): items_of(own) for path, own in columns.items()}
+
+
+def _read(path: PathLike, wanted: Wanted) -> tuple[list[Point], list[Curve]]:
     with file_errors(path, "read"):
         data = Path(path).read_bytes()
     try:
@@ -60,7 +79,7 @@ def _read(path: PathLike, metric: str, esn0: bool) -> tuple[list[Point], list[Cu
                 return [point for point, _ in parse_csv(text, will_save=False)] if data else [], []
             except InputError as error:
                 damage = error
-        curves = table_curves(text, Path(path).stem, metric, esn0)
+        curves = table_curves(text, os.fspath(path), Path(path).stem, wanted)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
     if damage:
