@@ -89,7 +89,9 @@ def test_shortening_says_what_it_did(lcosd):
 def test_a_file_says_how_it_was_read(lcosd, tmp_path):
     (tmp_path / "m").write_text("110\n011\n")
     assert "parity-check matrix: n = 3, k = 1" in lcosd("simulate m --ebn0 0").err
-    assert "generator matrix: n = 3, k = 2" in lcosd("simulate m --ebn0 0 --generator").err
+    assert lcosd("simulate m --ebn0 0 --generator").err == ""
+    lcosd("code m --out m.alist")
+    assert lcosd("simulate m.alist --ebn0 0").err == ""
 
 
 def test_code_lists_describes_and_exports(lcosd):

@@ -111,7 +111,9 @@ def test_a_file_named_like_a_generator_gets_a_note(lcosd):
         ),
         (pchk(H7), "pchk"),
         *((f"{title}\n{lines(H7)}", "text") for title in ("(7,4) Hamming", "Columns 1 through 7")),
-        *((f"{size}\n{lines(index_lists(H7, 1))}", "lists") for size in ("3 7", "7 3", "3")),
+        *((f"{size}\n{lines(index_lists(H7, 1))}", "lists") for size in ("3 7", "7 3", "3", "7 3 4 0")),
+        (lines([[*row[:4], "|", *row[4:]] for row in H7], "").replace("\n", "\n----+---\n", 1), "text"),
+        ("\n".join(f"[{lines([row[:2]]).strip()}|{lines([row[2:]]).strip()}]" for row in H7), "text"),
         (lines([["", *range(7)], *([f"c{i}", *row] for i, row in enumerate(H7))], ","), "text"),
         (lines(H7).replace("0", "."), "text"),
         (str(H7.tolist()).replace("0", "0*Z(2)").replace("1", "Z(2)^0"), "text"),
@@ -220,7 +222,7 @@ def test_a_base_matrix_takes_its_lifting_size(read, lcosd, tmp_path):
     with pytest.raises(InputError, match="600 x 1200 matrix is too large"):
         read(lines(base), lift=300)
     (tmp_path / "base.txt").write_text(lines(base))
-    assert "n = 16, k = 8" in lcosd("simulate base.txt --lift 4 --ebn0 1").err
+    assert "n,k" in (out := lcosd("code base.txt --lift 4 --format csv").out) and ",16,8," in out
 
 
 def test_a_qc_file_punctures_its_blocks(read):
@@ -244,6 +246,7 @@ def sparse_npz_that_claims(entries):
         ("4 1 0/3 2 1/5 3 0", "zeros could be indices or padding"),
         ("1 3 5 ?/2 3 6 7/4 5 6 7/1 2 4 7", "line 1: it is mostly numbers"),
         ("7/1 3 5 7/2 3 6 7/4 5 6 7", "the first has one number"),
+        ("7 4 2/1 3 5 7/2 3 6 7/4 5 6 7", "the first alone does not ascend"),
         (",a,b,c,d/c0,1,20,1,0/c1,0,1,1,0/c2,0,0,1,1", "line 2: it is mostly numbers"),
         ("2 -1 0 1/-1 3 1 0", "--lift"),
         ("0 0 0 0/0 1 2 3/0 2 4 6", "--lift"),

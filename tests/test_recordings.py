@@ -67,6 +67,11 @@ def test_every_form_gives_the_same_codewords(decode, content):
     np.testing.assert_array_equal(decode(content), EXPECTED.codewords)
 
 
+def test_the_header_of_a_series_is_named_as_the_likely_cause(decode):
+    with pytest.raises(InputError, match="line 1 may be a header"):
+        decode(pandas.Series(LLR.ravel()).to_csv(index=False))
+
+
 def test_a_header_of_column_numbers_is_no_frame(decode):
     with pytest.warns(Notice, match="header"):
         np.testing.assert_array_equal(decode(pandas.DataFrame(LLR).to_csv(index=False)), EXPECTED.codewords)

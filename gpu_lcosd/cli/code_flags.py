@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..errors import notify
 from . import parsing
 
 if TYPE_CHECKING:
@@ -69,11 +68,7 @@ class CodeFlags:
         )
 
     def open(self, source: str, for_messages: bool = False) -> "Code":
-        """A file seldom says whether it holds H or G, so the user is told how it was read."""
-        code = self.with_messages_placed(self.load(source, for_messages))
-        if code.origin:
-            notify(f"{code.origin}: n = {code.n}, k = {code.k}")
-        return code
+        return self.with_messages_placed(self.load(source, for_messages))
 
     def open_all(self, sources: list[str]) -> list["Code"]:
         from ..codes.names import with_ranges_spelled_out

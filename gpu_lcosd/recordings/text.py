@@ -157,9 +157,12 @@ def _labels(cells: list[str], n: int | None) -> bool | None:
 def text_chunks(lines: Iterable[str | None], n: int, are_bits: bool) -> Iterator[NDArray[np.float64]]:
     rows: list[NDArray[np.float64]] = []
     held = count = last = 0
+    header_hint = ""
     for number, values in text_rows(lines, n, are_bits):
         if values is not None:
             count, last = count + 1, number
+            if count == 1 and values.tolist() == [0]:
+                header_hint = f"; line {number} may be a header, as pandas writes 0 above a Series: remove it"
             # A whole series on one line is fine, but many long lines are frames of another code.
             if len(values) not in (1, n) and (len(values) % n or count > 1):
                 hint = "; if each column is a frame, add --frames-in-columns" if count == 1 else ""
@@ -171,7 +174,8 @@ def text_chunks(lines: Iterable[str | None], n: int, are_bits: bool) -> Iterator
             rows, held = [rest], len(rest)
             yield whole.reshape(-1, n)
     if held % n:
-        raise InputError(f"line {last}: the file ends after {held % n} values of a frame of n = {n}")
+        hint = header_hint if held % n == 1 else ""
+        raise InputError(f"line {last}: the file ends after {held % n} values of a frame of n = {n}{hint}")
     if count == 0:
         raise InputError("it holds no frames")
     if held:

@@ -47,9 +47,20 @@ def parse_index_lists(lines: Lists, request: Request) -> Found:
 
 
 def _gives_the_size(line: list[int], rest: Lists) -> bool:
+    """A line that is out of order among ascending ones may have more numbers after the size."""
     largest = max(map(max, rest))
     sizes = [[len(rest)], *(sorted([len(rest), indices]) for indices in (largest, largest + 1))]
-    return len(rest) > 1 and sorted(line) in sizes
+    if len(rest) > 1 and sorted(line) in sizes:
+        return True
+    if len(rest) < 3 or _ascends(line) or not all(map(_ascends, rest)):
+        return False
+    if sorted(line[:2]) not in sizes and line[0] >= largest:
+        raise _refusal("the first alone does not ascend; sort it, or remove it if it holds sizes")
+    return sorted(line[:2]) in sizes
+
+
+def _ascends(line: list[int]) -> bool:
+    return all(a < b for a, b in pairwise(_unpadded(_unpadded(line, -1), 0)))
 
 
 def _unpadded(line: list[int], padding: int) -> list[int]:
@@ -68,7 +79,7 @@ def _first_index(lines: Lists) -> int:
         return 1
     if len(set(map(len, lines))) > 1:
         return 0
-    if all(a < b for line in lines for a, b in pairwise(_unpadded(line, 0))) and max(map(len, padded)) > 1:
+    if all(map(_ascends, lines)) and max(map(len, padded)) > 1:
         return 1
     raise _refusal("its zeros could be indices or padding; put each line in ascending order")
 

@@ -1,5 +1,6 @@
 """From a matrix file to a code, with the record of how it was read."""
 
+import logging
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -21,6 +22,9 @@ from .rows import LineError
 from .text import parse_text
 
 MAX_FILE_BYTES = 64 << 20
+# These hold parity checks by their nature.
+CHECK_LAYOUTS = ("alist", "qc", "pchk", "base matrix", "lists")
+log = logging.getLogger(__name__)
 
 
 def read_code(path: str, request: Request) -> Code:
@@ -64,7 +68,7 @@ def _build(path: str, found: Found, title: str, request: Request) -> Code:
     if found.layout in ("text", "npy", "npz", "mat", "Octave text"):
         roles.refuse_stacked(matrix)
     code = (Code.from_generator if is_generator else Code.from_parity_check)(matrix, Path(path).stem)
-    role = "a generator matrix" if is_generator else "a parity-check matrix"
+    role = plain_role = "a generator matrix" if is_generator else "a parity-check matrix"
     if not is_generator and (stored := _stored_encoder(code, found)):
         if request.stored_encoder:
             code, role = stored[1], f"{role}, with the messages of {stored[0]}"
@@ -81,7 +85,17 @@ def _build(path: str, found: Found, title: str, request: Request) -> Code:
         *([f"variable {found.name}"] if found.name else []),
         *["transposed"] * transposed,
     ]
-    return replace(code, origin=f"{path} ({', '.join(details)}), read as {role}")
+    origin = f"{path} ({', '.join(details)}), read as {role}"
+    if not (is_generator or request.kind or _is_said_to_be_h(path, found, title)):
+        log.info("%s: n = %d, k = %d; if it is G, add --generator", origin, code.n, code.k)
+    elif role != plain_role:
+        log.info("%s: n = %d, k = %d", origin, code.n, code.k)
+    return replace(code, origin=origin)
+
+
+def _is_said_to_be_h(path: str, found: Found, title: str) -> bool:
+    names = found.name or "", title, Path(path).stem
+    return any(layout in found.layout for layout in CHECK_LAYOUTS) or any(map(roles.mentions_checks, names))
 
 
 def _is_generator(path: str, found: Found, title: str, request: Request) -> bool:

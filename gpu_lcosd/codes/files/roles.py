@@ -19,8 +19,12 @@ _GENERATOR_NAME = re.compile(r"(g|gm|gen|generator)(_?(mat|matrix|sys|systematic
 _ABOUT_CHECKS = re.compile(r"parity|check|dual|pcm|(?<![a-z])h(?![a-z])", re.IGNORECASE)
 
 
+def mentions_checks(text: str) -> bool:
+    return _ABOUT_CHECKS.search(text) is not None
+
+
 def names_checks(variable: str) -> bool:
-    return _ABOUT_CHECKS.search(own_name(variable)) is not None
+    return mentions_checks(own_name(variable))
 
 
 def names_a_generator(variable: str) -> bool:

@@ -18,7 +18,11 @@ DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
 _DECIMAL_COMMAS = re.compile(r"[01],0+([eE][+-]?0+)?")
 _SECOND_MATRIX = "a second matrix starts here; keep one in each file"
 _TRUTH = {"true": "1", "false": "0"}
-_SPELLINGS = str.maketrans({"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "{": "[", "}": "]"})
+# Sage and textbooks put bars and rules between a matrix's blocks.
+_SPELLINGS = str.maketrans(
+    {"\u2212": "-", "\ufeff": None, "\x1a": None, '"': None, "{": "[", "}": "]", "|": " "}
+)
+_RULE = re.compile(r"\[[-+]{3,}\]|[+ ]*-{3}[-+ ]*")
 
 
 class LineError(InputError):
@@ -79,7 +83,7 @@ def read_rows(text: str) -> list[Row]:
                 raise LineError(number, _SECOND_MATRIX)
             line = _OPENING.sub("", line)
         line = _CLOSING.sub("", line) if ")" in line else line
-        if line.strip(",;) \t"):
+        if line.strip(",;) \t") and not _RULE.fullmatch(line):
             lines.append((number, line))
     titles = next((i for i, (_, line) in enumerate(lines) if not _is_title(line)), len(lines))
     lines = lines[titles:]
