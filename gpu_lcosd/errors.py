@@ -32,6 +32,10 @@ class BackendError(RuntimeError):
     """
 
 
+class NoGpu(BackendError):
+    """The machine has no GPU at all, as against one that fails."""
+
+
 class DeviceFull(BackendError):
     """A GPU is out of memory, which may pass."""
 

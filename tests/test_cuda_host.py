@@ -339,6 +339,18 @@ def test_auto_takes_the_gpu_and_is_silent_without_cupy(machine, recwarn):
     assert not recwarn.list
 
 
+def test_auto_is_silent_on_a_machine_with_no_gpu_but_not_with_an_old_driver(machine, recwarn):
+    machine.driver_error = no_device()
+    assert Decoder(GOLAY).backend == "cpu"
+    machine.driver_error, machine.driver_version = RuntimeError("cudaErrorInsufficientDriver"), 0
+    assert Decoder(GOLAY).backend == "cpu" and not recwarn.list
+    with pytest.warns(Notice, match="using the CPU.*driver"):
+        Decoder(GOLAY, device=0)
+    machine.driver_version = 11000
+    with pytest.warns(Notice, match="using the CPU.*driver"):
+        Decoder(GOLAY)
+
+
 def test_a_gpu_that_fails_mid_run_loses_no_frame(machine):
     def sabotage(point, fraction):
         if point.frames >= 200:

@@ -32,7 +32,6 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.filterwarnings("ignore:using the CPU")
 @pytest.mark.parametrize(
     "page",
     [

@@ -39,7 +39,11 @@ class Device:
 
         if self.kind == "cuda":
             return CudaBackend(problem, self.gpu)
-        return Fallback(lambda: CudaBackend(problem, self.gpu), lambda: CpuBackend(problem, self.threads))
+        return Fallback(
+            lambda: CudaBackend(problem, self.gpu),
+            lambda: CpuBackend(problem, self.threads),
+            was_asked_for=self.gpu is not None,
+        )
 
 
 @dataclass(frozen=True)

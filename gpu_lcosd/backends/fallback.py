@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..channels import KernelChannel
 from ..codes.gf2 import Bits
-from ..errors import BackendError, DeviceFull, notify
+from ..errors import BackendError, DeviceFull, NoGpu, notify
 from .arrays import to_host
 from .protocol import Counters, Decisions, FusedBackend, Problem, Settings
 
@@ -21,13 +21,16 @@ class Fallback:
     A GPU that is only out of memory is tried again in the next call.
     """
 
-    def __init__(self, open_gpu: Callable[[], FusedBackend], open_cpu: Callable[[], FusedBackend]) -> None:
+    def __init__(
+        self, open_gpu: Callable[[], FusedBackend], open_cpu: Callable[[], FusedBackend], was_asked_for: bool
+    ) -> None:
         self._open_cpu = cache(open_cpu)
         self._gpu: FusedBackend | None = None
         try:
             self._last_used = self._gpu = open_gpu()
         except BackendError as error:
-            notify(f"using the CPU: {error}")
+            if was_asked_for or not isinstance(error, NoGpu):
+                notify(f"using the CPU: {error}")
             self._last_used = self._open_cpu()
 
     @property

@@ -122,7 +122,7 @@ def _users_own(row: dict[str, str]) -> Extras:
 
 
 def _with_its_own_interval(point: Point) -> Point:
-    """Release 0.1.0 saved a wrong interval for some counts. A right one keeps its digits."""
+    """The counts decide, since older files may hold a wrong interval. A right one keeps its digits."""
     low, high = binomial_interval(point.frame_errors, point.frames)
     if math.isclose(point.fer_low, low, rel_tol=1e-8) and math.isclose(point.fer_high, high, rel_tol=1e-8):
         return point

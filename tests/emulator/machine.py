@@ -71,7 +71,7 @@ class Machine:
         # A test sets these to make trouble.
         self.reported_free, self.memory_limit = 1 << 30, 1 << 32
         self.compile_error = self.launch_error = self.driver_error = None
-        self.attributes = dict(ATTRIBUTES)
+        self.driver_version, self.attributes = 13000, dict(ATTRIBUTES)
         self.sticky_error = None  # a failed launch sets it, and every later copy fails
         self.watchdog_collectives = float("inf")
         self.edit_source = lambda source: source
@@ -159,6 +159,7 @@ class Machine:
     def modules(self):
         runtime = types.SimpleNamespace(
             getDeviceCount=self.device_count,
+            driverGetVersion=lambda: self.driver_version,
             getDeviceProperties=lambda index: {"name": b"Warp emulator"},
             getDevice=lambda: self.current.device,
             setDevice=self.set_device,

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, Protocol
 
-from ...errors import BackendError, DeviceFull, InputError, Notice
+from ...errors import BackendError, DeviceFull, InputError, NoGpu, Notice
 from ..protocol import NanFound
 
 NO_CUPY = (
@@ -46,11 +46,20 @@ def device_count() -> int:
         count = cupy.cuda.runtime.getDeviceCount()
     except RuntimeError as error:
         if getattr(error, "status", None) == _CUDA_ERROR_NO_DEVICE:
-            raise BackendError(NO_DEVICE) from error
-        raise BackendError(f"{NO_DRIVER} ({summary(error).partition(':')[0]})") from error
+            raise NoGpu(NO_DEVICE) from error
+        kind = NoGpu if _has_no_driver(cupy) else BackendError
+        raise kind(f"{NO_DRIVER} ({summary(error).partition(':')[0]})") from error
     if count == 0:
-        raise BackendError(NO_DEVICE)
+        raise NoGpu(NO_DEVICE)
     return count
+
+
+def _has_no_driver(cupy: CuPy) -> bool:
+    """A driver that is too old gives the same error as none, but it has a version. A broken one may raise."""
+    try:
+        return cupy.cuda.runtime.driverGetVersion() == 0
+    except Exception:
+        return False
 
 
 def check_compiler(cupy: CuPy, device: Any) -> None:
