@@ -79,7 +79,7 @@ class Decoder:
             decoder in scalar C++, and "reference" the same in Python.
         threads: CPU threads; by default all cores.
         device: The number of a GPU; by default the current one.
-        list_algorithm: For those two, "slva" (the default) or "tfpt".
+        list_algorithm: For "serial" and "reference": "slva" (the default) or "tfpt".
         retries: The most tries, up to 1024, for a doubtful frame. Each is a short list on another basis, and
             the lightest codeword is kept. It needs true LLRs.
         order: Makes it classic OSD: the lightest codeword with at most so many flips among the k most

@@ -80,6 +80,14 @@ def test_a_table_fits_a_terminal_and_loses_no_cell(lcosd, monkeypatch, tmp_path,
     assert not Counter(" ".join(rows).split()) - Counter(fitted.split())
 
 
+def test_a_terminal_gets_the_meanings_of_the_terms_and_a_pipe_does_not(lcosd, monkeypatch):
+    command = "simulate golay-24-12 --ebn0 1"
+    assert len(lcosd(command).out.splitlines()) == 3
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    explained = re.findall(r"^# (\w+): ", lcosd(command).out, re.MULTILINE)
+    assert {"fer_low", "ml_errors", "avg_searches", "delta", "stop"} <= set(explained)
+
+
 def test_shortening_says_what_it_did(lcosd):
     note = lcosd("code bch-127-64 --shorten 7").err
     assert "1 bit, at position 7: [127, 64] is now [126, 63]; for the first 7 bits, give 0:6" in note

@@ -74,7 +74,7 @@ def call(machine):
             cupy.empty(0, np.int32),
             cupy.zeros(5, np.int32),
             cupy.empty(2, np.int32),
-            np.array([(2, 0, 1, 0, 10**9, 0)], launch.ORDERS_LAYOUT),
+            np.array([(2, 0, 1, 0, 10**9, 0)], launch.PARAMS_LAYOUT),
             np.array([tuple(settings)], launch.SETTINGS_LAYOUT),
         ]
         arguments += [

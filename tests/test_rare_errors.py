@@ -127,7 +127,7 @@ def test_a_quick_share_of_the_coverage_experiment(name, ebn0_db, settings):
 
 
 def test_words_that_may_be_unseen_are_named_as_the_cause(monkeypatch):
-    monkeypatch.setattr(importance, "EFFORTS", (1e-5,))
+    monkeypatch.setattr(importance, "SEARCH_SECONDS", (1e-5,))
     with pytest.warns(Notice, match="light words that the search did not find"):
         [point] = weighted("ccsds-128-64", 7.0, errors=100)
     assert not point.trusted and point.fer_high > 5.26e-16
@@ -135,7 +135,7 @@ def test_words_that_may_be_unseen_are_named_as_the_cause(monkeypatch):
 
 @pytest.mark.long
 def test_the_search_goes_on_while_the_spectrum_limits_the_interval(monkeypatch):
-    monkeypatch.setattr(importance, "EFFORTS", (1e-3, 0.4))
+    monkeypatch.setattr(importance, "SEARCH_SECONDS", (1e-3, 0.4))
     [point] = weighted("ccsds-128-64", 7.0)
     assert point.trusted and point.fer == pytest.approx(5.26e-16, rel=0.06)
 

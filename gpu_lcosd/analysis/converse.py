@@ -114,5 +114,5 @@ def _sum_of(n: int, terms: Reals, shares: Reals) -> tuple[Reals, Reals]:
 
 
 def _log_mean_exp(rate: float, middles: Reals, width: float) -> Reals:
-    """Of e^(rate x), over each cell."""
+    """The log of the mean of e^(rate x) over each cell."""
     return rate * (middles - width / 2) + math.log(special.exprel(rate * width))

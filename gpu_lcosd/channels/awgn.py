@@ -31,7 +31,7 @@ class Awgn(KernelChannel):
 
     @property
     def mean(self) -> float:
-        """Of an LLR, before any tilt."""
+        """The mean of an LLR, before any tilt."""
         return 2 / self.sigma**2
 
     @property

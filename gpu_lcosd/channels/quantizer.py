@@ -27,7 +27,7 @@ class Quantizer:
 
     @classmethod
     def checked(cls, given: Any) -> "Quantizer":
-        """From a pair, or from the text BITS:STEP. One that was made here passes through."""
+        """The quantiser that a pair or the text BITS:STEP names. A `Quantizer` is returned as it is."""
         if isinstance(given, Quantizer):
             return given
         parts = _numbers_in(given) if isinstance(given, str) else given

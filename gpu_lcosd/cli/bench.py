@@ -59,7 +59,9 @@ def bench(
 ) -> None:
     """Time the back ends side by side.
 
-    All decode the same frames of CODE, by default ebch-128-64.
+    All decode the same frames of CODE, by default ebch-128-64: each instruction set, each GPU, and the serial
+    and reference decoders, which stop after about a second and are left out with --effort. A second table
+    has the simulation rate and the time by stage. Opening and compiling are reported apart, as the warm-up.
     """
     from .. import diagnostics
 

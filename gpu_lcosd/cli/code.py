@@ -25,12 +25,16 @@ def code(
             "--out", "-o", "--export", metavar="FILE", help="Export H to .alist, .txt, .csv, .npy or .mat."
         ),
     ] = None,
-    out_generator: Annotated[Path | None, Option(metavar="FILE", help="Export G likewise.")] = None,
+    out_generator: Annotated[
+        Path | None, Option(metavar="FILE", help="Export G in the same formats.")
+    ] = None,
     shorten: Annotated[
         str | None,
         Option(metavar="LIST", help="Shorten at these positions, counted from 0: 0:6 for the first seven."),
     ] = None,
-    puncture: Annotated[str | None, Option(metavar="LIST", help="Then puncture these.")] = None,
+    puncture: Annotated[
+        str | None, Option(metavar="LIST", help="Then puncture these positions of the shortened code.")
+    ] = None,
     extend: Annotated[bool, Option("--extend", help="Then add an overall parity bit.")] = False,
     layout: shared.Format = Layout.TABLE,
     *,

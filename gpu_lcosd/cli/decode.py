@@ -55,7 +55,10 @@ def decode(
     ] = False,
     dtype: Annotated[
         str | None,
-        Option(metavar="TYPE", help="The file is raw float32, float64, int8, uint8, complex64 or the like."),
+        Option(
+            metavar="TYPE",
+            help="The file is raw float16, 32 or 64; int8, 16 or 32; uint8; or complex64 or 128.",
+        ),
     ] = None,
     frames_in_columns: Annotated[bool, Option("--frames-in-columns", help="Each column is a frame.")] = False,
     variable: Annotated[

@@ -27,14 +27,13 @@ Esn0s = Annotated[str | None, Option("--esn0", metavar="DB", help=f"Or Es/N0 {PO
 Ebn0 = Annotated[float | None, Option("--ebn0", metavar="DB", help="Eb/N0 in dB.")]
 Esn0 = Annotated[float | None, Option("--esn0", metavar="DB", help="Or Es/N0 in dB.")]
 
-Delta = Annotated[int | None, Option(metavar="N", help="Local constraints.  [default: min(8, n - k)]")]
-Deltas = Annotated[
-    str | None, Option("--delta", metavar="LIST", help="Local constraints.  [default: min(8, n - k)]")
-]
-MAX_LIST_HELP = "The most candidates to examine.  [default: 2^14]"
+DELTA_HELP = "The parity checks that every candidate meets, up to 16.  [default: min(8, n - k)]"
+Delta = Annotated[int | None, Option(metavar="N", help=DELTA_HELP)]
+Deltas = Annotated[str | None, Option("--delta", metavar="LIST", help=DELTA_HELP)]
+MAX_LIST_HELP = "The most candidates to examine, up to 2^20.  [default: 2^14]"
 MaxList = Annotated[str | None, Option(metavar="N", help=MAX_LIST_HELP)]
 MaxLists = Annotated[str | None, Option("--max-list", metavar="LIST", help=MAX_LIST_HELP)]
-STOP_HELP = "{} or a threshold.  [default: dai]"
+STOP_HELP = "The stopping rule: {} or a threshold.  [default: dai]"
 Stop = Annotated[str | None, Option(metavar="RULE", help=STOP_HELP.format(", ".join(rule_names())))]
 Stops = Annotated[
     str | None,
@@ -43,11 +42,11 @@ Stops = Annotated[
 ORDER_HELP = "Classic OSD of this order, in place of LC-OSD."
 Order = Annotated[int | None, Option(metavar="T", help=ORDER_HELP)]
 Orders = Annotated[str | None, Option("--order", metavar="LIST", help=ORDER_HELP)]
-EFFORT_HELP = "1 to 8, in place of --delta, --max-list, --stop and --retries."
+EFFORT_HELP = "How hard to try: 1 to 8, in place of --delta, --max-list, --stop and --retries."
 Effort = Annotated[int | None, Option(metavar="E", help=EFFORT_HELP)]
 Efforts = Annotated[str | None, Option("--effort", metavar="LIST", help=EFFORT_HELP)]
 Ml = Annotated[bool, Option("--ml", help="Measure ML decoding: choose each point's effort and sampler.")]
-RETRIES_HELP = "The most tries on other bases for a doubtful frame."
+RETRIES_HELP = "The most tries on other bases for a doubtful frame, up to 1024."
 Retries = Annotated[int, Option(metavar="N", help=RETRIES_HELP)]
 RetryCounts = Annotated[str | None, Option("--retries", metavar="LIST", help=f"{RETRIES_HELP}  [default: 0]")]
 Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu, serial or reference.")]
@@ -55,7 +54,10 @@ Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
 ListAlgorithm = Annotated[str | None, Option(metavar="NAME", help="For serial and reference: slva or tfpt.")]
 Seed = Annotated[int, Option(metavar="N", help="Chooses the noise.")]
-Format = Annotated[Layout, Option("--format", case_sensitive=False, help="For standard output.")]
+Format = Annotated[
+    Layout,
+    Option("--format", case_sensitive=False, help="A table shows the main columns, and the others all."),
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Overlay = Annotated[
     str | None,
@@ -102,7 +104,8 @@ Sampling = Annotated[
     Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
 ]
 Rho = Annotated[
-    float | None, Option(metavar="X", help="Sample with this single tilt, which can miss an error floor.")
+    float | None,
+    Option(metavar="X", help="Extend an older row that has this single tilt, which can miss an error floor."),
 ]
 Out = Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")]
 Devices = Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")]

@@ -57,7 +57,9 @@ def plot(
     title: Annotated[str | None, Option(metavar="TEXT", help="[default: what the curves share]")] = None,
     code: Annotated[
         list[str] | None,
-        Option(metavar="CODE", help="For the overlays: a code that the files do not name in full."),
+        Option(
+            metavar="CODE", help="For the overlays: a code that the files do not name. Repeat it for several."
+        ),
     ] = None,
 ) -> None:
     """Draw saved results, and other people's curves."""

@@ -46,16 +46,15 @@ def print_points(points: list["Point"], layout: Layout, axis: str) -> None:
             row["parameters"] = None  # the decoder's name and the effort say as much
     settings = _settings(rows)
     differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
-    print_comment(
-        ", ".join(f"{name} {rows[0][name]}" for name in [*settings, "seed"] if name not in differing)
-    )
+    common = [name for name in [*settings, "seed"] if name not in differing]
+    print_comment(", ".join(f"{name} {rows[0][name]}" for name in common))
     if any(point.stands_for_ml for point in points):
         print_comment("ML's FER lies between ml_fer_low and fer_high; ml_share of the errors are ML errors")
     results = {axis: "g"} | _results(rows) | counters | {"frames_per_second": ".0f", "stopped_by": ""}
     if len({row["sampling"] for row in rows}) > 1:
         results.pop("rho", None)
         results["sampling"] = ""
-    print_table(rows, differing | results, keys=len(differing) + 1)
+    print_table(rows, differing | results, keys=len(differing) + 1, other_terms=common)
 
 
 def _settings(rows: list[Row]) -> dict[str, str]:

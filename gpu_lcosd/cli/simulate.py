@@ -32,7 +32,7 @@ def simulate(
     frames: shared.Frames = None,
     seconds: shared.Seconds = None,
     min_fer: Annotated[
-        float | None, Option(metavar="FER", help="End a curve once it falls below this.")
+        float | None, Option(metavar="FER", help="End a curve after the first point below this.")
     ] = None,
     effort: shared.Efforts = None,
     delta: shared.Deltas = None,

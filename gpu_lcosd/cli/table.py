@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from .terms import explained
+
 Row = Mapping[str, Any]
 GAP = "  "
 # Text is wrapped rather than moved to another block, as long as it has this much room.
@@ -43,7 +45,7 @@ def _terminal_width() -> int | None:
 
 
 def count_text(count: float) -> str:
-    """Of codewords. An exact count keeps every digit while that is readable."""
+    """A count of codewords as text. An exact count keeps every digit while that is readable."""
     if count < (10**15 if isinstance(count, int) else 10**6):
         return f"{count:.0f}" if count >= 100 or count % 1 == 0 else f"{count:.1f}"
     return f"{Decimal(count):.4e}"
@@ -55,10 +57,13 @@ def print_comment(text: str) -> None:
         print(f"# {line}")
 
 
-def print_table(rows: Sequence[Row], formats: Mapping[str, str], keys: int = 1) -> None:
+def print_table(
+    rows: Sequence[Row], formats: Mapping[str, str], keys: int = 1, other_terms: Sequence[str] = ()
+) -> None:
     """The columns are the keys of `formats`. Those with the format "" are text, and go left.
 
     What does not fit a terminal goes in further blocks, each of which repeats the first `keys` columns.
+    A terminal also gets the meanings of the columns, and of the `other_terms` that stand near the table.
     """
     columns = [
         Column([name], [["-" if row[name] is None else format(row[name], spec)] for row in rows], not spec)
@@ -67,6 +72,9 @@ def print_table(rows: Sequence[Row], formats: Mapping[str, str], keys: int = 1) 
     width = _terminal_width()
     blocks = [columns] if width is None or _width(columns) <= width else _fitted(columns, keys, width)
     print("\n\n".join("\n".join(_lines(block)) for block in blocks))
+    # A script that reads the table gets no more lines than it expects.
+    for line in explained([*formats, *other_terms]) if width else []:
+        print_comment(line)
 
 
 def _width(columns: list[Column]) -> int:

@@ -62,7 +62,7 @@ def as_matrix(matrix: Any, what: str) -> Bits:
 
 
 def as_positions(given: Any, count: int, n: int, what: str) -> list[int]:
-    """So many different positions, in the order given."""
+    """The values as different positions in a word, in the order given."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"the {what} must be a list of numbers, got {given!r}")
     values = given.tolist() if hasattr(given, "tolist") else given

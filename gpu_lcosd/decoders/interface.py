@@ -67,7 +67,7 @@ class DecoderSpec(ABC):
         return {}
 
     def columns(self) -> dict[str, Any]:
-        """Those of its settings that have a column of their own in the results."""
+        """The decoder's settings that have a column of their own in the results."""
         return {}
 
     @property

@@ -27,7 +27,7 @@ def cpu_variants(threads: int | None = None) -> list[Variant]:
 
 
 def papers_variants(backend: str, threads: int | None = None, has_order: bool = False) -> list[Variant]:
-    """Of "serial" or "reference". Classic OSD has one list algorithm."""
+    """The variants of "serial" or "reference". Classic OSD has one list algorithm."""
     if has_order:
         return [Variant(f"{backend} fpt", BackendChoice(backend, threads).open)]
     return [

@@ -32,7 +32,7 @@ LIST_ALGORITHMS = {"slva": " SLVA", "tfpt": " tFPT", None: ""}
 
 
 def _decoder_traits(point: Point) -> dict[str, str]:
-    """One that does not apply is empty."""
+    """The parts of a label that describe the decoder. A trait that does not apply is empty."""
     traits = dict.fromkeys(
         ["decoder", "revision", "parameters", "order", "effort", "delta", "max_list", "stop", "retries"], ""
     )
@@ -135,7 +135,7 @@ def _listed(texts: Iterable[str]) -> str:
 
 
 def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
-    """Of the runs at one place: the plain ones together, or a weighted one if that is surer."""
+    """The mark for the runs at one place: the plain runs pooled, or a weighted run if that is surer."""
     db = getattr(runs[0], axis)
     # On an ML curve, a later run may have had the time for a higher effort.
     highest = max(run.effort or 0 for run in runs)

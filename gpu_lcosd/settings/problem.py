@@ -15,7 +15,7 @@ TRY_DELTA, TRY_LIST = 12, 4096
 
 
 def count_patterns(k: int, order: int) -> int:
-    """Of at most `order` flips among k bits."""
+    """The number of patterns with at most `order` flips among k bits."""
     return sum(math.comb(k, flips) for flips in range(order + 1))
 
 

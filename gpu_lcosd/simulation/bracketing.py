@@ -19,7 +19,7 @@ LEAST_MARGIN, SLACK = 0.15, 0.8
 
 
 def _half_width(point: Point) -> float:
-    """Of its interval, in nats."""
+    """Half the width of the point's interval, in nats."""
     return math.log(point.fer_high / point.fer)
 
 

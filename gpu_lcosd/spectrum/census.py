@@ -28,7 +28,7 @@ def open_census(
     room: int = ROOM,
     lightest_room: int = ROOM,
 ) -> _native.CensusTaker:
-    """Of the span of the rows; or, with `flips`, of windows on the code that they check."""
+    """A census of the span of the rows; or, with `flips`, of windows on the code that they check."""
     return _native.CensusTaker(
         chosen_instruction_set(),
         np.ascontiguousarray(matrix),

@@ -23,7 +23,7 @@ class Hits:
 
     @property
     def variance(self) -> float:
-        """Of the total, from the spread between windows."""
+        """The variance of the total, from the spread between windows."""
         from scipy import special
 
         windows = self.windows
@@ -39,7 +39,7 @@ class Hits:
 
 
 def most_unseen(miss_chance: float) -> float:
-    """Of a weight at which no word was found: so many words would all be missed with a chance of 2.5%."""
+    """The number of words of one weight that would all be missed with a chance of 2.5%."""
     return math.log(TAIL) / min(math.log(miss_chance), -1e-16) if miss_chance > TAIL else 0.0
 
 
@@ -62,7 +62,7 @@ def from_distinct(weight: int, hits: Hits, miss_chance: float, found: int) -> We
     from scipy import special
 
     def quantile(successes: int, level: float) -> int:
-        """Of the number missed, which is negative binomial if words are missed one by one."""
+        """A quantile of the number missed, which is negative binomial if words are missed one by one."""
         missed = 0
         while special.betainc(successes, missed + 1, 1 - miss_chance) < level:
             missed += 1 + missed // 256

@@ -87,7 +87,7 @@ def _restricted(code: Code, positions: NDArray[np.intp]) -> Code:
 
 
 def direct_sum(first: Spectrum, second: Spectrum, lightest_room: int) -> Spectrum:
-    """Of two codes of one length, whose words have no ones in common."""
+    """The spectrum of the sum of two codes of one length, whose words have no ones in common."""
     n, exact = first.n, first.exact and second.exact
     # Past the last row of an estimate, nothing is known.
     heaviest = min((each[-1].weight for each in (first, second) if not each.exact), default=n)

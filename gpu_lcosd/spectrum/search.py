@@ -24,7 +24,7 @@ ROUND_SECONDS, ROUND_WORDS = 0.1, 1 << 24
 
 
 def most_rows(code: Code, seconds: float) -> int:
-    """Of a matrix whose span a formula puts within this time of one core."""
+    """The most rows whose span one core can enumerate in this time, by a formula."""
     word_seconds = 1.5e-9 * (1 + code.n / 128)
     return max(min(int(np.log2(seconds / word_seconds)), 60), 16)
 

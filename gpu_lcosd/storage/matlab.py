@@ -108,7 +108,7 @@ def _as_its_class(values: NDArray[Any], flags: int) -> NDArray[Any]:
 
 
 def _fields(element: Element, order: str) -> Iterator[tuple[str, Element]]:
-    """Of one struct."""
+    """The fields of one struct."""
     parts = list(_parts(element, order, _MOST_STRUCT_BYTES, whole=True))[3:]
     sizes = _numbers(parts[0] if len(parts) > 1 else None, order)
     if sizes.dtype.kind not in "iu" or len(sizes) != 1 or len(parts[1][1]) != int(sizes[0]) * len(parts[2:]):

@@ -17,7 +17,7 @@ LAUNCH_CYCLES, PATIENCE_CYCLES = 200_000_000, 1_000_000_000
 SETTINGS_LAYOUT = np.dtype(
     [(name, "f4" if kind is float else "i4") for name, kind in get_type_hints(Settings).items()]
 )
-ORDERS_LAYOUT = np.dtype(
+PARAMS_LAYOUT = np.dtype(
     [(name, "i4") for name in ("frames", "tier", "tiers", "capacity", "cycles", "patience")]
 )
 NULL = np.uintp(0)
@@ -93,7 +93,7 @@ class Launches:
             max(tier.scratch_bytes * blocks * warps for _, tier, blocks, warps in plans) // 4, np.int32
         )
         for index, tier, blocks, warps in plans:
-            orders = (
+            params = (
                 self._frames,
                 index,
                 len(launcher.tiers),
@@ -106,7 +106,7 @@ class Launches:
                 self._scratch,
                 self._progress,
                 self._queues,
-                np.array([orders], ORDERS_LAYOUT),
+                np.array([params], PARAMS_LAYOUT),
                 *self._arguments,
             )
             tier.function((blocks,), (32 * warps,), arguments, shared_mem=tier.shared_bytes * warps)

@@ -20,7 +20,7 @@ class Launch(NamedTuple):
     order: int
 
     def tier(self, capacity: int = 0, most_warps: int = 0) -> "Tier":
-        """One that has yet to be given its function."""
+        """A tier that has yet to be given its kernel."""
         plan = _native.cuda_plan(*self.sizes, self.is_long, self.is_soft, capacity, self.order)
         return Tier(None, capacity, most_warps, *plan)
 

@@ -17,7 +17,7 @@ class Request:
     stored_encoder: bool = False  # whether a G beside H is to encode the messages
 
     def check_size(self, height: int, width: int) -> None:
-        """Of the matrix as written, before anything that large is made. It may not have n columns."""
+        """Checks the size of the matrix as written, which may be transposed, before it is allocated."""
         rows, columns = (width, height) if self.transposed else (height, width)
         if min(rows, columns) < 0 or columns == 0:
             raise InputError(f"the size must be positive, got {height} x {width}")

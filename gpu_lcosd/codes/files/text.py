@@ -113,7 +113,7 @@ def _as_index_lists(rows: list[Row]) -> list[list[int]] | None:
 
 
 def _starts_as_coordinates(rows: list[Row]) -> bool:
-    """Those that start with larger numbers are first tried as an alist."""
+    """Rows that start with larger numbers are first tried as an alist."""
     return (
         len(rows) > 3
         and _are_coordinates(rows)

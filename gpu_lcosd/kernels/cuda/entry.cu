@@ -15,7 +15,7 @@ extern __shared__ int shared_memory[];
 namespace LCOSD_TARGET {
 
 // Tier 0 takes every frame of the batch, and each later one those that the one before has queued for it.
-struct Orders {
+struct LaunchParams {
   int frames;
   int tier, tiers;
   int capacity;  // as make_plan takes it
@@ -35,14 +35,14 @@ struct Launch {
   int* scratch;
   int* progress;
   int* queues;  // [tier - 1][frames]
-  Orders orders;
+  LaunchParams params;
 };
 
 template <bool IsLong, bool IsSoft, class Work>
 LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
-  const Orders& orders = launch.orders;
+  const LaunchParams& params = launch.params;
   const Plan plan =
-      make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, LCOSD_ORDER}, IsLong, IsSoft, orders.capacity);
+      make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, max_list, LCOSD_ORDER}, IsLong, IsSoft, params.capacity);
   const int warp = int(threadIdx.x / 32);
   int* const shared = LCOSD_SHARED_MEMORY + warp * plan.shared_words;
   int* global =
@@ -57,21 +57,21 @@ LCOSD_INLINE void run_frames(const Launch& launch, int max_list, Work work) {
                                 at(plan.pool));
   ws.transposed = at(plan.transposed);
   const SoftSpace soft = make_soft_space(plan.shape, at(plan.saved), at(plan.posterior));
-  const auto queue = [&](int tier) { return launch.queues + (long long)(tier - 1) * orders.frames; };
+  const auto queue = [&](int tier) { return launch.queues + (long long)(tier - 1) * params.frames; };
 
-  const int tier = IsLong ? orders.tier : 0,
-            waiting = tier > 0 ? get(launch.progress + queued_for(tier)) : orders.frames;
-  const long long deadline = clock64() + orders.cycles;
+  const int tier = IsLong ? params.tier : 0,
+            waiting = tier > 0 ? get(launch.progress + queued_for(tier)) : params.frames;
+  const long long deadline = clock64() + params.cycles;
   do {
     const int ticket = take_ticket(launch.progress + drawn_by(tier));
     if (ticket >= waiting) return;
     const int frame = tier > 0 ? get(queue(tier) + ticket) : ticket;
-    if (IsLong && orders.patience > 0) ws.give_up_at = clock64() + orders.patience;
+    if (IsLong && params.patience > 0) ws.give_up_at = clock64() + params.patience;
     const Status status = work(ws, soft, frame);
     if (status == kHasNan && lane_index() == 0)
-      atomicMax(launch.progress + kNanFromEnd, orders.frames - frame);
+      atomicMax(launch.progress + kNanFromEnd, params.frames - frame);
     if (status == kUnfinished) {
-      const int next = interrupted(ws) ? orders.tiers : tier + 1;
+      const int next = interrupted(ws) ? params.tiers : tier + 1;
       put(queue(next) + take_ticket(launch.progress + queued_for(next)), frame);
     }
   } while (!any(clock64() > deadline));
@@ -126,9 +126,9 @@ __device__ constexpr int least_blocks(bool is_long, Build build) { return is_lon
 
 }  // namespace LCOSD_TARGET
 
-#define LCOSD_KERNEL(name, blocks, ...)                                                            \
-  extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, blocks)          \
-      name(const int* code, int* scratch, int* progress, int* queues, LCOSD_TARGET::Orders orders, \
+#define LCOSD_KERNEL(name, blocks, ...)                                                                  \
+  extern "C" __global__ void __launch_bounds__(32 * LCOSD_TARGET::kWarpsPerBlock, blocks)                \
+      name(const int* code, int* scratch, int* progress, int* queues, LCOSD_TARGET::LaunchParams params, \
            lcosd::Settings settings, __VA_ARGS__)
 
 #define LCOSD_DOUBTS int *records, int *slots, int *count, int are_tried
@@ -145,7 +145,7 @@ __device__ constexpr int least_blocks(bool is_long, Build build) { return is_lon
         llr,                                                                                          \
         {codewords, messages, soft_weights, searches, proven_ml, error_probability, bit_llrs}};       \
     LCOSD_TARGET::run_frames<is_long, lcosd::build == lcosd::kSoft>(                                  \
-        {code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);                             \
+        {code, scratch, progress, queues, params}, LCOSD_MAX_LIST, work);                             \
   }
 
 #define LCOSD_SIMULATE(name, is_long, build)                                                         \
@@ -154,7 +154,7 @@ __device__ constexpr int least_blocks(bool is_long, Build build) { return is_lon
     const LCOSD_TARGET::Simulate<lcosd::build> work = {                                              \
         settings, {records, slots, count, 0, are_tried != 0}, channel, first, group_bits, counters}; \
     LCOSD_TARGET::run_frames<is_long, lcosd::build == lcosd::kSoft>(                                 \
-        {code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);                            \
+        {code, scratch, progress, queues, params}, LCOSD_MAX_LIST, work);                            \
   }
 
 // A program waits only for the kernels of its own job to compile.
@@ -187,7 +187,7 @@ LCOSD_SIMULATE(simulate_soft_long, true, kSoft)
 // launch.
 LCOSD_KERNEL(tries_long, 3, LCOSD_ROUND) {
   const LCOSD_TARGET::Try work = {settings, {records, slots, reports, next_slots, next_count, done, tries}};
-  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, orders}, LCOSD_MAX_LIST, work);
+  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, params}, LCOSD_MAX_LIST, work);
 }
 
 extern "C" __global__ void tries_merge(lcosd::Settings settings, int frames, LCOSD_ROUND) {
@@ -200,7 +200,7 @@ extern "C" __global__ void tries_merge(lcosd::Settings settings, int frames, LCO
 #ifdef LCOSD_WITH_CANDIDATES
 // The size of the lists comes as min_list, so that one compilation serves all sizes.
 LCOSD_KERNEL(candidates_long, 3, const float* llr, unsigned char* codewords, double* partial_weights) {
-  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, orders}, settings.min_list,
+  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, params}, settings.min_list,
                                         LCOSD_TARGET::List{llr, {codewords, partial_weights}});
 }
 #endif

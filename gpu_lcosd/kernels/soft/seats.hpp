@@ -53,7 +53,7 @@ LCOSD_INLINE Ints flips_of(const int* word, Ints llr, int start) {
   return only(mask_at(word, start), Ints(kSignBit)) ^ only(is_negative(llr), Ints(kSignBit));
 }
 
-// An empty seat gets a bit that is sure.
+// A seat that only pads the layout gets a bit of such high reliability that it adds no mass.
 LCOSD_STAGE void take_seats(const Workspace& ws, const SoftSpace& soft, const Weights& weights) {
   const Nats nats(weights.scale);
   for (int start = 0, n = ws.shape.n; start < n; start += kLanes) {

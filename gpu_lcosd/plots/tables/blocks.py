@@ -61,7 +61,7 @@ def blocks_in(text: str) -> list[Block]:
 
 
 def _without_outer_bars(block: Block) -> Block:
-    """Those of Markdown would count as columns."""
+    """Markdown's outer bars would count as two more columns."""
     header = block.header.text.strip()
     texts = [header or "|", *(row.line.text.strip() for row in block.rows)]
     if block.separator != "|" or not all(text[0] == text[-1] == "|" for text in texts):

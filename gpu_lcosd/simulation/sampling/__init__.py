@@ -19,7 +19,7 @@ SAMPLERS: dict[str, Callable[[], Sampling]] = {
 
 
 def sampling_named(sampling: str | Sampling, rho: float | None) -> Sampling:
-    """One that was made here before passes through. Several runs can then share its spectrum."""
+    """A `Sampling` is returned as it is, so that several runs can share its spectrum."""
     if isinstance(sampling, Sampler | Auto):
         return sampling
     sampling = check_choice("sampling", sampling, tuple(SAMPLERS))

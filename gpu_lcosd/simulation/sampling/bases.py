@@ -47,7 +47,7 @@ class Bases:
 
     @property
     def size(self) -> int:
-        """Of a right part."""
+        """The number of bits in a right part."""
         return len(self.generator) + self.delta
 
     def picks(self, reliabilities: Reals) -> Picks:

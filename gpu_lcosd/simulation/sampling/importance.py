@@ -31,24 +31,24 @@ from .scouts import climb
 
 # The spectrum is searched for the first of these, in seconds of a nominal core, and for the later ones
 # while its errors would add more than a set share to the point's interval.
-EFFORTS = (0.4, 2.0, 8.0)
+SEARCH_SECONDS = (0.4, 2.0, 8.0)
 TOLERATED_SHARE = 0.025
 # Of Gallager's tilts of all n bits. The first is the channel itself.
 WHOLE_RHOS = (0, 0.25, 0.5, 0.7, 1)
 
 
 class Spectra:
-    """One code's spectrum after each effort. Each is a function of the code, the seed and the effort."""
+    """One code's spectrum after each stage. Each is a function of the code, the seed and the stage."""
 
     def __init__(self, code: Code, seed: int, threads: int | None) -> None:
         self._survey = Survey(code, seed, threads, enumeration_seconds=2.0)
         self._found: list[Spectrum] = []
 
-    def after(self, effort: int) -> Spectrum:
-        while len(self._found) <= effort:
-            self._survey.search_for(EFFORTS[len(self._found)])
+    def after(self, stage: int) -> Spectrum:
+        while len(self._found) <= stage:
+            self._survey.search_for(SEARCH_SECONDS[len(self._found)])
             self._found.append(self._survey.spectrum())
-        return self._found[effort]
+        return self._found[stage]
 
 
 class WholeTilts(Tilts):
@@ -113,16 +113,16 @@ class Importance(AwgnSampler):
             return Mixture(experiment, reach, key("mixture"), bases, families, rivals, shares)
 
         mixture = evenly(spectra.after(0))
-        findings, effort = run_pilot(mixture, scouts, workers), 0
+        findings, stage = run_pilot(mixture, scouts, workers), 0
         if findings.fer < LEAST_FER:
             return _too_rare(experiment)
-        while effort + 1 < len(EFFORTS):
-            count_error = findings.count_error * math.sqrt(EFFORTS[0] / EFFORTS[effort])
+        while stage + 1 < len(SEARCH_SECONDS):
+            count_error = findings.count_error * math.sqrt(SEARCH_SECONDS[0] / SEARCH_SECONDS[stage])
             if max(count_error, mixture.rivals.unseen_fer) <= TOLERATED_SHARE * findings.fer:
                 break
-            effort += 1
-            mixture = evenly(spectra.after(effort))
-        if effort:
+            stage += 1
+            mixture = evenly(spectra.after(stage))
+        if stage:
             findings = run_pilot(mixture, scouts, workers)
         return replace(
             mixture,

@@ -65,7 +65,7 @@ class Rivals:
         return len(self.members)
 
     def _log_chance(self, weight: NDArray[np.intp], margin: float | Reals) -> Reals:
-        """That the lead of a word of this weight is below the margin."""
+        """The log of the chance that the lead of a word of this weight is below the margin."""
         return special.log_ndtr((margin - weight * self._mean) / (np.sqrt(weight) * self._deviation))
 
     def _log_unions(self, margin: float) -> Reals:

@@ -64,7 +64,7 @@ class Sampler(ABC):
 
 
 class AwgnSampler(Sampler):
-    """One that weighs the frame errors of the AWGN channel."""
+    """A sampler that weighs the frame errors of the AWGN channel."""
 
     name = "importance"
     weighted = True
