@@ -234,6 +234,7 @@ def test_counts_give_an_interval_however_they_are_written(drawn, tmp_path, headi
         ("EbN0 BER FER\n", "ebn0,ber,fer"),
         ("EbN0 FER_a FER_b\n", "EbN0,FER_b"),
         ("EbN0 bit rate FER\n", "1,3"),
+        ("EbN0 FER Pe_max\n", "1,3"),
     ],
 )
 def test_columns_settles_what_the_headings_do_not(drawn, header, columns):

@@ -55,9 +55,8 @@ def blocks_in(text: str) -> list[Block]:
         if re.search(r"[^\W_]", line) and not aff3ct.is_progress(line)
     ]
     headers = {line: separator for line in lines if (separator := _separator_of_header(line.text))}
-    return list(
-        map(_without_outer_bars, list(_blocks(lines, headers)) or _blocks_with_unknown_headings(lines))
-    )
+    blocks = list(_blocks(lines, headers)) or _blocks_with_unknown_headings(lines)
+    return [_without_outer_bars(block) for block in blocks]
 
 
 def _without_outer_bars(block: Block) -> Block:

@@ -44,7 +44,7 @@ def with_users_headings(written: list[str], items: list[str], axis: str, metric:
     for index, (place, heading) in enumerate(pairs):
         # A chosen column that says what it holds is believed, so that a BER is never drawn as an FER.
         is_known = place in own.all_axes | own.all_rates
-        meaning = written[place] if is_known else f"{metric} {written[place]}" if index else axis
+        meaning = written[place] if is_known else metric if index else axis
         given[place] = heading or meaning
     return Headings(written, given)
 
