@@ -7,7 +7,7 @@ CPP := $(shell find gpu_lcosd tests -name '*.hpp' -o -name '*.cpp' -o -name '*.c
 # Installs one extra's packages without building the project again.
 EXTRA = $(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; print(*extras['$(1)'], sep='\n')" > $(VENV)/$(1).txt && $(INSTALL) -r $(VENV)/$(1).txt
 
-.PHONY: demo test test-long lint format experiments check-package
+.PHONY: demo test test-long lint format docs experiments check-package
 
 demo: $(VENV)/.built
 	$(BIN)/lcosd simulate ebch-128-64 --ebn0 0:0.5:2 --ml
@@ -28,6 +28,9 @@ format: $(VENV)/.lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CPP)
+
+docs: $(VENV)/.built $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --write-all --fresh-env docs build/site
 
 experiments: $(VENV)/.built
 	$(BIN)/python -m experiments $(ARGS)

@@ -50,7 +50,9 @@ class DecodeResult:
 
 @dataclass(frozen=True, eq=False)
 class SoftResult(DecodeResult):
-    """A `DecodeResult` that also says how sure each decision is. docs/soft-output.md gives the limits.
+    """A `DecodeResult` that also says how sure each decision is.
+
+    docs/methods/soft-output.md gives the limits.
 
     Attributes:
         error_probability: Shape (...). The chance that the codeword is not the one that was sent.
@@ -86,7 +88,7 @@ class Decoder:
             reliable independent bits. Leave out `delta`, `max_list`, `stop` and `retries`.
         effort: From 1 to 8, in place of `delta`, `max_list`, `stop` and `retries`. 1 is about as good as
             their defaults. Each step spends more on the frames that are in doubt, and never returns a heavier
-            codeword than the step below. It needs true LLRs. docs/ml.md gives the worst cases.
+            codeword than the step below. It needs true LLRs. docs/guides/ml.md has the worst cases.
 
     Raises:
         InputError: The code cannot be loaded, or a setting is out of range or contradicts another.

@@ -1,6 +1,6 @@
 """Compiles the kernels through CuPy's own path with no device, and reads the compiler's log.
 
-`python -m tests.nvrtc` prints the resource table of docs/gpu.md.
+`python -m tests.nvrtc` prints the registers, the spills and the warps for each architecture.
 """
 
 import io

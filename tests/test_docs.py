@@ -1,88 +1,112 @@
-"""The manual's examples run, and its tables match the product."""
+"""The manual's examples run, and what it shows matches the product. `make docs` checks its links."""
 
 import inspect
+import os
 import re
+import runpy
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
-import typer
 
 import gpu_lcosd
-from gpu_lcosd import analysis, diagnostics
-from gpu_lcosd.cli import app
+from gpu_lcosd import Point, analysis, diagnostics
 from gpu_lcosd.results.point import COLUMNS
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
-SLOW_PAGES = (
-    "comparing.md",
-    "tutorial.md",
-    "simulation.md",
-    "other-decoders.md",
-    "rare-errors.md",
-    "your-decoder.md",
-)
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+QUICK_PAGES = ("docs/reference/channels.md", "docs/reference/codes.md", "docs/guides/plots.md")
 
 
-def text(page):
-    return PAGES[page].read_text(encoding="utf-8")
+def blocks(page, languages):
+    return re.findall(rf"^```({languages})\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE)
 
 
-def examples(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
+def run_in_bash(script):
+    """Ends whatever the script has left in the background, such as a cluster on loopback."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        cluster = {"HEAD": "127.0.0.1", "PORT": str(free.getsockname()[1])}
+    environment = os.environ | cluster | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    with open("log", "w") as log:
+        command = ["bash", "-e", "-o", "pipefail", "-c", script]
+        shell = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+    try:
+        assert shell.wait(1200) == 0, Path("log").read_text()
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(shell.pid, signal.SIGKILL)
 
 
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.long] * (page in SLOW_PAGES))
-        for page in sorted(filter(examples, PAGES))
+        pytest.param(page, marks=[pytest.mark.long] * (page not in QUICK_PAGES))
+        for page in PAGES
+        if blocks(page, "sh|python")
     ],
 )
-def test_the_examples_run(page, lcosd, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
-    for language, block in examples(page):
-        if file := re.match(r"# (\w+\.py)\n", block):
-            (tmp_path / file[1]).write_text(block)
-        elif language == "python":
+    for language, block in blocks(page, "sh|python"):
+        if language == "python":
             exec(block, {})
         else:
-            assert all(lcosd(line.removeprefix("lcosd ")).out for line in block.splitlines())
+            run_in_bash(block)
 
 
-def test_the_readmes_output_is_real(lcosd):
-    shown = re.search(r"^```text\n(.*?)^```", text("README.md"), re.DOTALL | re.MULTILINE)[1]
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore::gpu_lcosd.Notice")
+@pytest.mark.parametrize("script", ["sionna_scl.py", "sionna_link.py"])
+def test_sionnas_examples_run(script, tmp_path, monkeypatch):
+    pytest.importorskip("sionna")
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "docs" / "examples" / script))
+
+
+def test_no_example_escapes_the_tests():
+    """Only the README's commands that install and test do, and CI runs those."""
+    for page in PAGES:
+        for language, block in blocks(page, r"\w+"):
+            assert language in ("sh", "python", "text", "diff") or (
+                page == "README.md"
+                and all(line.startswith(("make ", "source ")) for line in block.splitlines())
+            )
+
+
+def test_the_readmes_output_is_real_and_the_glossary_has_its_terms(lcosd):
+    [(_, shown)] = blocks("README.md", "text")
     [command] = re.findall(r"/lcosd (simulate .*)", (ROOT / "Makefile").read_text())
+    assert command in PAGES["README.md"]
+    table = lcosd(command).out
     # All but the speed.
-    ours, theirs = (
-        [line.split()[:9] for line in table.splitlines()] for table in (lcosd(command).out, shown)
-    )
+    ours, theirs = ([line.split()[:9] for line in each.splitlines()] for each in (table, shown))
     assert ours == theirs
+    for lines in table.splitlines(), lcosd("simulate golay-24-12 --ebn0 1").out.splitlines():
+        terms = re.findall(r"[#,] (\w+) ", lines[0]) + next(line for line in lines if line[0] != "#").split()
+        assert len(terms) > 12
+        assert [term for term in terms if f"`{term}`" not in PAGES["docs/glossary.md"]] == []
 
 
-def test_every_flag_name_and_column_is_documented():
-    for command in typer.main.get_command(app).commands.values():
-        flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
-        assert [flag for flag in flags if not re.search(rf"`{flag}\b", text("commands.md"))] == []
-    for page, names in (
-        ("api.md", gpu_lcosd.__all__),
-        ("analysis.md", analysis.__all__),
-        ("results.md", COLUMNS),
-    ):
-        assert [name for name in names if not re.search(rf"`{name}\b", text(page))] == []
+def test_the_manual_is_short():
+    assert sum(len(text.split()) for text in PAGES.values()) < 20_000
 
 
-@pytest.mark.parametrize("page", sorted(PAGES))
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text(page)):
-        if target.startswith("https://"):
-            continue
-        path = PAGES[page].parent / target
-        assert path.exists(), target
-        assert not anchor or f"# {anchor}\n".replace("-", " ") in path.read_text(
-            encoding="utf-8"
-        ).lower().replace("-", " ")
+def test_every_column_is_described():
+    assert set(re.findall(r"^    (\w+): ", inspect.getdoc(Point), re.MULTILINE)) == set(COLUMNS)
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "gpu_lcosd").rglob("*.py"))
+    assert set(re.findall(r"docs/[\w/-]+\.md", sources)) < set(PAGES)
 
 
 PUBLIC = {

@@ -26,7 +26,7 @@ def load_code(
     lift: int | None = None,
     frozen: FrozenLike | None = None,
 ) -> Code:
-    """A code by its name, or from a matrix file. docs/codes.md lists the families and the formats.
+    """A code by its name, or from a matrix file. docs/reference/codes.md has the families and formats.
 
     Args:
         source: A name, FAMILY-N-K, or a path. "+crcPOLY" after either is as `Code.with_crc`.

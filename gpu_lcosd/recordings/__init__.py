@@ -63,7 +63,9 @@ def decode_file(
     output_format: str | None = None,
     progress: Callable[[DecodeSummary], None] | None = None,
 ) -> DecodeSummary:
-    """Decode a file of frames, of any size, into a file of decisions. docs/recordings.md has the formats.
+    """Decode a file of frames, of any size, into a file of decisions.
+
+    docs/reference/recordings.md has the formats.
 
     Args:
         decoder: The decoder to use.

@@ -26,25 +26,70 @@ _read_hash = cells.matching("[cg][0-9a-f]{15}")
 class Point:
     """The error rates of one code and one decoder, at one Eb/N0.
 
-    Each field is a column of the results file, and docs/results.md describes them all. None marks
-    one that does not apply. A point that could not be set up within `seconds` has no frames, and its
-    rates are NaN.
+    Each field is a column of the results file, and None marks one that does not apply. With importance
+    sampling the rates are weighted, and the only counts are `frames` and `frame_errors`, of what was drawn. A
+    point that could not be set up within `seconds` has no frames, and its rates are NaN.
 
     Attributes:
+        code: The code's name. In a file, one that a spreadsheet would misread starts with an apostrophe.
+        n: The code's length.
+        k: Its number of message bits.
+        fingerprint: A hash of its codewords.
+        encoder: A hash of its generator, on which the BER depends.
+        channel: The channel's name.
+        ebn0_db: Eb/N0, to six decimals.
+        esn0_db: The same point as Es/N0.
+        crossover: The same point as the crossover probability, on the BSC.
+        quantize: The quantiser, as BITS:STEP.
+        decoder: "lc-osd", "osd", "ml", or the name that the decoder was given.
+        parameters: The decoder's own parameters, by name; in a file, a JSON object.
+        revision: 1, or higher where your decoder or channel has changed under its name.
+        effort: The decoder's effort. With `ml`, it is the one that this point chose.
+        delta: The number of local checks.
+        max_list: The most candidates for a frame.
+        stop: The stopping rule.
+        retries: The most tries for a frame; 0 with an effort.
+        order: The order of classic OSD.
+        implementation: "kernels" on any CPU or GPU; "serial" or "reference"; or "python" for other decoders.
+        list_algorithm: "slva" or "tfpt", for LC-OSD on the serial and reference back ends.
+        arithmetic: "integer" for the kernels, and "float64" for those two back ends.
+        erase_above: The error probability above which a frame is erased.
+        sampling: "plain" or "importance".
+        rho: 0, or the single tilt that importance sampling used.
+        seed: What chose the noise.
+        noise_version: 2 for importance sampling with no `rho`, and otherwise 1.
+        ranks: Whether ranks were measured.
         frames: How many frames were decoded.
         frame_errors: How many of them failed.
+        effective_errors: The number of plain errors that would give this precision.
         fer: The frame error rate.
-        fer_low: The lower end of its 95% interval.
+        fer_low: The lower end of its 95% interval, which for plain sampling is Clopper and Pearson's.
         fer_high: The upper end.
         trusted: False if the interval cannot be relied on.
-        ber: The error rate of the message bits.
-        ml_fer: The rate of the errors that maximum-likelihood decoding would make too.
+        bit_errors: The number of wrong message bits.
+        ber: Their rate.
+        ml_errors: The frames whose output is likelier than the sent word, with any lost ties.
+        ml_fer: Their rate, which is a lower bound on the FER of maximum-likelihood decoding.
         ml_fer_low: The lower end of its 95% interval. ML's FER lies between this and `fer_high`.
-        stopped_by: The limit that ended the point.
-        decoder: "lc-osd", "osd", "ml", or the name that the decoder was given.
-        effort: The decoder's effort. With `ml`, it is the one that this point chose.
-        parameters: The decoder's own parameters, by name.
-        counters: Its own counters, by name, each summed over the frames.
+        searches: The candidates that were examined.
+        avg_searches: Their mean for a frame.
+        list_misses: With ranks, the frames whose first `max_list` candidates miss the sent word.
+        list_fer: Their rate.
+        rank_sum: With ranks, the candidates before the sent word, summed over the other frames.
+        mean_rank: Their mean.
+        erasures: The frames that were erased, right or wrong.
+        erasure_rate: Their rate.
+        undetected_errors: The frame errors that were not erased.
+        undetected_rate: Their share of all frames.
+        counters: All other counters, by name. One that some of the frames lack is left out.
+        checksums: For your own decoder or channel, running sums of hashes of its words, as FRAME:SUM.
+        weight_sums: What importance sampling needs to go on exactly: the fields of `WeightSums` in
+            `gpu_lcosd.results.tally`, as hexadecimal floats. Older rows have the first six or twelve.
+        stopped_by: "errors", "frames", "seconds", "min_fer", "interrupted", or "running" if it has not ended.
+        seconds: The time of all the runs that added to it, with the setting up of their sampler.
+        frames_per_second: The frames over that time.
+        backend: The back ends that made the counts, such as "cpu+cuda".
+        format_version: The version of the results file.
 
     Example:
         >>> from gpu_lcosd import simulate

@@ -1,4 +1,7 @@
-"""The one table of efforts. docs/ml.md explains it."""
+"""The one table of efforts. docs/methods/efforts.md explains it.
+
+With k above 96 a long list seldom pays, so kernels/search/effort_rule.hpp raises the threshold past the span.
+"""
 
 from typing import TYPE_CHECKING, NamedTuple
 

@@ -77,7 +77,7 @@ def simulate(
         decoder: In place of LC-OSD, a function from `float32` LLRs of shape (m, n) to bits: (m, n) for words,
             or (m, k) for messages. Or a `Decoder`; "FILE.py:NAME", where `NAME(code)` returns either; or
             "lc-osd", which takes the settings below. Or several, in a list or by name in a dictionary.
-            docs/your-decoder.md has more.
+            docs/guides/your-decoder.md has more.
         errors: End a point at this many frame errors; with importance sampling, effective ones.
         frames: End a point at this many frames.
         seconds: End a point after this long, the setting up of its sampler included. A point that cannot be

@@ -66,7 +66,7 @@ def weight_spectrum(
     """A code's least Hamming weight, and the number of its codewords at each low weight.
 
     The counts are exact if the code or its dual can be enumerated in the time. Otherwise they are
-    unbiased estimates, from random windows. docs/spectrum.md has the method.
+    unbiased estimates, from random windows. docs/methods/spectrum.md has the method.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.

@@ -1,4 +1,17 @@
-"""The kernels on an NVIDIA GPU, through CuPy."""
+"""The kernels on an NVIDIA GPU, through CuPy. A call takes these steps.
+
+1. At first use, `check` compares a few frames with the CPU's.
+2. `unchecked` makes the call one of the `jobs`: frames on the host or on the device, or a simulation.
+3. `gpu` takes a budget from `memory`, and `tiers` divides it among the warps of each launch. The pool holds
+   at most 2 GB of scratch memory for each batch in flight, unless a single warp needs more. The results for a
+   device array come from CuPy's own pool, and so does all memory if the user has set another allocator.
+4. `pipeline` keeps a batch of at most 64 MB on each stream. `launch` takes it through the tiers, and
+   `staging` copies on other threads. A warp draws no new frame after about 0.1 s, so Ctrl-C is soon obeyed.
+5. With tries, `rounds` runs the batch's rounds. Each ends with some warps idle, so these batches are up to
+   six times as large.
+
+A thread that had not yet used CUDA stays on the chosen GPU afterwards, and any other gets its own back.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

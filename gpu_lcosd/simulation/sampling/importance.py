@@ -1,4 +1,20 @@
-"""Importance sampling that knows the code: docs/rare-errors.md has the method."""
+"""Importance sampling that knows the code. docs/methods/rare-errors.md has the idea, and these are its steps.
+
+- Spectrum: a number of windows that the code fixes. If its error or its unseen words exceed 2.5% of the
+  point's FER, 5 and then 20 times as many are searched.
+- Mixture: contests, and tilts of the right part, of the wider parts that tries use, and of all n bits. A
+  frame that is far harder than its level is mostly dropped without decoding, and counts as no error.
+- Pilot: 4,500 or more uncounted frames, or 1,500 with many tries, set the shares for the least variance for
+  the work. A quarter of the work goes to parts like the favoured ones, and a tenth to all alike. A list of up
+  to 256 also misses by bad luck in the local checks, so the pilot adds the misses that the model expects.
+- Coverage: the scouts make 30% of the pilot's frames. An error is unreached if even its best part would give
+  it 2,000 times the FER as its importance weight. The rate of such errors is added to the upper end.
+- Variance: the largest of what the run's frames show, four times the part of its largest importance weight,
+  what the pilot expects, and a floor of 20 frames for each effective error, which is lower for costly frames.
+- Upper end: it allows for one more error with the largest importance weight. It adds the largest term of the
+  union bound among light words that would all be missed with a chance of 2.5%.
+- `ml_fer_low`: Fay and Feuer's lower end for the weighted ML errors, with the spectrum's error.
+"""
 
 import math
 from dataclasses import replace
