@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arguments import none_if_left_out
-from .backends.arrays import LlrLike, from_any_library, is_on_gpu, to_host
+from .backends.arrays import to_host
 from .backends.choice import BackendChoice, has_cupy
 from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
@@ -18,6 +18,7 @@ from .decoders.ordered_statistics import ordered_statistics
 from .errors import InputError, notify
 from .limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 from .settings import Settings, check_max_list
+from .tensors import LlrLike, from_any_library, is_on_gpu
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,7 @@ from gpu_lcosd.simulation import revisions
 from gpu_lcosd.simulation.sampling.plain import Plain
 
 from .cases import all_codewords, counts, errors_of
+from .emulator.capsules import OnlyDlpack
 from .test_results import saved_frames, wait_until
 
 pytestmark = pytest.mark.filterwarnings("error::gpu_lcosd.Notice", "ignore::gpu_lcosd.advice.Advice")
@@ -181,7 +182,17 @@ class Tensor:
 
 @pytest.mark.parametrize(
     "form",
-    [np.bool_, np.int8, np.int64, np.float32, np.asfortranarray, np.ndarray.tolist, Tensor, np.squeeze],
+    [
+        np.bool_,
+        np.int8,
+        np.int64,
+        np.float32,
+        np.asfortranarray,
+        np.ndarray.tolist,
+        Tensor,
+        OnlyDlpack,
+        np.squeeze,
+    ],
 )
 def test_bits_may_come_in_any_form(form):
     [point] = run(0, decoder=lambda llr: form(words(llr)), frames=65, batch_size=16)

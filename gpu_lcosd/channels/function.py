@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes import Code
-from ..codes.bits import on_host
 from ..codes.gf2 import Bits
 from ..errors import InputError, notify_caller
+from ..tensors import on_host
 from ..user_code import UserFunction
 from .channel import Frames, describe_channel, noise_key
 from .on_host import HostChannel

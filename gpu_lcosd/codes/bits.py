@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, check_integer
 from ..limits import check_matrix_size
-from ..tensors import plain
 from .gf2 import Bits
 
 
@@ -19,20 +18,6 @@ class SparseMatrix(Protocol):
 
 
 MatrixLike = ArrayLike | SparseMatrix
-
-
-def on_host(values: Any, what: str) -> NDArray[Any]:
-    """What a user's function returned, as a NumPy array. It may be of PyTorch or CuPy, and on a GPU."""
-    if hasattr(values, "detach"):
-        values = plain(values).cpu()
-    elif hasattr(values, "__cuda_array_interface__") and hasattr(values, "get"):
-        values = values.get()
-    if "bfloat16" in str(getattr(values, "dtype", "")):  # which NumPy lacks
-        values = values.float() if hasattr(values, "float") else values.astype(np.float32)
-    try:
-        return np.asarray(values)
-    except (ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{what} must be an array, with rows of one length: {error}") from None
 
 
 def as_bits(values: ArrayLike, what: str) -> Bits:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..tensors import on_host
 from . import gf2
-from .bits import as_bits, on_host
+from .bits import as_bits
 from .gf2 import Bits
 
 Encoder = Callable[[Any], Any]

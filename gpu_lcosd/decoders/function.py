@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from ..backends.choice import Device
 from ..channels import Frames
-from ..codes.bits import as_bits, on_host
+from ..codes.bits import as_bits
 from ..codes.gf2 import Bits
 from ..errors import InputError
 from ..scoring import RESERVED_COUNTERS, Answer
+from ..tensors import on_host
 from ..user_code import UserFunction
 from .interface import DecoderSpec, OpenDecoder
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ...dlpack import Shared
 from ...errors import InputError
 from ...tensors import plain
 from ..devices import on_device
-from ..dlpack import Shared
 from .runtime import CuPy, cuda_failures, load_cupy, summary
 from .source import conversion_source
 
