@@ -55,7 +55,7 @@ def cuda_plan(
     capacity: int = 0,
     order: int = -1,
     /,
-) -> tuple[int, int, int]: ...
+) -> tuple[int, int]: ...
 
 class Engine:
     def __init__(

@@ -1,11 +1,12 @@
 """Compiles the kernels through CuPy's own path with no device, and reads the compiler's log.
 
-`python -m tests.nvrtc` prints the registers, the spills and the warps for each architecture.
+`python -m tests.nvrtc` prints the instructions, the registers, the spills and the warps for each architecture.
 """
 
 import io
 import os
 import re
+import struct
 import tempfile
 from dataclasses import dataclass
 from unittest import mock
@@ -16,23 +17,31 @@ from gpu_lcosd.backends.protocol import Problem
 
 from .emulator.build import JOBS
 
-# Shared memory of a multiprocessor, what the driver keeps of it for each block, and resident warps.
+# Shared memory of a multiprocessor, what the driver keeps of it for each block, and resident blocks.
 DEVICES = {
-    75: (64 << 10, 0, 32),
-    80: (164 << 10, 1024, 64),
-    89: (100 << 10, 1024, 48),
-    90: (228 << 10, 1024, 64),
-    120: (100 << 10, 1024, 48),
+    75: (64 << 10, 0, 16),
+    80: (164 << 10, 1024, 32),
+    89: (100 << 10, 1024, 24),
+    90: (228 << 10, 1024, 32),
+    120: (100 << 10, 1024, 24),
 }
 
 
 @dataclass
 class Resources:
+    instructions: int  # of machine code
     registers: int
     stack_bytes: int
     spill_bytes: int
     shared_bytes: int  # for each warp
     warps_per_sm: int
+
+
+def section_sizes(elf):
+    start, stride, count, of_names = struct.unpack_from("<Q10xHHH", elf, 0x28)
+    headers = [struct.unpack_from("<I20xQQ", elf, start + index * stride) for index in range(count)]
+    names = elf[headers[of_names][1] :]
+    return {names[name : names.index(0, name)].decode(): size for name, _, size in headers}
 
 
 def compile_kernels(problem, job, arch):
@@ -64,11 +73,11 @@ def compile_kernels(problem, job, arch):
         r"properties for (\w+)\D+(\d+) bytes stack frame, (\d+) bytes spill stores,"
         r" (\d+) bytes spill loads.*?Used (\d+) reg"
     )
-    resources = {}
+    resources, sections = {}, section_sizes(blobs[0] + b"\0")  # CuPy drops the last byte
     for name, *numbers in re.findall(entry, text, re.DOTALL):
         stack, stores, loads, registers = map(int, numbers)
         code = problem.code
-        warps, shared, _ = _native.cuda_plan(
+        shared, _ = _native.cuda_plan(
             code.n,
             code.k,
             problem.delta,
@@ -78,10 +87,12 @@ def compile_kernels(problem, job, arch):
             0,
             problem.native_order,
         )
-        sm_shared, reserved, sm_warps = DEVICES[arch]
+        sm_shared, reserved, sm_blocks = DEVICES[arch]
         by_registers = 4 * (16384 // (32 * -(-registers // 8) * 8))
-        blocks = min(sm_shared // (warps * shared + reserved), by_registers // warps, sm_warps // warps)
-        resources[name] = Resources(registers, stack, stores + loads, shared, blocks * warps)
+        warps = min(sm_shared // (shared + reserved), by_registers, sm_blocks)
+        resources[name] = Resources(
+            sections[f".text.{name}"] // 16, registers, stack, stores + loads, shared, warps
+        )
     return blobs[0], resources
 
 

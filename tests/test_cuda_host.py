@@ -34,7 +34,7 @@ def warmed(machine, problem):
     backend = CudaBackend(problem)
     backend.decode(np.ones((1, problem.code.n)), DAI)
     backend.simulate(Awgn.at(problem.code, 20, 0), DAI, 0, 1, 0)
-    machine.collectives = machine.global_bytes = machine.most_busy_streams = 0
+    machine.waits = machine.collectives = machine.global_bytes = machine.most_busy_streams = 0
     machine.bytes_copied.clear()
     machine.launches.clear()
     return backend
@@ -61,6 +61,23 @@ def test_the_reductions_of_older_gpus(seed):
 def test_only_counters_come_back_from_a_simulation(machine):
     warmed(machine, Problem(GOLAY, 4, 64)).simulate(Awgn.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
     assert machine.bytes_copied == {"down": 7 * 8 + 7 * 4}
+
+
+@pytest.mark.parametrize("cycles", [launch.LAUNCH_CYCLES, 20_000])
+def test_the_host_waits_once_for_several_rounds_unless_a_launch_is_cut_short(machine, monkeypatch, cycles):
+    problem, llr = Problem(GOLAY, 1, 2), transmit(GOLAY, -3.0, 10)[1]
+    settings = DAI.with_retries(28)._replace(least_retries=28)  # in 9 rounds
+    backend = warmed(machine, problem)
+    backend.decode(llr[:1], DAI.with_retries(1))
+    monkeypatch.setattr(launch, "LAUNCH_CYCLES", cycles)
+    machine.launches.clear()
+    machine.waits = 0
+    assert_same(backend.decode(llr, settings), CpuBackend(problem).decode(llr, settings))
+    rounds = machine.launches.count(("tries_merge", 0))
+    if cycles == 20_000:
+        assert rounds > 9
+    else:
+        assert (rounds, machine.waits) == (9, 5)
 
 
 def test_one_batch_travels_while_another_is_decoded(machine, monkeypatch):
@@ -152,7 +169,7 @@ def test_modest_lists_fill_a_large_device_at_any_max_list(machine, delta, max_li
 
 def test_a_frame_climbs_the_tiers_until_its_list_fits(machine, monkeypatch):
     monkeypatch.setattr(tiers, "LEAST_CAPACITY", 128)
-    monkeypatch.setattr(memory, "MAX_SCRATCH_BYTES", 256 << 10)
+    monkeypatch.setattr(memory.DeviceMemory, "budget", lambda *_, **__: memory.Budget(1 << 20, 256 << 10))
     problem, llr = Problem(EBCH, 8, 2**11), transmit(EBCH, 0.5, 12)[1]
     llr[::3] = np.sign(llr[::3])
     backend = warmed(machine, problem)

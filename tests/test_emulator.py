@@ -7,6 +7,7 @@ import pytest
 
 from gpu_lcosd import BackendError, Decoder, load_code
 from gpu_lcosd.backends.cuda import launch
+from gpu_lcosd.backends.cuda.jobs import NOT_SIMULATED
 from gpu_lcosd.backends.cuda.source import compile_options, conversion_source, kernel_source
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
 
@@ -41,7 +42,7 @@ GOLAY = load_code("golay-24-12")
             "void sync() { if (lane_index() != 7) __syncwarp(); }",
             "divergent",
         ),
-        ("warp * plan.shared_words", "warp * (plan.shared_words / 2)", "race between warps"),
+        ("blockIdx.x * plan.global_words", "(blockIdx.x / 2) * plan.global_words", "race between warps"),
     ],
 )
 def test_a_broken_kernel_is_caught(machine, before, after, cause):
@@ -59,13 +60,13 @@ def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeyp
 
 @pytest.fixture
 def call(machine):
-    """Launches decode_short on two frames, with any of its arguments replaced."""
+    """Launches plain_short on two frames, with any of its arguments replaced."""
     import cupy
 
     from gpu_lcosd.backends.protocol import Decisions
     from gpu_lcosd.codes.tables import pack_code
 
-    module = cupy.RawModule(code=kernel_source(), options=compile_options(Problem(GOLAY, 4, 8), "decode"))
+    module = cupy.RawModule(code=kernel_source(), options=compile_options(Problem(GOLAY, 4, 8), "plain"))
 
     def launch_with(changes=lambda cupy: {}, grid=(1,), shared_mem=40_000, dropped=0):
         out, settings = Decisions.empty(GOLAY, 2, cupy.empty), Settings(Rule.DAI)
@@ -74,18 +75,20 @@ def call(machine):
             cupy.empty(0, np.int32),
             cupy.zeros(5, np.int32),
             cupy.empty(2, np.int32),
-            np.array([(2, 0, 1, 0, 10**9, 0)], launch.PARAMS_LAYOUT),
+            np.array([(2, 0, 1, 8, 0, 10**9, 0)], launch.PARAMS_LAYOUT),
             np.array([tuple(settings)], launch.SETTINGS_LAYOUT),
         ]
         arguments += [
             cupy.asarray(np.ones((2, 24), np.float32)),
             *out.arrays,
-            *[launch.NULL] * 5,
+            *[launch.NULL] * 2,
+            *NOT_SIMULATED[:3],
+            *[launch.NULL] * 4,
             np.int32(0),
         ]
         for index, value in changes(cupy).items():
             arguments[index] = value
-        module.get_function("decode_short")(grid, (32,), tuple(arguments[dropped:]), shared_mem=shared_mem)
+        module.get_function("plain_short")(grid, (32,), tuple(arguments[dropped:]), shared_mem=shared_mem)
         return out.searches.get()
 
     return launch_with
@@ -99,7 +102,7 @@ def test_the_correct_launch_passes(call):
     ("mistake", "cause"),
     [
         ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 56 bytes"),
-        ({"dropped": 1}, "takes 18 arguments"),
+        ({"dropped": 1}, "takes 22 arguments"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24), "f4", order="F"))}}, "contiguous"),

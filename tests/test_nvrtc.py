@@ -22,9 +22,9 @@ SHAPES = {
     "limit": ("random-1024-512", 16, 2**20),
     "wide": ("random-1024-1007", 16, 2**20),
 }
-QUICK = ("typical", 89, "simulate")
-# By whether the kernels give soft output, and whether the device is sm_80 or later.
-LEAST_WARPS = {(False, True): 12, (False, False): 8, (True, True): 8, (True, False): 4}
+QUICK = ("typical", 89, "plain")
+# By whether the kernels give soft output, and then by device. Shared memory sets all that are below 12.
+LEAST_WARPS = {False: {75: 8, 80: 12, 89: 11, 90: 12, 120: 11}, True: {75: 4, 80: 8, 89: 8, 90: 8, 120: 8}}
 
 
 @pytest.fixture(autouse=True)
@@ -53,12 +53,14 @@ def test_the_kernels_compile_within_their_budget(shape, arch, job):
         assert used.warps_per_sm >= 1
         if shape == "typical":
             assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-            assert used.warps_per_sm >= LEAST_WARPS[job.endswith("soft"), arch >= 80]
+            assert used.warps_per_sm >= LEAST_WARPS[job == "soft"][arch]
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("job", ["simulate_retrying", "decode_soft", "tries"])
-@pytest.mark.parametrize(("name", "arch"), [("ebch-128-64", 89), ("capolar-256-128", 80)])
+@pytest.mark.parametrize("job", ["retrying", "soft", "tries"])
+@pytest.mark.parametrize(
+    ("name", "arch"), [("ebch-128-64", 89), ("capolar-256-128", 80), ("capolar-256-128", 90)]
+)
 def test_the_efforts_compile_with_no_spills(name, arch, job):
     problem = problem_for_efforts(load_code(name))
     for used in compile_kernels(problem.of_tries() if job == "tries" else problem, job, arch)[1].values():
@@ -66,12 +68,19 @@ def test_the_efforts_compile_with_no_spills(name, arch, job):
 
 
 @pytest.mark.long
+def test_the_compiler_sees_that_the_lanes_stay_together():
+    """Guards against divergence would bring these to about 9,500 and 14,500."""
+    kernels = compile_kernels(problem_for_efforts(load_code("ebch-128-64")), "retrying", 90)[1]
+    assert kernels["retrying_short"].instructions < 8000 and kernels["retrying_long"].instructions < 12_500
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "order", "arch", "job"),
     [
-        ("ebch-128-64", 4, 80, "simulate"),
-        ("random-1024-512", 2, 120, "decode"),
-        ("random-2-1", 0, 75, "decode"),
+        ("ebch-128-64", 4, 80, "plain"),
+        ("random-1024-512", 2, 120, "plain"),
+        ("random-2-1", 0, 75, "plain"),
     ],
 )
 def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
@@ -81,9 +90,7 @@ def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(
-    ("name", "job"), [("random-1024-1", "decode"), ("random-1024-500", "simulate_retrying")]
-)
+@pytest.mark.parametrize(("name", "job"), [("random-1024-1", "plain"), ("random-1024-500", "retrying")])
 def test_over_512_checks_compile(name, job):
     for used in compile_kernels(Problem(load_code(name), 12, 4096), job, 89)[1].values():
         assert used.warps_per_sm >= 1
@@ -94,8 +101,8 @@ def test_no_shape_asks_for_more_than_a_device_gives():
         for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512, 513, 769, 1023)}:
             for delta in range(min(n - k, 16) + 1):
                 for is_long, is_soft in product((False, True), repeat=2):
-                    warps, shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
-                    assert 1 <= warps <= 4 and 0 <= warps * shared <= 48 << 10
+                    shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
+                    assert 0 <= shared <= 48 << 10
                     assert 0 <= scratch < 640 << 20
 
 

@@ -128,7 +128,7 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
         print(machine.collectives)
     """
     runtime = subprocess.check_output([COMPILER, "-print-file-name=libasan.so"], text=True).strip()
-    built = library_path(kernel_source(), built_with("decode_short"), sanitized=True)
+    built = library_path(kernel_source(), built_with("plain_short"), sanitized=True)
     assert b"__asan_report" in built.read_bytes()
     options = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
     done = subprocess.run(

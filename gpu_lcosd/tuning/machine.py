@@ -57,7 +57,7 @@ class Machine:
     def memory_bytes(self, setting: Setting) -> int:
         code = self.code
         if self._on_gpu:
-            return sum(_native.cuda_plan(code.n, code.k, setting.delta, setting.max_list, True)[1:])
+            return sum(_native.cuda_plan(code.n, code.k, setting.delta, setting.max_list, True))
         return CpuBackend(Problem(code, setting.delta, setting.max_list), threads=1).memory_bytes()
 
     def worst_seconds(self, setting: Setting) -> float:

@@ -24,6 +24,7 @@ class Stream:
 
     def synchronize(self):
         pending, self.pending = self.pending, []
+        self.machine.waits += bool(pending)
         for work in pending:
             work()
 

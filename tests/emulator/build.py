@@ -6,16 +6,7 @@ from functools import cache
 
 from ..native import SANITIZERS, build
 
-JOBS = (
-    "decode",
-    "simulate",
-    "decode_retrying",
-    "simulate_retrying",
-    "decode_soft",
-    "simulate_soft",
-    "candidates",
-    "tries",
-)
+JOBS = ("plain", "retrying", "soft", "candidates", "tries")
 KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
     "CANDIDATES": ("candidates_long",),
     "TRIES": ("tries_long", "tries_merge"),
@@ -23,18 +14,16 @@ KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
 CONVERSIONS = ("from_float64", "from_bfloat16")
 
 
-def built_with(kernel, words=None):
-    """The kernels that share a library with this one. With `words`, only its job's, which builds faster."""
-    job = kernel.rpartition("_")[0].upper()
-    partner = job.replace("DECODE", "SIMULATE") if "DECODE" in job else job.replace("SIMULATE", "DECODE")
-    return tuple(name for each in sorted({job} if words else {job, partner}) for name in KERNELS[each])
+def built_with(kernel):
+    """The kernels that share a library with this one."""
+    return KERNELS[kernel.rpartition("_")[0].upper()]
 
 
 class Request(ctypes.Structure):
     """`Request` in device.hpp."""
 
     _fields_ = (
-        ("shape", ctypes.c_int * 5),
+        ("shape", ctypes.c_int * 4),
         ("blocks", ctypes.c_uint),
         ("block_threads", ctypes.c_uint),
         ("shared_bytes", ctypes.c_uint),

@@ -17,13 +17,15 @@
 #define LCOSD_SHARED_MEMORY reinterpret_cast<int*>(emulator::launch->warp->shared->begin)
 
 // NVRTC compiles once for each shape. Here the shape is read at run time, so one build serves all.
-inline thread_local int LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_MAX_LIST, LCOSD_ORDER;
+inline thread_local int LCOSD_N, LCOSD_K, LCOSD_DELTA, LCOSD_ORDER;
+#define LCOSD_TIGHT 0
 
 struct Index {
   unsigned x;
 };
 #define threadIdx (Index{emulator::launch->warp->first_thread + unsigned(emulator::launch->lane)})
 #define blockIdx (Index{emulator::launch->warp->block})
+#define gridDim (Index{unsigned(emulator::launch->shared.size())})
 #define blockDim (Index{emulator::launch->block_threads})
 
 // Collectives must be inlined: the address that they call from names them.
@@ -154,7 +156,7 @@ struct Kernel<Function> {
 };
 
 struct Request {
-  int shape[5];
+  int shape[4];
   unsigned blocks, block_threads, shared_bytes, seed;
   void** arguments;
   const size_t* array_bytes;  // for each argument; 0 for a scalar
@@ -167,8 +169,7 @@ inline void serve(void (*body)(void**), Request& request) {
   LCOSD_N = request.shape[0];
   LCOSD_K = request.shape[1];
   LCOSD_DELTA = request.shape[2];
-  LCOSD_MAX_LIST = request.shape[3];
-  LCOSD_ORDER = request.shape[4];
+  LCOSD_ORDER = request.shape[3];
   Launch now;
   now.body = body;
   now.arguments = request.arguments;

@@ -32,13 +32,13 @@ class RawModule:
             self.machine.modules_that_do_not_fit -= 1
             raise CUDADriverError("CUDA_ERROR_OUT_OF_MEMORY: out of memory", 2)
         if name in CONVERSIONS:
-            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 5)
+            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 4)
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):
             raise CUDADriverError("CUDA_ERROR_NOT_FOUND: named symbol not found")
-        shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "MAX_LIST", "ORDER")]
+        shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "ORDER")]
         compiled = library(
             self.machine.edit_source(self.code),
-            kernels=built_with(name, self.machine.build.get("words")),
+            kernels=built_with(name),
             **self.machine.build,
         )
         return RawKernel(self.machine, compiled, name, shape)
@@ -61,6 +61,8 @@ class RawKernel:
             raise ValueError("CuPy would run one block for an empty grid")
         if threads % 32 or not 32 <= threads <= 128 or shared_mem > 48 << 10:
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: too many threads or too much shared memory")
+        if threads > 32 and self.name not in CONVERSIONS:
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: more threads than the launch bounds allow")
         if len(args) != len(self.signature):
             raise TypeError(f"{self.name} takes {len(self.signature)} arguments, got {len(args)}")
         cells = [
@@ -100,7 +102,7 @@ class RawKernel:
             machine.sticky_error = machine.launch_error
             raise machine.launch_error
         request = Request(
-            (ctypes.c_int * 5)(*self.shape),
+            (ctypes.c_int * 4)(*self.shape),
             blocks,
             threads,
             shared_bytes,

@@ -82,7 +82,7 @@ class Machine:
         self.contexts = set()
         self.launches, self.bytes_copied = [], collections.Counter()
         self.used = self.most_used = self.allocation_failures = 0
-        self.most_busy_streams = self.collectives = self.global_bytes = 0
+        self.waits = self.most_busy_streams = self.collectives = self.global_bytes = 0
         self.warps_launched = []
         self.default_pool, self.pinned_pool = MemoryPool(self), PinnedPool()
 

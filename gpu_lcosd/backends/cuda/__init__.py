@@ -2,9 +2,8 @@
 
 1. At first use, `check` compares a few frames with the CPU's.
 2. `unchecked` makes the call one of the `jobs`: frames on the host or on the device, or a simulation.
-3. `gpu` takes a budget from `memory`, and `tiers` divides it among the warps of each launch. The pool holds
-   at most 2 GB of scratch memory for each batch in flight, unless a single warp needs more. The results for a
-   device array come from CuPy's own pool, and so does all memory if the user has set another allocator.
+3. `gpu` takes a budget from `memory`, and `tiers` divides it among the warps of each launch. The results for
+   a device array come from CuPy's own pool, and so does all memory if the user has set another allocator.
 4. `pipeline` keeps a batch of at most 64 MB on each stream. `launch` takes it through the tiers, and
    `staging` copies on other threads. A warp draws no new frame after about 0.1 s, so Ctrl-C is soon obeyed.
 5. With tries, `rounds` runs the batch's rounds. Each ends with some warps idle, so these batches are up to
@@ -28,7 +27,6 @@ from ..devices import current_device, on_device
 from ..protocol import Counters, Decisions, Problem, Rule, Settings
 from .check import agrees_with_cpu
 from .runtime import check_compiler, cuda_failures, device_count, load_cupy
-from .source import job_for
 from .unchecked import UncheckedBackend
 
 
@@ -70,7 +68,7 @@ class CudaBackend:
     def _gpu(
         self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
-        use = (index, job_for(task, settings), settings.retries > 0, channel.description if channel else "")
+        use = (index, task, settings.build, settings.retries > 0, channel.description if channel else "")
         with cuda_failures(), on_device(self._cupy, index) as device:
             if index not in self._gpus:
                 check_compiler(self._cupy, device)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...channels import KernelChannel
-from ..protocol import Counter, Counters, counters_shape
+from ...channels.in_kernels import KERNEL_LAYOUT
+from ..protocol import Counter, Counters, Decisions, counters_shape
 from .launch import Launcher, Launches, pinned
 from .rounds import Passes
 from .staging import Copier, wait_for
@@ -17,6 +18,14 @@ Finish = Callable[[], list[int]]  # waits, and returns the frames that were give
 Start = Callable[[Launcher, Any], Finish]
 # The CPU's results for some LLRs, in the order of the kernel's outputs.
 OnCpu = Callable[[NDArray[Any]], Sequence[Any]]
+
+# One kernel takes recorded and simulated frames. These stand for the arguments of the other kind.
+NOT_RECORDED = (None,) * (1 + len(Decisions._fields))
+NOT_SIMULATED = (np.zeros(1, KERNEL_LAYOUT), np.uint64(0), np.int32(0), None)
+
+
+def decoding(launcher: Launcher, stream: Any, rows: slice, arguments: Sequence[Any]) -> Passes:
+    return Passes(launcher, stream, rows, [*arguments, *NOT_SIMULATED])
 
 
 class Job(Protocol):
@@ -40,7 +49,7 @@ class HostFrames:
         out: Sequence[Any],
         on_cpu: OnCpu,
         copier: Copier,
-        launch: type[Launches | Passes],
+        launch: Callable[..., Launches | Passes],
     ) -> None:
         self._launch = launch
         self._llr, self._out, self._on_cpu, self._copier = llr, out, on_cpu, copier
@@ -102,7 +111,7 @@ class DeviceFrames:
 
     def prepare(self, rows: slice) -> Start:
         arguments = [part if part is None else part[rows] for part in (self._llr, *self._out)]
-        return lambda launcher, stream: Passes(launcher, stream, rows, arguments).finish
+        return lambda launcher, stream: decoding(launcher, stream, rows, arguments).finish
 
     def run_on_cpu(self, frame: int) -> None:
         row = slice(frame, frame + 1)
@@ -137,7 +146,8 @@ class Simulation:
         def start(launcher: Launcher, stream: Any) -> Finish:
             sums = launcher.cupy.zeros(counters_shape(rows.stop - rows.start, self._group_bits), np.int64)
             first, group_bits = np.uint64(self._first + rows.start), np.int32(min(self._group_bits, 30))
-            launches = Passes(launcher, stream, rows, [self._channel.packed, first, group_bits, sums])
+            arguments = [*NOT_RECORDED, self._channel.packed, first, group_bits, sums]
+            launches = Passes(launcher, stream, rows, arguments)
 
             def finish() -> list[int]:
                 given_up = launches.finish()

@@ -18,7 +18,7 @@ SETTINGS_LAYOUT = np.dtype(
     [(name, "f4" if kind is float else "i4") for name, kind in get_type_hints(Settings).items()]
 )
 PARAMS_LAYOUT = np.dtype(
-    [(name, "i4") for name in ("frames", "tier", "tiers", "capacity", "cycles", "patience")]
+    [(name, "i4") for name in ("frames", "tier", "tiers", "max_list", "capacity", "cycles", "patience")]
 )
 NULL = np.uintp(0)
 
@@ -58,81 +58,101 @@ class Launcher:
         return np.array([tuple(self.settings)], SETTINGS_LAYOUT)
 
 
+class Scratch:
+    """The memory of launches that follow each other on one stream, and that have at most `frames` each."""
+
+    def __init__(self, launcher: Launcher, frames: int) -> None:
+        self._launcher = launcher
+        self.pools: Any = None
+        self.queues = launcher.cupy.empty(len(launcher.tiers) * frames, np.int32)
+        self.make_room(_first_tiers(launcher, frames))
+
+    def make_room(self, waiting: dict[int, int]) -> None:
+        """It grows only when the stream is idle."""
+        tiers = self._launcher.tiers
+        words = max(tiers[index].scratch_bytes * tiers[index].warps(n) for index, n in waiting.items()) // 4
+        if self.pools is None or self.pools.size < words:
+            self.pools = None  # freed first
+            self.pools = self._launcher.cupy.empty(words, np.int32)
+
+
+def _first_tiers(launcher: Launcher, frames: int) -> dict[int, int]:
+    """The later tiers seldom get a frame, so they wait until the host has seen one."""
+    return dict.fromkeys(range(min(len(launcher.tiers), 2)), frames)
+
+
 class Launches:
     """Starts at once, on `stream`, which must be current in every call."""
 
-    def __init__(self, launcher: Launcher, stream: Any, rows: slice, arguments: Sequence[Any]) -> None:
-        self._launcher, self._stream, self._first, self._frames = (
-            launcher,
-            stream,
-            rows.start,
-            rows.stop - rows.start,
-        )
-        cupy, tiers = launcher.cupy, len(launcher.tiers)
-        self._progress, self._seen = cupy.zeros(3 + 2 * tiers, np.int32), pinned(3 + 2 * tiers, np.int32)
-        self._queues = cupy.empty((tiers, self._frames), np.int32)
+    def __init__(
+        self,
+        launcher: Launcher,
+        stream: Any,
+        rows: slice,
+        arguments: Sequence[Any],
+        scratch: Scratch | None = None,
+    ) -> None:
+        self._launcher, self._stream = launcher, stream
+        self._first, self._frames = rows.start, rows.stop - rows.start
+        words = 3 + 2 * len(launcher.tiers)
+        self.progress, self._seen = launcher.cupy.zeros(words, np.int32), pinned(words, np.int32)
+        self._scratch = scratch or Scratch(launcher, self._frames)
         # CuPy passes a scalar's bytes as they are, so each has exactly its parameter's type.
         self._arguments = (
             launcher.packed_settings,
             *(NULL if argument is None else argument for argument in arguments),
         )
         self.has_launched_again = False
-        # The later tiers seldom get a frame, so they wait until the host has seen one.
-        self._enqueue(dict.fromkeys(range(min(tiers, 2)), self._frames))
+        self._enqueue(_first_tiers(launcher, self._frames))
 
     def _enqueue(self, waiting: dict[int, int]) -> None:
         """`waiting` has the most frames that each tier may find."""
-        launcher = self._launcher
-        plans = [
-            (index, launcher.tiers[index], *launcher.tiers[index].geometry(frames))
-            for index, frames in waiting.items()
-        ]
-        # The launches follow each other, so they share their scratch memory. The earlier one is freed first.
-        self._scratch = None
-        self._scratch = launcher.cupy.empty(
-            max(tier.scratch_bytes * blocks * warps for _, tier, blocks, warps in plans) // 4, np.int32
-        )
-        for index, tier, blocks, warps in plans:
+        launcher, scratch = self._launcher, self._scratch
+        scratch.make_room(waiting)
+        for index, frames in waiting.items():
+            tier = launcher.tiers[index]
             params = (
                 self._frames,
                 index,
                 len(launcher.tiers),
+                tier.max_list,
                 tier.capacity,
                 LAUNCH_CYCLES,
                 PATIENCE_CYCLES * launcher.has_watchdog,
             )
             arguments = (
                 launcher.code,
-                self._scratch,
-                self._progress,
-                self._queues,
+                scratch.pools,
+                self.progress,
+                scratch.queues,
                 np.array([params], PARAMS_LAYOUT),
                 *self._arguments,
             )
-            tier.function((blocks,), (32 * warps,), arguments, shared_mem=tier.shared_bytes * warps)
-        self._progress.get(stream=self._stream, out=self._seen, blocking=False)
+            tier.function((tier.warps(frames),), (32,), arguments, shared_mem=tier.shared_bytes)
+        self.progress.get(stream=self._stream, out=self._seen, blocking=False)
 
-    def finish(self) -> list[int]:
-        """Waits for all the frames. Returns those that were given up, as numbered in the whole call."""
+    def finish(self, frames: int | None = None) -> list[int]:
+        """Waits for all the frames, or for as many as the device turned out to have.
+
+        Returns those that were given up, as numbered in the whole call.
+        """
         seen, tiers = self._seen, len(self._launcher.tiers)
         queued, drawn = seen[1::2], seen[2::2]
         while True:
             self._stream.synchronize()
             if seen[0] > 0:
                 raise NanFound(self._first + self._frames - int(seen[0]))
-            queued[0] = self._frames
+            queued[0] = self._frames if frames is None else frames
             # Warps that found no work have drawn tickets too, which later frames will need.
             np.minimum(drawn, queued, out=drawn)
             left = (queued - drawn).tolist()
             if tiers > 1:
                 left[1] += left[0]
             if not any(left[:tiers]):
-                self._scratch = None
-                return (
-                    (self._first + self._queues[-1][: left[-1]].get().astype(np.int64)).tolist()
-                    if left[-1]
-                    else []
-                )
-            self._progress.set(seen, stream=self._stream)
+                break
+            self.progress.set(seen, stream=self._stream)
             self.has_launched_again = True
-            self._enqueue({index: frames for index, frames in enumerate(left[:tiers]) if frames})
+            self._enqueue({index: count for index, count in enumerate(left[:tiers]) if count})
+        given_up = self._scratch.queues[(tiers - 1) * self._frames :][: left[-1]]
+        del self._scratch
+        return (self._first + given_up.get().astype(np.int64)).tolist() if left[-1] else []

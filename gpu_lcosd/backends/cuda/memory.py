@@ -15,7 +15,6 @@ STREAMS = 3
 BATCH_BYTES = 64 << 20
 # Each round of tries ends with some warps idle, and a batch has a dozen rounds or more whatever its size.
 BATCH_WITH_TRIES = 6
-MAX_SCRATCH_BYTES = 2 << 30
 # CuPy rounds each allocation up to 512 bytes.
 ROUNDING_BYTES = 16 << 10
 NO_LIMIT = 0
@@ -75,7 +74,7 @@ class DeviceMemory:
     def budget(self, has_tries: bool = False) -> Budget:
         each = max(self._share() // STREAMS - ROUNDING_BYTES, 0)
         batch_bytes = min(BATCH_BYTES * (BATCH_WITH_TRIES if has_tries else 1), each // 4)
-        return Budget(batch_bytes, min(MAX_SCRATCH_BYTES, each - batch_bytes))
+        return Budget(batch_bytes, each - batch_bytes)
 
     @contextmanager
     def lent(self, within_share: bool) -> Iterator[None]:

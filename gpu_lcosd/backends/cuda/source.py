@@ -1,12 +1,15 @@
 """The CUDA kernels as one text for NVRTC."""
 
+import os
 import re
 from functools import cache
 from importlib.resources import files
 
 from ... import _native
-from ..protocol import Build, Problem, Settings
+from ...errors import check_choice
+from ..protocol import Problem, Settings
 
+BOUNDS_VARIABLE = "LCOSD_GPU_BOUNDS"
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _CPU_ONLY = {
     "lanes/avx2.hpp",
@@ -40,12 +43,18 @@ def conversion_source() -> str:
 
 
 def job_for(task: str, settings: Settings) -> str:
-    """The kernels to compile. `task` is "decode", "simulate" or "candidates"."""
-    return task if settings.build == Build.PLAIN else f"{task}_{settings.build.name.lower()}"
+    """The kernels to compile. `task` is "decode", "simulate" or "candidates"; the first two share theirs."""
+    return task if task == "candidates" else settings.build.name.lower()
 
 
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
-    macros = {"N": problem.code.n, "K": problem.code.k, "DELTA": problem.delta, "MAX_LIST": problem.max_list}
-    macros |= {"ORDER": problem.native_order, "WORDS": _native.column_words(problem.code.n - problem.code.k)}
+    code = problem.code
+    macros = {"N": code.n, "K": code.k, "DELTA": problem.delta, "ORDER": problem.native_order}
+    macros |= {"WORDS": _native.column_words(code.n - code.k), "TIGHT": int(_has_tight_bounds())}
     defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]
     return ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda", f"-DLCOSD_WITH_{job.upper()}", *defines)
+
+
+def _has_tight_bounds() -> bool:
+    chosen = os.environ.get(BOUNDS_VARIABLE, "").strip() or "usual"
+    return check_choice(BOUNDS_VARIABLE, chosen, ("usual", "tight")) == "tight"

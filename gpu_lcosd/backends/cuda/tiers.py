@@ -22,7 +22,7 @@ class Launch(NamedTuple):
     def tier(self, capacity: int = 0, most_warps: int = 0) -> "Tier":
         """A tier that has yet to be given its kernel."""
         plan = _native.cuda_plan(*self.sizes, self.is_long, self.is_soft, capacity, self.order)
-        return Tier(None, capacity, most_warps, *plan)
+        return Tier(None, self.sizes[3], capacity, most_warps, *plan)
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,14 @@ class Kernel:
     launch: Launch
 
     def resident_warps(self, limits: dict[str, int]) -> int:
-        """How many the device runs at once."""
-        tier = self.launch.tier()
-        warps, shared = tier.warps_per_block, tier.shared_bytes
-        blocks = min(
-            limits["MaxSharedMemoryPerMultiprocessor"] // (warps * shared + 1024),
-            limits["MaxRegistersPerMultiprocessor"] // (32 * warps * -(-self.function.num_regs // 8) * 8),
-            limits["MaxThreadsPerMultiProcessor"] // (32 * warps),
+        """How many the device runs at once. Each is a block, for which the driver keeps 1 KB."""
+        quarter = limits["MaxRegistersPerMultiprocessor"] // 4  # a warp's registers lie in one
+        warps = min(
+            limits["MaxSharedMemoryPerMultiprocessor"] // (self.launch.tier().shared_bytes + 1024),
+            4 * (quarter // (32 * -(-self.function.num_regs // 8) * 8)),
+            limits["MaxThreadsPerMultiProcessor"] // 32,
         )
-        return max(blocks, 1) * warps * limits["MultiProcessorCount"]
+        return max(warps, 1) * limits["MultiProcessorCount"]
 
     def tiers(self, limits: dict[str, int], scratch_bytes: int) -> list["Tier"]:
         # Four significant bits, so that small changes in the free memory find the same plan.
@@ -50,17 +49,14 @@ class Kernel:
 
 class Tier(NamedTuple):
     function: Any
+    max_list: int
     capacity: int  # in nodes, or 0 for all that the kernel can use
     most_warps: int
-    warps_per_block: int
     shared_bytes: int  # for each warp
     scratch_bytes: int  # for each warp
 
-    def geometry(self, frames: int) -> tuple[int, int]:
-        """Blocks, and warps in each."""
-        warps = min(self.most_warps, frames)
-        per_block = min(self.warps_per_block, warps)
-        return warps // per_block, per_block
+    def warps(self, frames: int) -> int:
+        return min(self.most_warps, frames)
 
 
 @lru_cache(256)

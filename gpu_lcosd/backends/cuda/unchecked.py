@@ -15,9 +15,8 @@ from ..cpu import CpuBackend
 from ..listing import Lists, ordered_candidates
 from ..protocol import Counters, Decisions, Rule, Settings
 from .gpu import Gpu
-from .jobs import DeviceFrames, HostFrames, OnCpu, Simulation
+from .jobs import DeviceFrames, HostFrames, OnCpu, Simulation, decoding
 from .launch import Launches
-from .rounds import Passes
 from .runtime import CuPy, is_out_of_memory
 from .staging import Copier
 
@@ -70,7 +69,7 @@ class UncheckedBackend:
         self, task: str, settings: Settings, llr: NDArray[Any], out: Sequence[Any], on_cpu: OnCpu
     ) -> None:
         with closing(Copier()) as copier:
-            launch = Launches if task == "candidates" else Passes
+            launch = Launches if task == "candidates" else decoding
             self._gpu.run(task, settings, HostFrames(llr, out, on_cpu, copier, launch))
 
     def _allocated(self, allocate: Callable[[], Decisions], frames: int) -> Decisions:

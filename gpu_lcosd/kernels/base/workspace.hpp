@@ -37,10 +37,10 @@ struct Workspace {
   int* transposed;
   struct PivotLog* pivots;  // CPU only
 
-  // Each lets the caller end a frame that would take seconds: on a CPU, and at this cycle, unless 0, on a
-  // GPU.
+  // Each lets the caller end a frame that would take seconds: on a CPU, and at this cycle on a GPU.
   bool (*poll)(void*);
   void* poll_context;
+  bool may_give_up;
   long long give_up_at;
 };
 
@@ -72,12 +72,13 @@ LCOSD_INLINE Workspace make_workspace(const Shape& shape, const int* code, int* 
           nullptr,
           nullptr,
           nullptr,
+          false,
           0};
 }
 
 LCOSD_INLINE bool interrupted(const Workspace& ws) {
 #ifdef __CUDACC__
-  return ws.shape.room != kShortLists && ws.give_up_at != 0 && any(clock64() > ws.give_up_at);
+  return ws.shape.room != kShortLists && ws.may_give_up && any(clock64() > ws.give_up_at);
 #else
   return ws.poll && ws.poll(ws.poll_context);
 #endif

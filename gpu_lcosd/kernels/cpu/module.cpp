@@ -269,7 +269,7 @@ NB_MODULE(_native, module) {
         checked_problem(n, k, delta, max_list, order);
         require(0 <= capacity && capacity < 1 << 22, "the capacity is outside the limits");
         const auto plan = LCOSD_TARGET::make_plan({n, k, delta, max_list, order}, is_long, is_soft, capacity);
-        return std::tuple(plan.warps, 4LL * plan.shared_words, 4LL * plan.global_words);
+        return std::tuple(4LL * plan.shared_words, 4LL * plan.global_words);
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0,
       nb::arg() = -1);

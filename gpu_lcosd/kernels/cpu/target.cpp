@@ -98,7 +98,7 @@ LCOSD_STAGE long long decode_frames(const Problem& problem, const Worker& worker
   const SoftSpace soft = soft_space_of(ws);
   return until_stopped(begin, end, [&](long long item) {
     if (item + 1 < end) prefetch_frame(problem, llr, out, item + 1);
-    return decode_recorded<Kind>(ws, soft, settings, doubts, llr, out, item);
+    return run_frame<Kind>(ws, soft, settings, doubts, item, true, {llr, out}, {});
   });
 }
 
@@ -110,10 +110,10 @@ LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, c
   const SoftSpace soft = soft_space_of(ws);
   // Threads may share a group, so each counts on its own and adds up at the group's end.
   long long own[kCounters] = {};
+  const Simulated in_one_row = {channel, first, 62, own};
   for (long long item = begin; item < end; ++item) {
     const long long i = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
-    const unsigned long long frame = first + (unsigned long long)i;
-    if (simulate_frame<Kind>(ws, soft, settings, doubts, item, channel, frame, own) != kDone) return;
+    if (run_frame<Kind>(ws, soft, settings, doubts, item, false, {}, in_one_row) != kDone) return;
     const bool is_in_order = Kind == kPlain || !doubts.are_tried;
     if (is_in_order && i + 1 < end && (i + 1) >> group_bits == i >> group_bits) continue;
     for (int c = 0; c < kCounters; ++c) {

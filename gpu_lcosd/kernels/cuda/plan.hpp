@@ -11,7 +11,6 @@ namespace LCOSD_TARGET {
 
 // What a block may have on every device without asking for more.
 constexpr int kSharedWords = 48 * 1024 / 4;
-constexpr int kWarpsPerBlock = 4;
 constexpr int kShortCapacity = 96;
 constexpr int kMostTransposed = 1 << 16;
 
@@ -25,10 +24,9 @@ struct Plan {
   Place frame, setup, trellis, transposed, pool;
   Place saved, posterior;          // only with soft output
   int shared_words, global_words;  // for each warp
-  int warps;                       // in a block
 };
 
-// What the kernels are compiled for. With an order, max_list is the number of its patterns.
+// The kernels are compiled for all but max_list. With an order, that is the number of its patterns.
 struct Sizes {
   int n, k, delta, max_list, order;
 };
@@ -69,7 +67,6 @@ LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool is_soft, int 
   plan.transposed = reserve(transposed_size(s), false);
   plan.saved = reserve(is_soft ? saved_layout().size : 0, false);
   plan.pool = reserve(is_soft ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
-  plan.warps = most(least(kSharedWords / most(plan.shared_words, 1), kWarpsPerBlock), 1);
   return plan;
 }
 

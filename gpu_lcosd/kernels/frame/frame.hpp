@@ -10,6 +10,18 @@ namespace LCOSD_TARGET {
 // kUnfinished: the frame needs a larger workspace, or was interrupted. Nothing has been written.
 enum Status { kDone, kUnfinished, kHasNan };
 
+// The two kinds of frame, each with the place for its results.
+struct Recorded {
+  const float* llr;
+  Decisions out;
+};
+struct Simulated {
+  Channel channel;
+  unsigned long long first;
+  int group_bits;  // frame `first + i` adds to row `i >> group_bits` of the counters
+  long long* counters;
+};
+
 // Returns false if the frame holds a NaN.
 LCOSD_INLINE bool read_frame(const Workspace& ws, const float* llr) {
   Ints largest = 0;
@@ -76,17 +88,9 @@ LCOSD_INLINE void write_codeword(const Workspace& ws, unsigned char* to) {
 }
 
 template <Build Kind>
-LCOSD_INLINE Status decode_recorded(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                                    const Doubts& doubts, const float* llr, const Decisions& out,
-                                    long long item) {
-  const long long frame = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
+LCOSD_INLINE void write_decision(const Workspace& ws, const Outcome& outcome, const Decisions& out,
+                                 long long frame) {
   const int n = ws.shape.n, k = ws.shape.k;
-  sync();
-  if (!read_frame(ws, llr + frame * n)) return kHasNan;
-  float* const bit_llrs = settings.output == kBitLlrs ? out.bit_llrs + frame * n : nullptr;
-  const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, bit_llrs);
-  if (!outcome.finished) return kUnfinished;
-  if (Kind != kPlain && outcome.is_deferred) return kDone;
   write_codeword(ws, out.codewords + frame * n);
   for (int first = 0; first < k; first += 32)
     store_bits(out.messages + frame * k + first, message_bits(ws, first), least(32, k - first));
@@ -94,28 +98,21 @@ LCOSD_INLINE Status decode_recorded(const Workspace& ws, const SoftSpace& soft, 
   put(out.searches + frame, outcome.searches);
   put(out.proven_ml + frame, (unsigned char)outcome.proven);
   if (Kind == kSoft) put(out.error_probability + frame, outcome.error_probability);
-  return kDone;
 }
 
-// Adds one frame to `counters`. The all-zero word is sent, so the decision is the error pattern.
+// The all-zero word is sent, so the decision is the error pattern.
 template <Build Kind>
-LCOSD_INLINE Status simulate_frame(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
-                                   const Doubts& doubts, long long item, const Channel& channel,
-                                   unsigned long long frame, long long* counters) {
-  sync();
-  const long long tilt = draw_frame(ws, channel, frame);
-  const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, nullptr);
-  if (!outcome.finished) return kUnfinished;
-  if (Kind != kPlain && outcome.is_deferred) return kDone;
+LCOSD_INLINE void count_decision(const Workspace& ws, const Settings& settings, const Outcome& outcome,
+                                 const Channel& channel, long long tilt, long long* counters) {
   add_to(counters + kSearches, outcome.searches);
   if (tilt != 0) add_to(counters + kTiltSum, tilt);
-  if (settings.rule == kRank || settings.last_stage != kAllStages) return kDone;
+  if (settings.rule == kRank || settings.last_stage != kAllStages) return;
   const bool erasing = Kind == kSoft;
   const bool erased = erasing && outcome.error_probability > settings.erase_above;
   if (erased) add_to(counters + kErasures, 1);
   int wrong = 0;
   for (int w = 0; 32 * w < ws.shape.n; ++w) wrong |= get(ws.word + w);
-  if (wrong == 0) return kDone;
+  if (wrong == 0) return;
   int bit_errors = 0;
   for (int first = 0; first < ws.shape.k; first += 32) bit_errors += count_ones(message_bits(ws, first));
   add_to(counters + kFrameErrors, 1);
@@ -123,6 +120,28 @@ LCOSD_INLINE Status simulate_frame(const Workspace& ws, const SoftSpace& soft, c
   add_to(counters + kBitErrors, bit_errors);
   // An ML decoder can do no better on a tie. Where ties are rare they come from rounding, and prove nothing.
   if (outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties) add_to(counters + kMlErrors, 1);
+}
+
+// Takes number `item` of a pass. A GPU learns `is_recorded` as it runs, so that one kernel serves both kinds
+// of frame. It reads only the one of `recorded` and `simulated` that this names.
+template <Build Kind>
+LCOSD_INLINE Status run_frame(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
+                              const Doubts& doubts, long long item, bool is_recorded,
+                              const Recorded& recorded, const Simulated& simulated) {
+  const long long frame = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
+  const int n = ws.shape.n;
+  long long tilt = 0;
+  sync();
+  if (!is_recorded) tilt = draw_frame(ws, simulated.channel, simulated.first + (unsigned long long)frame);
+  else if (!read_frame(ws, recorded.llr + frame * n)) return kHasNan;
+  float* const bit_llrs = settings.output == kBitLlrs ? recorded.out.bit_llrs + frame * n : nullptr;
+  const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, bit_llrs);
+  if (!outcome.finished) return kUnfinished;
+  if (Kind != kPlain && outcome.is_deferred) return kDone;
+  if (is_recorded) write_decision<Kind>(ws, outcome, recorded.out, frame);
+  else
+    count_decision<Kind>(ws, settings, outcome, simulated.channel, tilt,
+                         simulated.counters + (frame >> simulated.group_bits) * kCounters);
   return kDone;
 }
 

@@ -1,6 +1,6 @@
 // A frame for a decoder outside the kernels: a frame index in, a random codeword and its LLRs out.
 //
-// The LLRs are those of `simulate_frame`, with their signs turned on the codeword's ones. The codeword is the
+// The LLRs are those of `run_frame`, with their signs turned on the codeword's ones. The codeword is the
 // one that the quantiser gives its zeros the signs of, so our decoders make the same errors on both.
 #pragma once
 #include "frame/frame.hpp"

@@ -37,7 +37,7 @@ LCOSD_INLINE int ballot(Mask mask) { return int(__ballot_sync(kWholeWarp, mask))
 LCOSD_INLINE Mask mask_of(int bits) { return bits >> lane_index() & 1; }
 LCOSD_INLINE Ints select(Mask mask, Ints yes, Ints no) { return mask ? yes : no; }
 LCOSD_INLINE Ints only(Mask mask, Ints a) { return mask ? a : 0; }
-// Only `fold` calls this, when all lanes already agree.
+// All lanes already agree.
 LCOSD_INLINE int first_lane(Ints a) { return a; }
 
 LCOSD_INLINE void multiply_wide(Ints a, unsigned factor, Ints& high, Ints& low) {

@@ -47,11 +47,22 @@ LCOSD_INLINE Mask mask_at(const int* bits, int start) {
   return mask_of(shift_right(get(bits + (start >> 5)), start & 31));
 }
 
+// A value that all lanes have, and that may decide a branch. A GPU's compiler cannot see that they agree
+// after an exchange or a division, and one such branch makes it guard every collective: see
+// docs/methods/cuda.md.
+LCOSD_INLINE int common_value(Ints a) {
+#ifdef __CUDACC__
+  return from_lane(a, 0);
+#else
+  return first_lane(a);
+#endif
+}
+
 template <int Stride = kLanes / 2, class Combine>
 LCOSD_INLINE int fold(Ints value, Combine combine) {
   value = combine(value, shuffle_xor<Stride>(value));
   if constexpr (Stride > 1) return fold<Stride / 2>(value, combine);
-  else return first_lane(value);
+  else return common_value(value);
 }
 
 #ifndef LCOSD_NATIVE_GATHER_AMONG

@@ -52,7 +52,7 @@ LCOSD_INLINE int choose_branches(int* bounds, int branches, int max_list, int& r
 // Re-encodes each path, to turn its cost and state planes into partial and total weights.
 LCOSD_INLINE void weigh_paths(const Workspace& ws, int* paths, int count) {
   const Shape& s = ws.shape;
-  const int stride = s.path_stride;
+  const int stride = path_stride(s);
   LCOSD_ROLLED
   for (int start = 0; start < count && !interrupted(ws); start += kLanes) {
     const Mask live = lanes_before(start, count);
@@ -80,7 +80,7 @@ LCOSD_INLINE void weigh_paths(const Workspace& ws, int* paths, int count) {
 // Paths are planes of path_stride words: the cost, the state, and the flipped information bits.
 LCOSD_STAGE CandidateList beam_search(const Workspace& ws, int root_state, int radius) {
   const Shape& s = ws.shape;
-  const int stride = s.path_stride, planes = path_planes(s);
+  const int stride = path_stride(s), planes = path_planes(s);
   int *paths = ws.pool, *next = paths + planes * stride;
   int *const branches = next + planes * stride, *const togo = branches + 3 * stride;
   fill_exact_trellis(ws, togo);

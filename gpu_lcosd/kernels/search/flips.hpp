@@ -10,7 +10,7 @@ LCOSD_INLINE void visit_flips(const Workspace& ws, const CandidateList& list, in
   if (list.from_beam) {
     LCOSD_ROLLED
     for (int first = 0; first < ws.shape.k; first += 32)
-      for (int bits = get(list.source + first / 32 * ws.shape.path_stride + index); bits;
+      for (int bits = get(list.source + first / 32 * path_stride(ws.shape) + index); bits;
            bits = without_lowest_one(bits))
         visit(first + lowest_one(bits));
   } else {

@@ -25,7 +25,8 @@ struct Guess {
 };
 
 LCOSD_INLINE Guess guess_of(float radius, float log2_growth) {
-  return {radius < float(kInfinity) ? int(radius) : kInfinity, rough_exp2(log2_growth)};
+  return {common_value(radius < float(kInfinity) ? int(radius) : kInfinity),
+          rough_exp2(float_from_bits(common_value(bits_of(log2_growth))))};
 }
 
 // Aims at the first path or two through the first trellis, or at the `wanted` ones if they are not many.
@@ -94,7 +95,7 @@ LCOSD_INLINE int more_columns(const Workspace& ws, int columns, int found, int w
   const float growth = rough_log2(1.2f * float(wanted) / (float(found) + 0.2f)),
               bits = float(columns + ws.shape.delta);
   const float step = (growth < 4.f ? growth : 4.f) / (flips < 2.f ? 2.f : flips);
-  return least(most(int(bits * rough_exp2(step)) - ws.shape.delta, columns) + 1, ws.shape.k);
+  return least(most(common_value(int(bits * rough_exp2(step))) - ws.shape.delta, columns) + 1, ws.shape.k);
 }
 
 }  // namespace LCOSD_TARGET

@@ -73,7 +73,7 @@ LCOSD_STAGE bool put_in_serial_order(const Workspace& ws, const CandidateList& l
   sync();
   LCOSD_ROLLED
   for (int which = 0; which < 3; ++which) {
-    int* const plane = which == 0 ? list.partial : which == 1 ? list.total : nodes.state;
+    int* const plane = which == 0 ? nodes.cost : which == 1 ? nodes.columns : nodes.state;
     LCOSD_ROLLED
     for (int i = thread_index(); i < end - first; i += kThreads)
       write(place + i, read(plane + read(chosen + i)));

@@ -103,6 +103,7 @@ LCOSD_STAGE int sweep_by_node(const Workspace& ws, const Trellis& trellis, int r
         children.store(plane + count, load(ws.info_columns + w * k_pad + start) ^ get(plane + node));
       }
       count += children.count;
+      sync();  // shows a GPU's compiler that the lanes go round together
     }
     sync();
   }

@@ -40,6 +40,7 @@ LCOSD_STAGE int sweep_pairs(const Workspace& ws, int root_state, int radius, int
       singles.store(nodes.columns + w * nodes.stride + count,
                     load(columns + w * k_pad + start) ^ get(ws.syndrome + w));
     count += singles.count;
+    sync();  // shows a GPU's compiler that the lanes go round together
   }
 
   // Returns false if the pairs overflow.

@@ -57,7 +57,6 @@ struct Shape {
   int node_stride;
   int column_planes;    // of the pool: one for each word, and any more that the search works in
   int most_transposed;  // the words that a transposed trellis may take, or 0 where none is used
-  int path_stride;      // of the beam search
   int word_tables;      // size of the tables that weigh one word of a column
   int local_tables;     // and of those that weigh a state
 };
@@ -84,7 +83,6 @@ LCOSD_INLINE Shape make_shape(int n, int k, int delta, int max_list, int table_b
   s.node_stride = round_up(capacity, kPad) + slack;
   s.column_planes = most(s.words, room == kShortLists ? 0 : 3);  // for search/serial_order.hpp
   s.most_transposed = 0;
-  s.path_stride = round_up(least(max_list, s.codewords), kPad) + kPad;
   s.word_tables = round_up((32 + table_bits - 1) / table_bits << table_bits, kPad);
   s.local_tables = round_up((delta + table_bits - 1) / table_bits << table_bits, kPad);
   return s;
@@ -182,6 +180,10 @@ LCOSD_INLINE int transposed_size(const Shape& s) {
 }
 
 LCOSD_INLINE int exact_row_words(const Shape& s) { return most(1 << s.delta, kPad); }
+// Of the beam search. Worked out ahead, it would take a register from the sweeps.
+LCOSD_INLINE int path_stride(const Shape& s) {
+  return round_up(least(opaque(s.max_list), s.codewords), kPad) + kPad;
+}
 LCOSD_INLINE int path_planes(const Shape& s) { return 2 + s.k_pad / 32; }
 
 // Offsets in the pool of the arrays of classic OSD: see search/patterns.hpp.
@@ -202,7 +204,7 @@ LCOSD_INLINE int pool_size(const Shape& s) {
   if (s.order != kNoOrder) return pattern_layout().size;
   const int nodes = (3 + s.column_planes) * s.node_stride;
   if (s.room != kAnyList) return nodes;
-  return most(nodes, (2 * path_planes(s) + 3) * s.path_stride + (s.k + 1) * exact_row_words(s));
+  return most(nodes, (2 * path_planes(s) + 3) * path_stride(s) + (s.k + 1) * exact_row_words(s));
 }
 
 }  // namespace LCOSD_TARGET

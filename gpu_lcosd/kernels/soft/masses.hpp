@@ -11,7 +11,7 @@ namespace LCOSD_TARGET {
 constexpr float kLogOfZero = -0x1p120f;
 constexpr float kLargestNats = 0x1p100f;
 
-LCOSD_INLINE float shared_value(Floats a) { return float_from_bits(first_lane(bits_of(a))); }
+LCOSD_INLINE float shared_value(Floats a) { return float_from_bits(common_value(bits_of(a))); }
 LCOSD_INLINE Floats load_floats(const int* from) { return floats_from_bits(load(from)); }
 LCOSD_INLINE Floats get_float(const int* from) { return floats_from_bits(Ints(get(from))); }
 LCOSD_INLINE void put_float(int* to, Floats a) { put(to, first_lane(bits_of(a))); }
@@ -58,7 +58,7 @@ template <int Stride>
 LCOSD_INLINE Floats sum_of_lanes(Floats value) {
   value = value + floats_from_bits(shuffle_xor<Stride>(bits_of(value)));
   if constexpr (Stride > 1) return sum_of_lanes<Stride / 2>(value);
-  else return value;
+  else return floats_from_bits(Ints(common_value(bits_of(value))));
 }
 
 // The sum of the vectors terms(start), up to a multiple of kPad. Every target adds in the order of kPad

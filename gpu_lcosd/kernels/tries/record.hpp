@@ -17,7 +17,7 @@ LCOSD_INLINE bool deserves_try(const Settings& settings, int number, Floats othe
   if (number <= settings.least_retries) return true;
   const Floats log_doubt = others + Nats(scale).of_weight(best);
   const Floats needed = logarithm(to_floats(Ints(number)) / to_floats(Ints(settings.persistence)));
-  return first_lane(bits_of(log_doubt * kDoubtPower - needed)) >= 0;
+  return common_value(bits_of(log_doubt * kDoubtPower - needed)) >= 0;
 }
 
 struct Record {

@@ -100,14 +100,25 @@ LCOSD_STAGE void judge_truly(const Workspace& ws, const Record& record, const Ca
   }
 }
 
+// What number `item` of a round reads and writes.
+struct TryPlaces {
+  Record record;
+  int* report;
+  Finds found;
+
+  LCOSD_INLINE TryPlaces(int n, int output, const Round& round, int item)
+      : record(round.records, get(round.slots + item / round.tries), n, output),
+        report(round.reports + (long long)item * report_size(n, output)),
+        found(finds_at(report + 1, n, output)) {}
+};
+
 // Returns false if the try needs a larger workspace, or was interrupted.
 LCOSD_INLINE bool make_try(const Workspace& ws, const Settings& settings, const Round& round, int item) {
   const Shape& s = ws.shape;
-  const Record record(round.records, get(round.slots + item / round.tries), s.n, settings.output);
-  int* const report = round.reports + (long long)item * report_size(s.n, settings.output);
-  const Finds found = finds_at(report + 1, s.n, settings.output);
-  found.clear();
-  put(report, 0);
+  const TryPlaces before(s.n, settings.output, round, item);
+  const Record& record = before.record;
+  before.found.clear();
+  put(before.report, 0);
 
   shake_llrs(ws, record.llr, round.done + 1 + item % round.tries);
   decide_hard(ws);
@@ -124,8 +135,10 @@ LCOSD_INLINE bool make_try(const Workspace& ws, const Settings& settings, const 
   CandidateList list;
   const Verdict verdict = Search(ws, goal, list_information_bits(ws, weights, ceiling), ceiling).run(list);
   if (!verdict.settled) return false;
-  put(report, least(verdict.lighter, s.max_list - 1));
-  judge_truly(ws, record, list, radius, verdict.lighter == s.max_list, found);
+  // Found again, since a GPU has no registers to keep these addresses through the search.
+  const TryPlaces after(s.n, settings.output, round, opaque(item));
+  put(after.report, least(verdict.lighter, s.max_list - 1));
+  judge_truly(ws, after.record, list, radius, verdict.lighter == s.max_list, after.found);
   return true;
 }
 
