@@ -1,13 +1,37 @@
-"""A limit on the time of work that is of use only once it is whole, such as setting a sampler up.
+"""The clock that time limits go by, and a limit on work that is of use only once it is whole.
 
-The clock may end such work, but never shapes it. So what does finish is the same on any machine.
+The clock may end such work, such as setting a sampler up, but never shapes it. So what does finish is the
+same on any machine.
 """
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
+
+
+class _Stops(threading.local):
+    seconds = 0.0
+
+
+_stops = _Stops()
+
+
+def now() -> float:
+    """In seconds, on this thread's own clock."""
+    return perf_counter() - _stops.seconds
+
+
+@contextmanager
+def clock_stopped() -> Iterator[None]:
+    """For getting a GPU ready. Afterwards the clock reads as it did before."""
+    before = now()
+    try:
+        yield
+    finally:
+        _stops.seconds = perf_counter() - before
 
 
 class OutOfTime(Exception):
@@ -16,11 +40,11 @@ class OutOfTime(Exception):
 
 class Stopwatch:
     def __init__(self, limit: float = math.inf) -> None:
-        self.limit, self._start = limit, perf_counter()
+        self.limit, self._start = limit, now()
 
     @property
     def seconds(self) -> float:
-        return perf_counter() - self._start
+        return now() - self._start
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

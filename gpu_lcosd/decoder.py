@@ -78,8 +78,8 @@ class Decoder:
         max_list: The most candidates to examine for a frame, up to 2^20.
         stop: The stopping rule: "dai", "trivial", "none", or a number as a fixed threshold. "dai"
             needs true LLRs, 2 y / sigma^2.
-        backend: "cuda", "cpu", or "auto" for a working GPU and otherwise the CPU. "serial" is the paper's
-            decoder in scalar C++, and "reference" the same in Python.
+        backend: "cuda", "cpu", or "auto", which starts on the CPU and moves to a GPU that proves faster.
+            "serial" is the paper's decoder in scalar C++, and "reference" the same in Python.
         threads: CPU threads; by default all cores.
         device: The number of a GPU; by default the current one.
         list_algorithm: For "serial" and "reference": "slva" (the default) or "tfpt".
@@ -168,7 +168,7 @@ class Decoder:
 
     @property
     def backend(self) -> str:
-        """The back end in use: never "auto"."""
+        """The back end in use: never "auto", for which it is that of the latest call."""
         return self._backend.name
 
     @property

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpu_lcosd import BackendError, load_code
+from gpu_lcosd.backends import background
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.cli import run
 
@@ -75,6 +76,7 @@ def lcosd(capsys, tmp_path, monkeypatch):
     def call(line, status=0, gpu=False):
         with monkeypatch.context() as patch:
             if not gpu:
+                background.wait()  # it may be importing CuPy
                 patch.setitem(sys.modules, "cupy", None)
             returned = run(line.split() if isinstance(line, str) else line)
         captured = capsys.readouterr()

@@ -1,17 +1,17 @@
 """Compiles the kernels through CuPy's own path with no device, and reads the compiler's log.
 
-`python -m tests.nvrtc` prints the instructions, the registers, the spills and the warps for each architecture.
+`python -m tests.nvrtc` prints the instructions, registers, spills and warps for each architecture.
 """
 
 import io
 import os
 import re
 import struct
-import tempfile
 from dataclasses import dataclass
 from unittest import mock
 
 from gpu_lcosd import _native, load_code
+from gpu_lcosd.backends.cuda.compiler_process import compile_for
 from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
 from gpu_lcosd.backends.protocol import Problem
 
@@ -46,34 +46,16 @@ def section_sizes(elf):
 
 def compile_kernels(problem, job, arch):
     """The cubin, and the resources of each kernel."""
-    import cupy
-
-    blobs = []
-
-    class KeepsBlob(cupy.cuda.function.Module):
-        def load(self, blob):
-            blobs.append(blob)
-
-    log = io.StringIO()
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        mock.patch.dict(os.environ, CUPY_CACHE_DIR=cache, CUPY_CACHE_IN_MEMORY="1", CUDA_CACHE_DISABLE="1"),
-        mock.patch.object(cupy.cuda.function, "Module", KeepsBlob),
-        mock.patch.object(
-            cupy.cuda.compiler, "_get_arch_for_options_for_nvrtc", lambda *_: (f"-arch=sm_{arch}", "cubin")
-        ),
-    ):
-        options = (*compile_options(problem, job), "--ptxas-options=-v")
-        cupy._core.core.compile_with_cache(
-            kernel_source(), options, arch=str(arch), prepend_cupy_headers=False, log_stream=log
-        )
+    log, options = io.StringIO(), (*compile_options(problem, job), "--ptxas-options=-v")
+    with mock.patch.dict(os.environ, CUPY_CACHE_IN_MEMORY="1", CUDA_CACHE_DISABLE="1"):
+        cubin = compile_for(str(arch), kernel_source(), options, log_stream=log)
     text = log.getvalue()
     assert "warning" not in text.lower(), text
     entry = (
         r"properties for (\w+)\D+(\d+) bytes stack frame, (\d+) bytes spill stores,"
         r" (\d+) bytes spill loads.*?Used (\d+) reg"
     )
-    resources, sections = {}, section_sizes(blobs[0] + b"\0")  # CuPy drops the last byte
+    resources, sections = {}, section_sizes(cubin + b"\0")  # CuPy drops the last byte
     for name, *numbers in re.findall(entry, text, re.DOTALL):
         stack, stores, loads, registers = map(int, numbers)
         code = problem.code
@@ -93,7 +75,7 @@ def compile_kernels(problem, job, arch):
         resources[name] = Resources(
             sections[f".text.{name}"] // 16, registers, stack, stores + loads, shared, warps
         )
-    return blobs[0], resources
+    return cubin, resources
 
 
 if __name__ == "__main__":

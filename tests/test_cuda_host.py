@@ -2,7 +2,6 @@
 
 import gc
 import json
-import sys
 import threading
 import warnings
 from importlib import import_module
@@ -212,8 +211,7 @@ def test_after_a_sticky_error_auto_does_not_promise_the_cpu_for_a_device_array(m
         decoder.decode(llr)
     with pytest.raises(BackendError, match="cannot be read from the GPU"):
         Decoder(GOLAY, backend="cpu").decode(llr)
-    with pytest.warns(Notice, match="using the CPU"):
-        assert decoder.decode(np.ones(24)).backend == "cpu"
+    assert decoder.decode(np.ones(24)).backend == "cpu"
 
 
 def test_scratch_memory_follows_what_is_free(machine):
@@ -244,10 +242,10 @@ def test_several_gpus():
 def test_no_context_is_started_on_a_gpu_that_was_not_chosen():
     with Machine(devices=2).installed() as machine:
         machine.busy_devices = {0}
-        decoder = Decoder(GOLAY, device=1)
+        decoder = Decoder(GOLAY, backend="cuda", device=1)
         assert decoder.decode(np.ones(24)).backend == "cuda"
         assert decoder.decode(machine.asarray(np.ones(24, np.float32))).codewords.device.id == 1
-        assert simulate(GOLAY, 2.0, errors=3, device=1)[0].backend == "cuda"
+        assert simulate(GOLAY, 2.0, errors=3, backend="cuda", device=1)[0].backend == "cuda"
         del decoder
         assert machine.contexts == {1}
         machine.busy_devices = set()
@@ -298,85 +296,6 @@ def test_frames_from_the_host_fill_the_gpu_and_are_made_meanwhile(machine, monke
     assert counts(on_gpu) == counts(on_cpu)
     sizes, threads = zip(*calls, strict=True)
     assert np.median(sizes) >= max(machine.warps_launched) and len(set(threads)) > 2
-
-
-class DynamicLibNotFoundError(RuntimeError):
-    pass
-
-
-def no_device():
-    error = RuntimeError("cudaErrorNoDevice: no CUDA-capable device is detected")
-    error.status = 100
-    return error
-
-
-def no_cupy(machine):
-    sys.modules["cupy"] = None
-
-
-def wrong_answers(machine):
-    machine.build["words"] = 1
-    machine.edit_source = lambda source: source.replace("outcome.searches);", "outcome.searches + 1);")
-
-
-TROUBLE = {
-    r"CuPy is not installed.*\[cuda13\]": no_cupy,
-    "NVIDIA driver.*nvidia-smi": lambda m: setattr(
-        m, "driver_error", RuntimeError("cudaErrorInsufficientDriver: ...")
-    ),
-    "sees no GPU": lambda m: setattr(m, "driver_error", no_device()),
-    "NVRTC is missing.*pip install": lambda m: setattr(
-        m, "compile_error", DynamicLibNotFoundError('Failure finding "libnvrtc.so"')
-    ),
-    "CUDA failed.*ILLEGAL_ADDRESS": lambda m: setattr(
-        m, "launch_error", RuntimeError("CUDA_ERROR_ILLEGAL_ADDRESS")
-    ),
-    r"capability 7.0.*\[cuda12\]": lambda m: setattr(m, "capability", "70"),
-    "disagree": wrong_answers,
-}
-
-
-@pytest.mark.parametrize("cause", TROUBLE)
-def test_cuda_raises_and_auto_falls_back(machine, cause):
-    TROUBLE[cause](machine)
-    sent, llr = transmit(GOLAY, 6, 5)
-    with pytest.raises(BackendError, match=cause) as raised:
-        Decoder(GOLAY, backend="cuda").decode(llr)
-    assert "\n" not in str(raised.value)
-    with pytest.warns(Notice, match=f"using the CPU.*{cause}"):
-        result = Decoder(GOLAY, device=0).decode(llr)
-    assert result.backend == "cpu"
-    assert (result.codewords == sent).all()
-
-
-def test_auto_takes_the_gpu_and_is_silent_without_cupy(machine, recwarn):
-    assert Decoder(GOLAY).decode(np.ones(24)).backend == "cuda"
-    no_cupy(machine)
-    assert Decoder(GOLAY).backend == "cpu"
-    assert not recwarn.list
-
-
-def test_auto_is_silent_on_a_machine_with_no_gpu_but_not_with_an_old_driver(machine, recwarn):
-    machine.driver_error = no_device()
-    assert Decoder(GOLAY).backend == "cpu"
-    machine.driver_error, machine.driver_version = RuntimeError("cudaErrorInsufficientDriver"), 0
-    assert Decoder(GOLAY).backend == "cpu" and not recwarn.list
-    with pytest.warns(Notice, match="using the CPU.*driver"):
-        Decoder(GOLAY, device=0)
-    machine.driver_version = 11000
-    with pytest.warns(Notice, match="using the CPU.*driver"):
-        Decoder(GOLAY)
-
-
-def test_a_gpu_that_fails_mid_run_loses_no_frame(machine):
-    def sabotage(point, fraction):
-        if point.frames >= 200:
-            machine.launch_error = RuntimeError("CUDA_ERROR_LAUNCH_TIMEOUT")
-
-    with pytest.warns(Notice, match="LAUNCH_TIMEOUT"):
-        [point] = simulate(GOLAY, 2.0, errors=40, batch_size=100, progress=sabotage)
-    assert point.backend == "cpu+cuda"
-    assert counts(point) == counts(simulate(GOLAY, 2.0, errors=40, backend="cpu")[0])
 
 
 @pytest.mark.long

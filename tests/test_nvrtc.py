@@ -1,7 +1,10 @@
 """Every kernel through NVRTC. The quick tests take one shape on one architecture."""
 
 import os
+import subprocess
+import sys
 from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +16,7 @@ from gpu_lcosd.settings.efforts import problem_for_efforts
 from .emulator.build import JOBS, KERNELS
 from .emulator.machine import ATTRIBUTES, Machine
 from .nvrtc import DEVICES, compile_kernels
+from .test_results import wait_until
 
 pytestmark = pytest.mark.nvrtc
 IN_CI = bool(os.environ.get("CI"))
@@ -104,6 +108,57 @@ def test_no_shape_asks_for_more_than_a_device_gives():
                     shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
                     assert 0 <= shared <= 48 << 10
                     assert 0 <= scratch < 640 << 20
+
+
+SCRIPT = """
+import sys, time
+from gpu_lcosd import load_code
+from gpu_lcosd.backends import background
+from gpu_lcosd.backends.cuda import compiler_process, compiling
+from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
+from gpu_lcosd.backends.protocol import Problem
+
+if sys.argv[1] == "leave":
+    module = compiling.Module("80", compile_options(Problem(load_code("ebch-128-64"), 8, 8), "soft"))
+    background.start(lambda: compiling.compile_modules([module], beside_work=True))
+    while not compiling._started:
+        time.sleep(0.01)
+    print(compiling._started[module].pid)
+else:
+    import cupy
+
+    module = compiling.Module("80", compile_options(Problem.of_order(load_code("hamming-7-4"), 1), "plain"))
+    compiling.compile_modules([module])
+    cupy.cuda.compiler._compile_using_nvrtc_no_warning = None
+    assert compiler_process.compile_for("80", kernel_source(), module.options).startswith(b"\\x7fELF")
+    assert compiling._start(module, 0) is None
+"""
+
+
+def run_script(mode, folder):
+    (scratch := folder / "tmp").mkdir()
+    variables = os.environ | {"CUPY_CACHE_DIR": str(folder / "cache"), "TMPDIR": str(scratch)}
+    done = subprocess.run([sys.executable, "-c", SCRIPT, mode], env=variables, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_cupy_finds_what_another_process_has_compiled(tmp_path):
+    run_script("finish", tmp_path)
+    assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_a_program_ends_without_its_compiler_and_takes_it_along(tmp_path):
+    status = Path(f"/proc/{int(run_script('leave', tmp_path))}/status")
+
+    def has_ended():
+        try:
+            return "zombie" in status.read_text()
+        except OSError:
+            return True
+
+    wait_until(has_ended)
+    assert not [*tmp_path.glob("cache/*"), *tmp_path.glob("tmp/*")]
 
 
 def test_the_stand_in_offers_only_what_cupy_has():

@@ -4,7 +4,6 @@ import json
 import signal
 import subprocess
 import sys
-import time
 import warnings
 from functools import partial
 
@@ -18,6 +17,7 @@ from gpu_lcosd import (
     InputError,
     Notice,
     Point,
+    clock,
     draw_frames,
     load_code,
     plot,
@@ -464,7 +464,7 @@ def test_a_decoder_with_a_slow_call_gets_large_batches(monkeypatch):
         now[0] += 0.5 + 1e-3 * len(llr)
         return llr < 0
 
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
     [point] = run(12, decoder=slow, seconds=200)
     assert point.frames_per_second > 750 and point.seconds < 201
 

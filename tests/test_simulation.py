@@ -1,13 +1,12 @@
 """Seeds are fixed. Unless a test says otherwise, the tolerance is 4 standard errors."""
 
-import time
 import warnings
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from gpu_lcosd import Code, Decoder, InputError, Notice, load_code, measure_ranks, simulate, transmit
+from gpu_lcosd import Code, Decoder, InputError, Notice, clock, load_code, measure_ranks, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.simulation import loop
@@ -186,7 +185,7 @@ def test_slow_frames_go_out_few_at_a_time(monkeypatch):
         return run(backend, channel, settings, first, frames, group_bits)
 
     monkeypatch.setattr(CpuBackend, "simulate", slowly)
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
     [point] = simulate("random-512-256", 12.0, delta=16, max_list=2**20, seconds=1, backend="cpu", threads=1)
     assert point.stopped_by == "seconds"
     assert sum(sizes) == point.frames

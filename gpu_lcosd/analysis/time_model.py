@@ -109,7 +109,7 @@ def fit_time_model(
         code: A `Code`, a code's name, or the path of a matrix file.
         ebn0_db: The channel points to time, as Eb/N0 in dB.
         deltas: The values of delta to time at each.
-        backend, threads: As for `Decoder`.
+        backend, threads: What to time, as for `Decoder`. "auto" is the CPU.
         seconds_each: About how long one timing takes.
 
     Returns:
@@ -128,7 +128,8 @@ def fit_time_model(
     channels = [Awgn.at(code, db, 0, purpose="timing") for db in ebn0_db]
     settings, rows = Settings(Rule.DAI), []
     for delta in deltas:
-        opened = choice.open(check_problem(code, delta, DEFAULT_MAX_LIST))
+        problem = check_problem(code, delta, DEFAULT_MAX_LIST)
+        opened = choice.for_timing(problem).open(problem)
         for channel in channels:
             frames = frames_lasting(seconds_each, opened, channel, settings)
             rows.append((delta, *time_frames(opened, channel, settings, frames)))

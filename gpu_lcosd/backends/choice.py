@@ -2,12 +2,13 @@
 
 import importlib.util
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ..errors import InputError, check_choice, check_integer
+from .auto import AutoBackend
 from .cpu import CpuBackend
-from .fallback import Fallback
+from .cuda import CudaBackend
 from .merging import open_merging
 from .protocol import Backend, FusedBackend, Problem
 from .serial import SerialBackend
@@ -35,15 +36,9 @@ class Device:
         # A user who has not installed CuPy and names no GPU is not waiting for one: that is no failure.
         if self.kind == "cpu" or (self.kind == "auto" and self.gpu is None and not has_cupy()):
             return CpuBackend(problem, self.threads)
-        from .cuda import CudaBackend
-
         if self.kind == "cuda":
             return CudaBackend(problem, self.gpu)
-        return Fallback(
-            lambda: CudaBackend(problem, self.gpu),
-            lambda: CpuBackend(problem, self.threads),
-            was_asked_for=self.gpu is not None,
-        )
+        return AutoBackend(problem, self.threads, self.gpu)
 
 
 @dataclass(frozen=True)
@@ -107,6 +102,14 @@ class BackendChoice:
 
     def open(self, problem: Problem) -> Backend:
         return (self.program or Program()).open(problem, self.place)
+
+    def for_timing(self, problem: Problem) -> "BackendChoice":
+        """On one device throughout: "auto" is a GPU if it names one that opens, and otherwise the CPU."""
+        if self.backend != "auto":
+            return self
+        if self.device is None or AutoBackend(problem, 1, self.device).has_lost_its_gpu:
+            return replace(self, backend="cpu", device=None)
+        return replace(self, backend="cuda")
 
 
 def has_cupy() -> bool:

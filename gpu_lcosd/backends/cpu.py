@@ -56,8 +56,8 @@ class CpuBackend:
         """The most that one thread can touch; if `is_soft`, with soft output."""
         return self._engine.memory_bytes(is_soft)
 
-    def decode(self, llr: Any, settings: Settings) -> Decisions:
-        decisions = Decisions.empty(self.problem.code, len(llr), output=settings.output)
+    def decode(self, llr: Any, settings: Settings, out: Decisions | None = None) -> Decisions:
+        decisions = out or Decisions.empty(self.problem.code, len(llr), output=settings.output)
         nan_frame = self._engine.decode(settings, to_float32(to_host(llr)), *decisions)
         if nan_frame >= 0:
             raise NanFound(nan_frame)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..codes.gf2 import Bits
 from ..codes.repeats import repeats_of
 from .arrays import to_float32, to_host
+from .auto import AutoBackend
 from .devices import on_device
 from .protocol import Backend, Decisions, Problem, Settings
 
@@ -51,7 +52,9 @@ class Merging:
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
         sums, shared_weights = self._merged(to_host(llr))
-        found = self.inner.decode(sums, settings)
+        inner, is_on_gpu = self.inner, not isinstance(llr, np.ndarray)
+        decode = inner.decode_on_gpu if is_on_gpu and isinstance(inner, AutoBackend) else inner.decode
+        found = decode(sums, settings)
         with np.errstate(over="ignore"):
             weights = (found.soft_weights + shared_weights).astype(found.soft_weights.dtype)
         found = found._replace(
@@ -59,7 +62,7 @@ class Merging:
             soft_weights=weights,
             bit_llrs=None if found.bit_llrs is None else found.bit_llrs.take(self._sources, axis=1),
         )
-        return found if isinstance(llr, np.ndarray) or self.name != "cuda" else _beside(llr, found)
+        return _beside(llr, found) if is_on_gpu and self.name == "cuda" else found
 
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
         return self.inner.candidates(self._merged(llr)[0], size).take(self._sources, axis=-1)

@@ -76,6 +76,9 @@ class Decisions(NamedTuple):
     def map(self, change: Callable[[Any], Any]) -> "Decisions":
         return Decisions._make([part if part is None else change(part) for part in self])
 
+    def rows(self, rows: slice) -> "Decisions":
+        return self.map(lambda part: part[rows])
+
     def equals(self, other: "Decisions") -> bool:
         return all(np.array_equal(ours, theirs) for ours, theirs in zip(self, other, strict=True))
 

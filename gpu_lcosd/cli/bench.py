@@ -36,7 +36,7 @@ def bench(
     ebn0: Annotated[float | None, Option(metavar="DB", help="Eb/N0 in dB.  [default: 3]")] = None,
     esn0: shared.Esn0 = None,
     frames: Annotated[
-        str | None, Option(metavar="N", help="[default: up to a second of the CPU's work]")
+        str | None, Option(metavar="N", help="[default: 0.15 s of each back end's work]")
     ] = None,
     effort: shared.Effort = None,
     delta: shared.Delta = None,

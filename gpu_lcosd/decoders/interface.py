@@ -36,6 +36,9 @@ class OpenDecoder(ABC):
     def has_lost_its_gpu(self) -> bool:
         return False
 
+    def warm_up(self, channel: Channel) -> None:  # noqa: B027
+        """Does on this thread, and off its clock, what the first frames would wait for."""
+
     @abstractmethod
     def decode(self, frames: Frames) -> Answer:
         """From `frames.llr`. Only a genie, such as the ideal stopping rule, may look at what was sent."""
@@ -87,6 +90,10 @@ class DecoderSpec(ABC):
     @property
     def has_slow_frames(self) -> bool:
         """Whether a few of its frames can take a hundredth of a second, while most are far quicker."""
+        return False
+
+    def waits_for_a_gpu(self, device: Device) -> bool:
+        """Whether it must compile before its first frame there."""
         return False
 
     def check(self, channel: Channel) -> None:  # noqa: B027

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..backends.auto import AutoBackend
 from ..backends.choice import Device, Program
-from ..backends.fallback import Fallback
 from ..backends.merging import Merging
 from ..backends.protocol import Backend, Counter, FusedBackend
 from ..channels import Channel, Frames, KernelChannel
@@ -45,6 +45,9 @@ class BackendDecoder(DecoderSpec):
 
     def open(self, device: Device) -> OpenDecoder:
         return OnBackend(self, self.program.open(self.problem, self.device.filled_from(device)))
+
+    def waits_for_a_gpu(self, device: Device) -> bool:
+        return self.runs_the_kernels and self.device.filled_from(device).kind == "cuda"
 
     def columns(self) -> dict[str, Any]:
         return {
@@ -96,7 +99,7 @@ def answer_of(backend: Backend, settings: Settings, frames: Frames) -> Answer:
 class OnBackend(OpenDecoder):
     def __init__(self, spec: BackendDecoder, backend: Backend) -> None:
         self._spec, self._backend = spec, backend
-        self._has_ranks = "list_misses" in spec.counters
+        self._has_ranks, self._is_warm = "list_misses" in spec.counters, False
 
     @property
     def backend(self) -> str:
@@ -109,7 +112,14 @@ class OnBackend(OpenDecoder):
     @property
     def has_lost_its_gpu(self) -> bool:
         backend = self._backend.inner if isinstance(self._backend, Merging) else self._backend
-        return isinstance(backend, Fallback) and self.backend == "cpu"
+        return isinstance(backend, AutoBackend) and backend.has_lost_its_gpu
+
+    def warm_up(self, channel: Channel) -> None:
+        if self.backend == "cuda" and not self._is_warm:
+            certain = np.ones((1, self._spec.code.n), np.float32)
+            for settings in [_settings(self._spec, channel), *[Settings(Rule.RANK)] * self._has_ranks]:
+                self._backend.decode(certain, settings)
+        self._is_warm = True
 
     def decode(self, frames: Frames) -> Answer:
         answer = answer_of(self._backend, _settings(self._spec, frames.channel), frames)

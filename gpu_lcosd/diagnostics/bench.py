@@ -24,6 +24,8 @@ from .inventory import Variant, cpu_variants, gpu_variants, papers_variants
 REPEATS, SERIAL_REPEATS = 7, 2
 # The serial and the reference back end take as many of the frames as fit in about this time.
 SLOW_SECONDS = 1.0
+# A timed call lasts about this long. The frames that are drawn, and their copies, have at most so many LLRs.
+CALL_SECONDS, MOST_DRAWN, MOST_COPIED = 0.15, 2**26, 2**28
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Benchmark:
 
     Attributes:
         backend: Such as "cpu avx2", "cuda 0" or "serial slva".
-        frames: How many it decoded.
+        frames: How many it decoded in a call.
         frames_per_second: Of `decode`, from host memory to host memory.
         message_bits_per_second: k times that.
         ratio: Its speed over that of the first row, the CPU's chosen instruction set.
@@ -81,8 +83,8 @@ def bench(
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
         ebn0_db: Eb/N0 in dB.
-        frames: By default, up to a second of the CPU's work. The serial and the reference back end stop
-            after about one second.
+        frames: By default, 0.15 s of the CPU's work; a faster back end then decodes them several times
+            over in one call, and simulates more. The serial and the reference back end stop after about 1 s.
         delta, max_list, stop, order, effort, threads, device: As for `Decoder`. With an effort, "auto"
             leaves out the serial and the reference back end.
         backend: What to set beside the CPU: "cuda", "cpu" for its other instruction sets, "serial",
@@ -116,11 +118,10 @@ def bench(
     variants = _variants(choice, order is not None, effort is not None)
 
     channel = Awgn.at(problem.code, check_db("Eb/N0 in dB", ebn0_db), seed, purpose="timing")
+    is_by_time = frames is None
     if frames is None:
-        # A GPU needs a larger batch to show its rate.
-        seconds = 1.0 if any(variant.label.startswith("cuda") for variant in variants) else 0.15
         first = open_merging(problem, variants[0].open)
-        frames = min(frames_lasting(seconds, first, channel, settings), 2**26 // problem.code.n)
+        frames = min(frames_lasting(CALL_SECONDS, first, channel, settings), MOST_DRAWN // problem.code.n)
     frames = check_integer("frames", frames, 1, 2**31 // problem.code.n)
     _, llr = transmit(problem.code, ebn0_db, frames, seed)
 
@@ -137,19 +138,24 @@ def bench(
             decisions, seconds, repeats = *_run_briefly(opened, llr, settings), SERIAL_REPEATS
         else:
             decisions, seconds, repeats = opened.decode(llr, settings), np.inf, REPEATS
-        done, stages = len(decisions.searches), {}
+        done = timed = len(decisions.searches)
+        stages = {}
         if opened.name != "reference":
-            seconds = best_time(partial(opened.decode, llr[:done], settings), repeats)
-            stages = _time_stages(opened, channel, settings, done, repeats)
+            is_stretched = is_by_time and opened.name not in PAPERS_BACKENDS
+            batch = _repeated(opened, llr, settings) if is_stretched else llr[:done]
+            timed, seconds = len(batch), best_time(partial(opened.decode, batch, settings), repeats)
+            del batch
+            simulated = frames_lasting(CALL_SECONDS, opened, channel, settings) if is_stretched else done
+            stages = _time_stages(opened, channel, settings, max(simulated, done), repeats)
         standard = standard or decisions
         same = (decisions.codewords == standard.codewords[:done]).all(axis=1) & (
             decisions.searches == standard.searches[:done]
         )
-        rate = done / seconds
+        rate = timed / seconds
         rows.append(
             Benchmark(
                 backend=variant.label,
-                frames=done,
+                frames=timed,
                 frames_per_second=rate,
                 message_bits_per_second=rate * problem.code.k,
                 ratio=rate / (rows[0].frames_per_second if rows else rate),
@@ -185,6 +191,14 @@ def _variants(choice: BackendChoice, has_order: bool, has_effort: bool) -> list[
         if choice.backend == backend or (choice.backend == "auto" and not has_effort):
             variants += papers_variants(backend, choice.threads, has_order)
     return variants
+
+
+def _repeated(backend: Backend, llr: np.ndarray, settings: Settings) -> np.ndarray:
+    """As many copies of the frames as a call has time for. A GPU needs a large batch to show its rate."""
+    copies = min(
+        int(CALL_SECONDS / best_time(partial(backend.decode, llr, settings), 1)), MOST_COPIED // llr.size
+    )
+    return np.tile(llr, (copies, 1)) if copies > 1 else llr
 
 
 def _run_briefly(backend: Backend, llr: np.ndarray, settings: Settings) -> tuple[Decisions, float]:

@@ -3,6 +3,7 @@
 import platform
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
@@ -10,6 +11,9 @@ from importlib import metadata
 import numpy as np
 
 from ..backends.cpu import CpuBackend
+from ..backends.cuda import CudaBackend
+from ..backends.cuda.compiling import Module, compile_modules
+from ..backends.cuda.runtime import cuda_failures
 from ..backends.protocol import Backend, Counter, Decisions, FusedBackend, Problem, Settings
 from ..backends.reference import ReferenceBackend
 from ..channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh, transmit
@@ -20,12 +24,14 @@ from ..processor import processor_name, usable_cores
 from ..scoring import score
 from ..settings import Output, Rule
 from ..settings.rules import rule_and_threshold
-from .inventory import cpu_variants, gpu_variants, papers_variants
+from .inventory import Variant, cpu_variants, gpu_variants, papers_variants
 
 # Code, delta, max_list, Eb/N0: short and capped lists, several column sizes, a trellis in global memory.
 CASES = (("hamming-7-4", 2, 16, 0.0), ("ebch-128-64", 8, 512, 1.0), ("random-200-90", 11, 32, 2.0))
 # Code, order and Eb/N0, of classic OSD.
 ORDER_CASE = ("random-70-36", 3, 2.0)
+# Soft output has the largest kernels, so a GPU compiles it for only one of the cases.
+REVIEWED, REVIEWED_ON_A_GPU = Settings(Rule.DAI, retries=2, output=Output.BIT_LLRS, min_list=2), "ebch-128-64"
 RULES = ("dai", "trivial", 4.0)
 FRAMES, SIMULATED_FRAMES = 12, 200
 PACKAGES = (
@@ -117,6 +123,23 @@ def _simulates_as(backend: Backend, portable: CpuBackend, channel: KernelChannel
     )
 
 
+def _is_reviewed(backend: Backend) -> bool:
+    if backend.name == "cuda":
+        return backend.problem.code.name == REVIEWED_ON_A_GPU
+    return backend.problem.order is None and backend.name != "serial"
+
+
+def _compile_side_by_side(gpu: Variant, problems: list[Problem]) -> None:
+    modules: list[Module] = []
+    with suppress(BackendError), cuda_failures():  # the checks will meet it again, and report it
+        for backend in map(gpu.open, problems):
+            assert isinstance(backend, CudaBackend)
+            if _is_reviewed(backend):
+                modules[:0] = backend.modules("decode", REVIEWED)  # the slowest go first
+            modules += backend.modules("decode", Settings(Rule.DAI))
+        compile_modules(modules)
+
+
 def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | None:
     for rule in _rules_for(problem):
         settings = Settings(*rule_and_threshold(rule, problem, None))
@@ -130,10 +153,7 @@ def _first_fault(backend: Backend, problem: Problem, ebn0_db: float) -> str | No
     for name, channel in _channels(problem, ebn0_db).items():
         if not _simulates_as(backend, portable, channel):
             return f"simulation counts differ from the portable lanes' on {name}"
-    if problem.order is not None or backend.name == "serial":
-        return None
-    reviewed = Settings(Rule.DAI, retries=2, output=Output.BIT_LLRS, min_list=2)
-    if not backend.decode(llr, reviewed).equals(portable.decode(llr, reviewed)):
+    if _is_reviewed(backend) and not backend.decode(llr, REVIEWED).equals(portable.decode(llr, REVIEWED)):
         return "soft output with retries differs from the portable lanes'"
     return None
 
@@ -160,6 +180,9 @@ def selftest(progress: Callable[[str], None] = lambda step: None) -> list[Check]
     checks = []
     for variant in cpu_variants() + papers_variants("serial") + gpus:
         hardware, fault = "", None
+        if variant in gpus:
+            progress(f"{variant.label}: compiling")
+            _compile_side_by_side(variant, [problem for problem, _ in problems])
         for problem, ebn0_db in problems:
             progress(f"{variant.label}: {problem.code.name}")
             try:

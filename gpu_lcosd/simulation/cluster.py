@@ -3,16 +3,17 @@
 import logging
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from concurrent.futures import CancelledError, Future, InvalidStateError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from ..backends.choice import Device
+from ..clock import clock_stopped
 from ..errors import BackendError, InputError, notify
 from .batch import Batch, Source, Task
-from .workers import NOISE_VERSIONS, run_remotely
+from .workers import NOISE_VERSIONS, result_of, run_remotely
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2
@@ -92,6 +93,7 @@ class ClusterWorkers:
         # Dask gives a worker one batch for each of its threads, so a batch takes one thread.
         self._device = replace(device, threads=device.threads or 1)
         self._threads, self._counted_at = -1, -float("inf")
+        self._warm: Hashable = None
 
     def slots(self) -> int:
         if time.monotonic() - self._counted_at > CENSUS_SECONDS:
@@ -108,6 +110,13 @@ class ClusterWorkers:
         # Dask would bury the cause if a user's function cannot be pickled.
         if source.experiment.has_foreign_code:
             pickle.dumps(source)
+        decoder, slots = source.experiment.decoder, self.slots()
+        if decoder.waits_for_a_gpu(self._device) and self._threads and decoder.key != self._warm:
+            # Dask spreads these over the idle workers.
+            with clock_stopped():
+                for future in [self.submit(Task(source, 0, 1)) for _ in range(slots)]:
+                    result_of(future)
+            self._warm = decoder.key
 
     def submit(self, task: Task) -> Future[Batch]:
         outcome: Future[Batch] = Future()

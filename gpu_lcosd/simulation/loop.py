@@ -1,6 +1,5 @@
 """The loop that runs one point: hand out batches, add them up in order, stop at the limit."""
 
-import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -8,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..clock import now
 from ..results.tally import Tally
 from .batch import Batch, Source, Task
 from .counting import add_batch
@@ -46,7 +46,7 @@ class PointLoop:
     def run(self) -> Iterator[Tally]:
         """Yields the tally a few times a second, until it reaches a limit."""
         self._workers.warm_up(self._source)
-        origin, flying = time.perf_counter() - self._tally.seconds, self._flying
+        origin, flying = now() - self._tally.seconds, self._flying
         try:
             while not self._limits.reached(self._tally):
                 self._hand_out()
@@ -54,7 +54,7 @@ class PointLoop:
                     wait([future for future in flying if not future.done()], POLL_SECONDS, FIRST_COMPLETED)
                 while flying and flying[0].done() and not self._limits.reached(self._tally):
                     self._take_in(result_of(flying.popleft()))
-                self._tally = replace(self._tally, seconds=time.perf_counter() - origin)
+                self._tally = replace(self._tally, seconds=now() - origin)
                 yield self._tally
         finally:
             self._abandon()

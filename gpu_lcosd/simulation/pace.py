@@ -5,9 +5,8 @@ from collections import deque
 from collections.abc import Generator
 from concurrent.futures import Future, wait
 
-from ..clock import check_time, seconds_left, untimed
+from ..clock import check_time, seconds_left
 from .batch import Batch, Source, Task
-from .chunks import FRAMES_PER_WARP
 from .experiment import Experiment
 from .workers import Workers, result_of
 
@@ -15,8 +14,6 @@ FIRST_BATCH = 32
 MAX_BATCH = 1 << 28
 # The most frames in a batch that has a row of counts for each.
 MAX_FRAME_ROWS = 1 << 17
-# A GPU decodes one chunk of a batch while the host makes the next.
-LEAST_CHUNKS = 4
 POLL_SECONDS = 0.25
 # A user's decoder may take seconds for a frame, or for a call of any size. So it starts with a few frames,
 # and its batches may last several times as long as its quickest one did, up to a limit in seconds.
@@ -44,8 +41,6 @@ class Pace:
     def saw(self, batch: Batch) -> None:
         self._largest, self._quickest = max(self._largest, batch.frames), min(self._quickest, batch.seconds)
         self.least = batch.frames_at_once if self._slow_frames else 1
-        if batch.backend == "cuda" and not self._slow_frames:
-            self.least = LEAST_CHUNKS * FRAMES_PER_WARP * batch.frames_at_once
         self._recent.append((batch.frames, batch.seconds + 1e-6))
 
     def frames(self, seconds_left: float) -> int:
@@ -74,8 +69,7 @@ def uncounted(
     source: Source, frames: int, workers: Workers, pace: Pace, first: int = 0
 ) -> Generator[Batch, None, None]:
     """A source's frames from `first` on, batch after batch, with a row for each frame."""
-    with untimed():
-        workers.warm_up(source)
+    workers.warm_up(source)
     flying: deque[Future[Batch]] = deque()
     handed_out = 0
     try:

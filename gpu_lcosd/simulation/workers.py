@@ -2,7 +2,6 @@
 
 import queue
 import threading
-import time
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -10,6 +9,7 @@ from typing import Protocol
 
 from ..backends.choice import Device
 from ..channels.channel import MIXTURE_NOISE_VERSION, NOISE_VERSION
+from ..clock import now
 from ..decoders import DecoderSpec, OpenDecoder
 from ..errors import BackendError, InputError
 from .batch import Batch, Source, Task
@@ -33,16 +33,21 @@ class Runner:
 
     def opened(self, spec: DecoderSpec) -> OpenDecoder:
         if self._open is None or self._open[0] != spec.key:
-            self._open = spec.key, spec.open(self._device)
             # After a fall back to the CPU, the GPU is not tried again for each decoder.
-            if self._open[1].has_lost_its_gpu and self._device.kind == "auto":
+            if self._open and self._open[1].has_lost_its_gpu and self._device.kind == "auto":
                 self._device = replace(self._device, kind="cpu", gpu=None)
+            self._open = spec.key, spec.open(self._device)
         return self._open[1]
 
+    def warmed_up(self, source: Source) -> OpenDecoder:
+        decoder = self.opened(source.experiment.decoder)
+        decoder.warm_up(source.experiment.channel)
+        return decoder
+
     def run(self, task: Task) -> Batch:
-        decoder, start = self.opened(task.source.experiment.decoder), time.perf_counter()
+        decoder, start = self.warmed_up(task.source), now()
         outcomes = task.source.run(task, decoder, self._device.threads)
-        span, seconds = (task.first, task.frames, task.group_bits), time.perf_counter() - start
+        span, seconds = (task.first, task.frames, task.group_bits), now() - start
         return Batch(*span, outcomes, decoder.backend, seconds, decoder.frames_at_once)
 
 
@@ -54,7 +59,7 @@ class Workers(Protocol):
         """How many batches to keep under way."""
 
     def warm_up(self, source: Source) -> None:
-        """Do what should not pass for simulation time."""
+        """Waits, with the clock stopped, for any GPU that must compile before it can start."""
 
     def submit(self, task: Task) -> Future[Batch]: ...
 
@@ -73,9 +78,7 @@ class LocalWorker:
         return 1
 
     def warm_up(self, source: Source) -> None:
-        # A GPU compiles its kernels for the first frame.
-        if self._runner.opened(source.experiment.decoder).backend == "cuda":
-            self._runner.run(Task(source, 0, 1))
+        self._runner.warmed_up(source)
 
     def submit(self, task: Task) -> Future[Batch]:
         future: Future[Batch] = Future()
@@ -102,7 +105,14 @@ class GpuWorkers:
         return 2 * self._devices
 
     def warm_up(self, source: Source) -> None:
-        pass
+        """On this thread, which is the one that Ctrl-C can interrupt."""
+        runners = [self._idle.get() for _ in range(self._devices)]
+        try:
+            for runner in runners:
+                runner.warmed_up(source)
+        finally:
+            for runner in runners:
+                self._idle.put(runner)
 
     def submit(self, task: Task) -> Future[Batch]:
         return self._pool.submit(self._run, task)

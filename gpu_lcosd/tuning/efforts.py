@@ -1,8 +1,8 @@
 """The lowest effort that meets the tuner's target."""
 
-import time
 from collections.abc import Callable
 
+from ..clock import now
 from ..results import Point
 from ..settings.efforts import EFFORTS, problem_for_efforts
 from .floor import Simulator, is_within
@@ -30,7 +30,7 @@ def lowest_effort(
         is_allowed = (
             setting.retries <= demands.max_retries and machine.memory_bytes(setting) <= demands.memory_bytes
         )
-        if not is_allowed or time.monotonic() + simulator.pilot_seconds(setting) > deadline:
+        if not is_allowed or now() + simulator.pilot_seconds(setting) > deadline:
             break
         progress(f"simulating {setting}")
         point = simulator.run(setting, seconds)

@@ -1,11 +1,11 @@
 """What a setting adds to the errors of ML decoding, on the weighted frames."""
 
 import math
-import time
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..clock import now
 from .frames import WeightedFrames
 from .machine import Machine
 from .options import Setting
@@ -42,13 +42,13 @@ class AddedErrors:
         )
         size = FIRST_BATCH
         while len(waiting) and total <= limit:
-            if (start := time.monotonic()) > deadline:
+            if (start := now()) > deadline:
                 raise OutOfTime
             batch, waiting = waiting[:size], waiting[size:]
             failed = self._machine.decode(setting, frames.llr[batch]).codewords.any(axis=1)
             failed_with[batch[failed]] = mended_by[batch[~failed]] = setting.retries
             total += float(weights[self._beyond_ml(batch[failed])].sum())
-            size = 2 * size if time.monotonic() - start < BATCH_SECONDS else max(size // 2, FIRST_BATCH)
+            size = 2 * size if now() - start < BATCH_SECONDS else max(size // 2, FIRST_BATCH)
         return total
 
     def _known_of(self, setting: Setting) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

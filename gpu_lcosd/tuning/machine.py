@@ -33,9 +33,9 @@ HOPELESS_EBN0, HOPELESS_FRAMES, HOPELESS_SECONDS = -20.0, 256, 0.02
 class Machine:
     def __init__(self, code: Code, choice: BackendChoice) -> None:
         self.code = code
+        self.choice = choice = choice.for_timing(Problem(code, 0, 1))
         first = choice.open(Problem(code, 0, 1))
         self.hardware, self._on_gpu = first.hardware, first.name == "cuda"
-        self.choice = choice = replace(choice, backend="cpu", device=None) if first.name == "cpu" else choice
         # A few long frames keep threads unevenly busy, so a CPU is timed on one thread.
         self._threads = choice.threads or usable_cores() if first.name == "cpu" else 1
         self._timed_choice = replace(choice, threads=1)

@@ -1,11 +1,11 @@
 """The search among settings: a walk over delta and the list, each with the fewest retries that will do."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from ..clock import now
 from ..limits import MAX_DELTA, MAX_LIST
 from .errors import AddedErrors, OutOfTime
 from .frames import Stratum
@@ -177,7 +177,7 @@ class Search:
         """The contenders are timed again, longer and in turns. The others are put on the same scale."""
         still_in = [option for option in options if not self._is_too_slow(setting_of(option))]
         contenders = still_in[:MOST_CONTENDERS]
-        if len(contenders) < 2 or self.demands.worst_case or time.monotonic() > self.race_by:
+        if len(contenders) < 2 or self.demands.worst_case or now() > self.race_by:
             return options
         self.progress("timing the best settings")
         costs = self.machine.mean_costs(

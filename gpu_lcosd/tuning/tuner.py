@@ -1,12 +1,12 @@
 """`tune`: set the target, search for the fastest setting, and confirm it by simulation."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 from ..backends.choice import BackendChoice
 from ..channels import check_db
+from ..clock import now
 from ..codes import CodeLike, as_code
 from ..errors import InputError, check_choice, check_integer, check_real, check_seed, notify
 from ..limits import MAX_RETRIES
@@ -63,7 +63,7 @@ def tune(
         max_retries: The most retries to weigh; by default 1024. With 0, `delta` and `max_list` do alone.
         seconds: The most time for one simulation of near-ML decoding. More also allows a longer search.
         seed: Chooses the noise.
-        backend, threads, device: As for `Decoder`.
+        backend, threads, device: As for `Decoder`, but "auto" tunes for the CPU unless a device is named.
         progress: Called with a few words at each step.
 
     Returns:
@@ -90,7 +90,7 @@ def tune(
         MAX_RETRIES if max_retries is None else check_integer("max_retries", max_retries, 0, MAX_RETRIES)
     )
     patience = max(check_real("seconds", seconds, 0, above=True), DEFAULT_SECONDS)
-    deadline = time.monotonic() + WHOLE_TIME * patience
+    deadline = now() + WHOLE_TIME * patience
     if (choice := BackendChoice(backend, threads, device).checked()).backend == "serial":
         raise InputError(
             "the tuner weighs retries and the kernels' memory, so it cannot tune the serial back end"
@@ -170,20 +170,20 @@ def _search_and_check(
     failed_frames = HARD_FAILED_FRAMES if _is_hard(floor, target) else FAILED_FRAMES
     frames = WeightedFrames.drawn(machine.code, floor.ebn0_db, floor.seed, demands.added_fer / failed_frames)
     errors, strata = AddedErrors(machine, frames, stand_in), machine.strata_of(frames)
-    effort_by = time.monotonic() + EFFORT_TIME * patience
+    effort_by = now() + EFFORT_TIME * patience
     effort = lowest_effort(
         simulator, floor, target, demands, strata, CHECK_TIME * patience, effort_by, progress
     )
-    deadline += EFFORT_TIME * patience - max(effort_by - time.monotonic(), 0)
+    deadline += EFFORT_TIME * patience - max(effort_by - now(), 0)
     for failures in range(MOST_CHECKS):
-        search_by = min(time.monotonic() + SEARCH_TIME * patience, deadline)
+        search_by = min(now() + SEARCH_TIME * patience, deadline)
         search = Search(
             machine, errors, strata, demands, search_by, deadline - RACE_TIME * patience, progress
         )
         if not (options := search.run()):
             break
         best = search.best_of(options)
-        if time.monotonic() + simulator.pilot_seconds(setting_of(best)) + CHECK_TIME * patience > deadline:
+        if now() + simulator.pilot_seconds(setting_of(best)) + CHECK_TIME * patience > deadline:
             return Tuning(best, options, target, floor, machine.hardware, None, effort)
         progress(f"simulating {setting_of(best)}")
         check = simulator.run(setting_of(best), CHECK_TIME * patience)

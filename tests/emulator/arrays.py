@@ -1,5 +1,6 @@
 """Device arrays and streams that behave as CuPy's do where that can hurt."""
 
+import threading
 import weakref
 
 import numpy as np
@@ -14,19 +15,22 @@ class Stream:
 
     def __init__(self, machine):
         self.machine, self.device, self.pending = machine, machine.current.device, []
+        self.turn = threading.RLock()
         machine.streams.add(self)
 
     def enqueue(self, work):
         assert self.device == self.machine.current.device, "the stream belongs to another device"
-        self.pending.append(work)
+        with self.turn:
+            self.pending.append(work)
         busy = sum(bool(stream.pending) for stream in list(self.machine.streams))
         self.machine.most_busy_streams = max(self.machine.most_busy_streams, busy)
 
     def synchronize(self):
-        pending, self.pending = self.pending, []
-        self.machine.waits += bool(pending)
-        for work in pending:
-            work()
+        with self.turn:
+            pending, self.pending = self.pending, []
+            self.machine.waits += bool(pending)
+            for work in pending:
+                work()
 
     def __enter__(self):
         self.machine.current.streams.append(self)

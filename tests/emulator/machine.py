@@ -12,6 +12,9 @@ from unittest import mock
 
 import numpy as np
 
+from gpu_lcosd.backends import background
+from gpu_lcosd.backends.cuda import compiling
+
 from .arrays import DeviceArray, Pinned, Stream
 from .capsules import unpack
 from .kernel import CUDADriverError, CUDARuntimeError, RawModule
@@ -78,7 +81,9 @@ class Machine:
         self.busy_devices = set()  # another program has each of them alone
         self.modules_that_do_not_fit = 0
         self.capability, self.nvrtc_version = "80", (13, 0)
+        self.is_compiling = lambda: False  # asked of every module under way
         # And reads these.
+        self.compiled = []
         self.contexts = set()
         self.launches, self.bytes_copied = [], collections.Counter()
         self.used = self.most_used = self.allocation_failures = 0
@@ -156,6 +161,13 @@ class Machine:
         self.current_stream().enqueue(convert)
         return copy
 
+    def start_compiling(self, module, niceness):
+        """In place of the compiler's process."""
+        self.compiled.append(module)
+        return types.SimpleNamespace(
+            poll=lambda: None if self.is_compiling() else 0, communicate=lambda: None
+        )
+
     def modules(self):
         runtime = types.SimpleNamespace(
             getDeviceCount=self.device_count,
@@ -193,11 +205,17 @@ class Machine:
 
     @contextmanager
     def installed(self):
+        background.wait()  # it may be importing the real CuPy
         # Not mock.patch.dict, which would also forget every module imported meanwhile.
         before = {name: sys.modules.get(name, mock.sentinel.absent) for name in ("cupy", "cupyx")}
         sys.modules.update(self.modules())
         try:
-            yield self
+            with mock.patch.multiple(compiling, _start=self.start_compiling, _started={}):
+                try:
+                    yield self
+                finally:
+                    self.is_compiling = lambda: False
+                    background.wait()
         finally:
             for name, module in before.items():
                 if module is mock.sentinel.absent:

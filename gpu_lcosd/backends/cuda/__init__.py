@@ -1,6 +1,6 @@
 """The kernels on an NVIDIA GPU, through CuPy. A call takes these steps.
 
-1. At first use, `check` compares a few frames with the CPU's.
+1. At first use, `compiling` builds the kernels, and `check` compares a few frames with the CPU's.
 2. `unchecked` makes the call one of the `jobs`: frames on the host or on the device, or a simulation.
 3. `gpu` takes a budget from `memory`, and `tiers` divides it among the warps of each launch. The results for
    a device array come from CuPy's own pool, and so does all memory if the user has set another allocator.
@@ -12,6 +12,7 @@
 A thread that had not yet used CUDA stays on the chosen GPU afterwards, and any other gets its own back.
 """
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -20,13 +21,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...channels import KernelChannel
+from ...clock import clock_stopped
 from ...codes.gf2 import Bits
 from ...errors import BackendError
 from ..cpu import CpuBackend
 from ..devices import current_device, on_device
 from ..protocol import Counters, Decisions, Problem, Rule, Settings
 from .check import agrees_with_cpu
+from .compiling import Module, compile_modules
 from .runtime import check_compiler, cuda_failures, device_count, load_cupy
+from .source import options_for
 from .unchecked import UncheckedBackend
 
 
@@ -43,16 +47,18 @@ class CudaBackend:
             model = self._cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
         self.hardware = f"{model}, device {self.device}"
         self._gpus: dict[int, UncheckedBackend] = {}
-        self._checked: set[tuple[int, str, bool, str]] = set()
+        self._checked: set[tuple[Any, ...]] = set()
+        self._checking = threading.Lock()
 
     @property
     def frames_at_once(self) -> int:
         return self._gpus[self.device].frames_at_once if self.device in self._gpus else 1
 
-    def decode(self, llr: Any, settings: Settings) -> Decisions:
+    def decode(self, llr: Any, settings: Settings, out: Decisions | None = None) -> Decisions:
+        """`out` is for LLRs on the host."""
         index = self.device if isinstance(llr, np.ndarray) else llr.device.id
         with self._gpu(index, "decode", settings) as gpu:
-            return gpu.decode(llr, settings)
+            return gpu.decode(llr, settings, out)
 
     def simulate(
         self, channel: KernelChannel, settings: Settings, first: int, frames: int, group_bits: int
@@ -64,20 +70,42 @@ class CudaBackend:
         with self._gpu(self.device, "candidates", Settings(Rule.NONE)) as gpu:
             return gpu.candidates(llr, size)
 
+    def modules(self, task: str, settings: Settings, index: int | None = None) -> list[Module]:
+        """What a call would compile. It starts no context."""
+        with cuda_failures():
+            device = self._cupy.cuda.Device(self.device if index is None else index)
+            check_compiler(self._cupy, device)
+            return [
+                Module(device.compute_capability, options)
+                for options in options_for(self.problem, task, settings)
+            ]
+
+    def prepare(self, task: str, settings: Settings) -> None:
+        """Does what the first such call would wait for, while another thread decodes on the CPU."""
+        with cuda_failures():
+            compile_modules(self.modules(task, settings), beside_work=True)
+        with self._gpu(self.device, task, settings):
+            pass
+
     @contextmanager
     def _gpu(
         self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
         use = (index, task, settings.build, settings.retries > 0, channel.description if channel else "")
         with cuda_failures(), on_device(self._cupy, index) as device:
-            if index not in self._gpus:
-                check_compiler(self._cupy, device)
-                self._gpus[index] = UncheckedBackend(self._cupy, device, self._cpu)
             if use not in self._checked:
-                if not agrees_with_cpu(self._gpus[index], self._cpu, task, settings, channel):
-                    raise BackendError(
-                        f"GPU {index} and the CPU disagree on a few test frames; please report this,"
-                        " with the output of `lcosd selftest`"
-                    )
+                with clock_stopped():
+                    compile_modules(self.modules(task, settings, index))
+                    self._check(device, task, settings, channel)
                 self._checked.add(use)
             yield self._gpus[index]
+
+    def _check(self, device: Any, task: str, settings: Settings, channel: KernelChannel | None) -> None:
+        with self._checking:
+            if device.id not in self._gpus:
+                self._gpus[device.id] = UncheckedBackend(self._cupy, device, self._cpu)
+            if not agrees_with_cpu(self._gpus[device.id], self._cpu, task, settings, channel):
+                raise BackendError(
+                    f"GPU {device.id} and the CPU disagree on a few test frames; please report this,"
+                    " with the output of `lcosd selftest`"
+                )

@@ -95,7 +95,7 @@ class Rounds:
         return list(takewhile(lambda number: frames <= self._room(number), ahead))
 
     def _run(self, numbers: Sequence[int], start: int, most: int) -> int:
-        """These rounds, for at most so many frames from `start` on. Returns the first that is still to run."""
+        """These rounds, for at most so many frames from `start` on. Returns the next round to run."""
         launcher, items = self._launcher, most * max(map(self._tries, numbers))
         reports = launcher.cupy.empty(items * self._kernels.report_words, np.int32)
         scratch, queued = Scratch(launcher, items), []

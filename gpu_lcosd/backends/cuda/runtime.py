@@ -20,6 +20,7 @@ _CUDA_ERROR_OUT_OF_MEMORY, _CUDA_ERROR_NO_DEVICE = 2, 100
 class CuPy(Protocol):
     """All that the back end uses of CuPy, besides `cupyx.empty_pinned`."""
 
+    __version__: str
     cuda: Any
     RawModule: Callable[..., Any]
     empty: Callable[..., Any]

@@ -47,6 +47,12 @@ def job_for(task: str, settings: Settings) -> str:
     return task if task == "candidates" else settings.build.name.lower()
 
 
+def options_for(problem: Problem, task: str, settings: Settings) -> list[tuple[str, ...]]:
+    """Those of each module that a call needs."""
+    tries = [compile_options(problem.of_tries(), "tries")] if settings.retries else []
+    return [compile_options(problem, job_for(task, settings)), *tries]
+
+
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
     code = problem.code
     macros = {"N": code.n, "K": code.k, "DELTA": problem.delta, "ORDER": problem.native_order}

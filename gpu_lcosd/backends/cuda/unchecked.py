@@ -31,11 +31,11 @@ class UncheckedBackend:
     def frames_at_once(self) -> int:
         return self._gpu.fewest_warps
 
-    def decode(self, llr: Any, settings: Settings) -> Decisions:
+    def decode(self, llr: Any, settings: Settings, out: Decisions | None = None) -> Decisions:
         on_cpu = partial(self._cpu.decode, settings=settings)
         allocate = partial(Decisions.empty, self._cpu.problem.code, len(llr), output=settings.output)
         if isinstance(llr, np.ndarray):
-            out = allocate()
+            out = out or allocate()
             self._run_from_host("decode", settings, llr, out, on_cpu)
         else:
             out = self._allocated(partial(allocate, self._cupy.empty), len(llr))
