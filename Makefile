@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+OUT ?= build/gpu-report
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find gpu_lcosd/kernels -type f)
@@ -7,7 +8,7 @@ CPP := $(shell find gpu_lcosd tests -name '*.hpp' -o -name '*.cpp' -o -name '*.c
 # Installs one extra's packages without building the project again.
 EXTRA = $(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; print(*extras['$(1)'], sep='\n')" > $(VENV)/$(1).txt && $(INSTALL) -r $(VENV)/$(1).txt
 
-.PHONY: demo test test-long lint format docs experiments check-package
+.PHONY: demo test test-long lint format docs experiments gpu-report check-package
 
 demo: $(VENV)/.built
 	$(BIN)/lcosd simulate ebch-128-64 --ebn0 0:0.5:2 --ml
@@ -34,6 +35,10 @@ docs: $(VENV)/.built $(VENV)/.docs
 
 experiments: $(VENV)/.built
 	$(BIN)/python -m experiments $(ARGS)
+
+# It installs what it needs itself, and only once it has found a GPU.
+gpu-report:
+	@$(PYTHON) -m experiments.gpu_report --out "$(OUT)" $(ARGS)
 
 check-package:
 	PYTHON=$(PYTHON) .ci/check-package

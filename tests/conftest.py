@@ -51,18 +51,20 @@ def machine():
         yield emulated
 
 
+@pytest.fixture
+def real_gpu():
+    try:
+        device_count()
+    except BackendError as error:
+        pytest.skip(f"no GPU: {error}")
+
+
 @pytest.fixture(
     params=[pytest.param("emulated", marks=pytest.mark.emulated), pytest.param("real", marks=pytest.mark.gpu)]
 )
 def cupy(request):
     """CuPy with a working device: the same test runs on the emulator and on a real GPU."""
-    if request.param == "emulated":
-        request.getfixturevalue("machine")
-    else:
-        try:
-            device_count()
-        except BackendError as error:
-            pytest.skip(f"no GPU: {error}")
+    request.getfixturevalue("machine" if request.param == "emulated" else "real_gpu")
     import cupy
 
     return cupy
