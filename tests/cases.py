@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -168,6 +169,13 @@ def assert_same_back_ends(case, ours, theirs):
 
 # The columns in which a row of the reference differs from the kernels'.
 REFERENCE = {"implementation": "reference", "list_algorithm": "slva", "arithmetic": "float64"}
+
+
+def has_ended(process):
+    try:
+        return "zombie" in Path(f"/proc/{process}/status").read_text()
+    except OSError:
+        return True
 
 
 def counts(point):

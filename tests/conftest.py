@@ -33,14 +33,22 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """`long(but=[0, 2])` leaves the first and the third case of a test among the quick ones."""
+    """`long(but=[0, 2])` leaves the first and the third case of a test among the quick ones.
+
+    A real GPU compiles for each shape, so `on_gpu` can leave it fewer.
+    """
     if config.getoption("--long", default=False):
         return
     seen = Counter()
     for item in items:
-        test = item.nodeid.partition("[")[0], item.get_closest_marker("gpu") is not None
+        is_real = item.get_closest_marker("gpu") is not None
+        test = item.nodeid.partition("[")[0], is_real
         case, seen[test] = seen[test], seen[test] + 1
-        is_long = any(case not in marker.kwargs.get("but", ()) for marker in item.iter_markers("long"))
+        quick = [
+            cases["on_gpu"] if is_real and "on_gpu" in cases else cases.get("but", ())
+            for cases in (marker.kwargs for marker in item.iter_markers("long"))
+        ]
+        is_long = any(case not in cases for cases in quick)
         if is_long or item.name in LONG_DOCSTRINGS:
             item.add_marker(pytest.mark.skip("a long test: run it with --long"))
 

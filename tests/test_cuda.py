@@ -29,14 +29,14 @@ EBCH = load_code("ebch-128-64")
 FIELDS = ("codewords", "messages", "soft_weights", "searches", "proven_ml")
 
 
-@pytest.mark.long(but=range(21))
+@pytest.mark.long(but=range(21), on_gpu=range(0, 21, 2))
 @pytest.mark.parametrize("seed", range(26))
 def test_random_shapes_give_the_cpus_bits(cupy, seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=13 if seed < 12 else 8)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 
-@pytest.mark.long(but=range(7))
+@pytest.mark.long(but=range(7), on_gpu=range(0, 7, 2))
 @pytest.mark.parametrize("seed", [*range(0, 20, 2), *range(20, 72)])
 def test_soft_output_and_retries_give_the_cpus_bits(cupy, seed):
     case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=12 if seed % 26 < 5 else 7)
@@ -50,7 +50,7 @@ def test_classic_osd_gives_the_cpus_bits(cupy, seed):
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 
-@pytest.mark.long(but=range(3))
+@pytest.mark.long(but=range(3), on_gpu=[0, 2])
 @pytest.mark.parametrize("seed", range(1, 40, 2))
 def test_retries_with_no_soft_output_give_the_cpus_bits(cupy, seed):
     case = reviewed_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=7)

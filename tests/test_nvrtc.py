@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 from itertools import product
-from pathlib import Path
 
 import pytest
 
@@ -13,6 +12,7 @@ from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.protocol import Problem
 from gpu_lcosd.settings.efforts import problem_for_efforts
 
+from .cases import has_ended
 from .emulator.build import JOBS, KERNELS
 from .emulator.machine import ATTRIBUTES, Machine
 from .nvrtc import DEVICES, compile_kernels
@@ -149,15 +149,8 @@ def test_cupy_finds_what_another_process_has_compiled(tmp_path):
 
 
 def test_a_program_ends_without_its_compiler_and_takes_it_along(tmp_path):
-    status = Path(f"/proc/{int(run_script('leave', tmp_path))}/status")
-
-    def has_ended():
-        try:
-            return "zombie" in status.read_text()
-        except OSError:
-            return True
-
-    wait_until(has_ended)
+    compiler = int(run_script("leave", tmp_path))
+    wait_until(lambda: has_ended(compiler))
     assert not [*tmp_path.glob("cache/*"), *tmp_path.glob("tmp/*")]
 
 

@@ -99,6 +99,7 @@ def deep_point(size: Size) -> Iterator[Row]:
         return point, time.perf_counter() - start
 
     on_cpu, cpu_seconds = run("cpu")
+    # With a cold cache, the second gains what the first has compiled by its end.
     for backend in "auto", "cuda":
         point, seconds = run(backend)
         is_equal = (

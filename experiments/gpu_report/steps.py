@@ -151,7 +151,7 @@ def run_sanitizers(session: Session, report: Report) -> None:
     if not shutil.which("compute-sanitizer"):
         return report.add("compute-sanitizer", "missing", "it is not on the path")
     for index, tool in enumerate(SANITIZERS):
-        options = ["--tool", tool, "--target-processes", "application-only", "--print-limit", "20"]
+        options = ["--tool", tool, "--print-limit", "20"]
         command = ["compute-sanitizer", *options, *session.module(KERNELS, "check")]
         ended = session.run(command, "sanitizer.log", share=1 / (len(SANITIZERS) - index))
         summary = ended.last_line("SUMMARY")
@@ -171,8 +171,6 @@ def profile(session: Session, report: Report) -> None:
     options = [
         "--clock-control",
         "none",
-        "--target-processes",
-        "application-only",
         "--profile-from-start",
         "off",
     ]
