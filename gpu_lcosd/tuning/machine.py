@@ -11,9 +11,12 @@ from numpy.typing import NDArray
 from .. import _native
 from ..backends.choice import BackendChoice
 from ..backends.cpu import CpuBackend
+from ..backends.cuda import CudaBackend
+from ..backends.cuda.compiling import compile_modules
 from ..backends.protocol import Backend, Decisions
 from ..channels import transmit
 from ..channels.reliability import Reals
+from ..clock import clock_stopped
 from ..codes import Code
 from ..processor import usable_cores
 from ..settings import Problem, Rule, Settings
@@ -45,7 +48,14 @@ class Machine:
 
     def _open(self, delta: int, max_list: int, timed: bool) -> Backend:
         choice = self._timed_choice if timed and not self._on_gpu else self.choice
-        return choice.open(Problem(self.code, delta, max_list))
+        backend = choice.open(Problem(self.code, delta, max_list))
+        if isinstance(backend, CudaBackend):  # the search will want a delta's kernels with and without tries
+            with clock_stopped():
+                plain = Settings(Rule.DAI)
+                compile_modules(
+                    backend.modules("decode", plain.with_retries(1)) + backend.modules("decode", plain)
+                )
+        return backend
 
     def decode(self, setting: Setting, llr: NDArray[np.float32]) -> Decisions:
         return self._opened(setting.delta, setting.max_list, False).decode(llr, setting.for_kernels())

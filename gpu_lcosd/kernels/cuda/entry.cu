@@ -116,7 +116,7 @@ struct List {
 // So many warps must fit in a multiprocessor's 65,536 registers. The usual numbers leave no spills. Only a
 // device can tell whether the tight ones gain more than their spills cost.
 __device__ constexpr int least_warps(bool is_long, Build build) {
-  constexpr bool kHasRoom = __CUDA_ARCH__ == 800 || __CUDA_ARCH__ / 100 == 9 || __CUDA_ARCH__ / 100 == 10;
+  constexpr bool kHasRoom = __CUDA_ARCH__ / 100 == 9 || __CUDA_ARCH__ / 100 == 10;  // in shared memory
   if (is_long && build == kSoft) return LCOSD_TIGHT ? 12 : 8;
   if (!LCOSD_TIGHT) return 12;
   return !is_long && build != kSoft && kHasRoom ? 24 : 16;
