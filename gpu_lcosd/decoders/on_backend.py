@@ -116,9 +116,12 @@ class OnBackend(OpenDecoder):
 
     def warm_up(self, channel: Channel) -> None:
         if self.backend == "cuda" and not self._is_warm:
-            certain = np.ones((1, self._spec.code.n), np.float32)
-            for settings in [_settings(self._spec, channel), *[Settings(Rule.RANK)] * self._has_ranks]:
-                self._backend.decode(certain, settings)
+            if self._spec.is_fused and isinstance(channel, KernelChannel):
+                self.run_fused(channel, 0, 1, 0)
+            else:
+                certain = np.ones((1, self._spec.code.n), np.float32)
+                for settings in [_settings(self._spec, channel), *[Settings(Rule.RANK)] * self._has_ranks]:
+                    self._backend.decode(certain, settings)
         self._is_warm = True
 
     def decode(self, frames: Frames) -> Answer:

@@ -67,7 +67,7 @@ LCOSD_INLINE void run_frames(const Launch& launch, int frames, Work work) {
     const int ticket = take_ticket(launch.progress + drawn_by(tier));
     if (ticket >= waiting) return;
     const int frame = tier > 0 ? get(queue(tier) + ticket) : ticket;
-    if (IsLong) ws.give_up_at = clock64() + params.patience;
+    if (IsLong && ws.may_give_up) ws.give_up_at = clock64() + params.patience;
     const Status status = work(ws, soft, frame);
     if (status == kHasNan && lane_index() == 0)
       atomicMax(launch.progress + kNanFromEnd, params.frames - frame);
