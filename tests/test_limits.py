@@ -47,7 +47,7 @@ def test_the_other_points_go_on_and_plot(slow_pilot):
 
 def test_setting_up_counts_toward_a_rows_seconds_and_changes_no_frame(slow_pilot):
     [point] = run("golay-24-12", 7, sampling="importance", errors=100, seconds=1e6)
-    assert point.seconds > 1000
+    assert point.seconds == 1000
     assert counts(point) == counts(run("golay-24-12", 7, sampling="importance", errors=100)[0])
 
 

@@ -28,7 +28,7 @@ class Race:
 
     def favours_gpu(self, frames: int) -> bool:
         """By the largest heat that was no larger than about this."""
-        known = [size for size in self._gpu_won if size <= _size_class(frames)]
+        known = [size for size in tuple(self._gpu_won) if size <= _size_class(frames)]
         return bool(known) and self._gpu_won[max(known)]
 
     def run_heats(
