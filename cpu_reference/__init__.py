@@ -2,7 +2,7 @@
 
 It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
 `stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `retries`,
-`shortcut` and `efforts` go beyond the paper.
+`shortcut`, `efforts` and `noise` go beyond the paper.
 """
 
 from .basis import Partition, partition
@@ -10,6 +10,7 @@ from .efforts import FirstList, decide_with_effort, list_with_effort
 from .fpt import fpt
 from .lcosd import Candidate, Decision, candidates, lc_osd
 from .ml import brute_force_ml, is_ml_error
+from .noise import noise_probability
 from .osd import osd
 from .plva import plva
 from .posterior import Posterior, listed_codewords, posterior
@@ -35,6 +36,7 @@ __all__ = [
     "lc_osd",
     "list_with_effort",
     "listed_codewords",
+    "noise_probability",
     "osd",
     "partition",
     "plva",

@@ -49,8 +49,21 @@ def listed_codewords(decision: Decision, min_list: int = 1) -> list[Bits]:
     ]
 
 
-def posterior(parts: Partition, llr: ArrayLike, listed: Sequence[Bits], decided: Bits) -> Posterior:
-    """`decided` need not be among the `listed` codewords, and a word may be listed twice."""
+def posterior(
+    parts: Partition,
+    llr: ArrayLike,
+    listed: Sequence[Bits],
+    decided: Bits,
+    missed: tuple[float, float] | None = None,
+) -> Posterior:
+    """`decided` need not be among the `listed` codewords, and a word may be listed twice.
+
+    For a code that is far from random, `missed` = (ln c, b) adds c x^b to any odds x against the decision.
+    """
+
+    def corrected(log_odds: Any) -> Any:
+        return np.logaddexp(log_odds, missed[0] + missed[1] * log_odds) if missed else log_odds
+
     with decimal.localcontext(PRECISE):
         hard = hard_decisions(llr)
         odds = np.array([Decimal(-r).exp() for r in np.minimum(reliabilities(llr), LARGEST_RELIABILITY)])
@@ -63,9 +76,10 @@ def posterior(parts: Partition, llr: ArrayLike, listed: Sequence[Bits], decided:
         llrs = np.array([_log_ratio(*pair) for pair in zip(kept, flipped, strict=True)])
         total_unlisted = unlisted[:, 0].sum()
         wrong = masses[1:].sum() + total_unlisted
+        signs = np.where(decided, -1, 1)
         return Posterior(
-            error_probability=float(wrong / (wrong + masses[0])),
-            bit_llrs=np.where(hard, -llrs, llrs),
+            error_probability=math.exp(-np.logaddexp(0, -corrected(_log_ratio(wrong, masses[0])))),
+            bit_llrs=-signs * corrected(-signs * np.where(hard, -llrs, llrs)),
         )
 
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_Settings = tuple[int, float, int, int, int, int, float, int, int, int, int, int, int, int]
+_Settings = tuple[int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float]
 _Array = NDArray[Any]
 
 STRENGTHS: int
@@ -14,6 +14,18 @@ def round_length(done: int, most_tries: int, /) -> int: ...
 def record_words(n: int, output: int, /) -> int: ...
 def report_words(n: int, output: int, /) -> int: ...
 def count_on_lattice(llr: _Array, counts: _Array, /) -> None: ...
+def typical_sizes(target: str, threads: int, values: _Array, sizes: _Array, /) -> None: ...
+def scale_rows(threads: int, values: _Array, factors: _Array, scaled: _Array, /) -> None: ...
+def fit_scales(
+    target: str,
+    threads: int,
+    values: _Array,
+    soft_weights: _Array,
+    checks: int,
+    given: float,
+    fits: _Array,
+    /,
+) -> None: ...
 def transmit(
     target: str,
     threads: int,

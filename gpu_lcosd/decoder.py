@@ -1,6 +1,8 @@
 """The decoder that users hold."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,16 +11,26 @@ from numpy.typing import NDArray
 from .arguments import none_if_left_out
 from .backends.arrays import to_host
 from .backends.choice import BackendChoice, has_cupy
+from .backends.gauge import placed
 from .backends.protocol import Decisions, NanFound
 from .codes import Code, CodeLike, as_code
 from .codes.gf2 import Bits
+from .decoders.any_scale import AnyScale
 from .decoders.lcosd import check_retries
 from .decoders.on_backend import BackendDecoder
 from .decoders.ordered_statistics import ordered_statistics
-from .errors import InputError, notify
+from .errors import InputError, check_real, notify
 from .limits import DEFAULT_MAX_LIST, DEFAULT_STOP
 from .settings import Settings, check_max_list
+from .settings.efforts import default_effort
 from .tensors import LlrLike, from_any_library, is_on_gpu
+
+# Those of a result, by name.
+Fields = dict[str, Any]
+
+
+def _one() -> NDArray[np.float32]:
+    return np.ones((), np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +42,11 @@ class DecodeResult:
     Attributes:
         codewords: Shape (..., n).
         messages: Shape (..., k). `code.encode` turns them into the codewords.
-        soft_weights: Shape (...). The sum of |LLR| over the bits that the decoder flipped.
+        soft_weights: Shape (...). The sum of the sizes of the values that the decoder flipped, as given.
         searches: Shape (...). How many candidates the serial search examines, on all the bases that it tries.
         proven_ml: Shape (...). True where the search proved that no codeword is likelier.
         backend: "cuda", "cpu", "serial" or "reference".
+        scale: Shape (...). The factor that each frame's values were multiplied by, to make them true LLRs.
 
     Example:
         >>> result = Decoder("hamming-7-4", backend="cpu").decode(np.ones((3, 7)))
@@ -47,6 +60,7 @@ class DecodeResult:
     searches: NDArray[np.int32]
     proven_ml: NDArray[np.bool_]
     backend: str
+    scale: NDArray[np.float32] = field(default_factory=_one, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +72,7 @@ class SoftResult(DecodeResult):
     Attributes:
         error_probability: Shape (...). The chance that the codeword is not the one that was sent.
         bit_llrs: Shape (..., n), or None if not asked for. Each bit's a-posteriori LLR, positive for bit 0.
+        noise_probability: Shape (...). At least the chance that noise alone would fit a codeword so well.
 
     Example:
         >>> soft = Decoder("hamming-7-4", backend="cpu").decode_soft(np.zeros((3, 7)))
@@ -67,10 +82,14 @@ class SoftResult(DecodeResult):
 
     error_probability: NDArray[np.float32]
     bit_llrs: NDArray[np.float32] | None
+    noise_probability: NDArray[np.float32] = field(default_factory=_one, kw_only=True)
 
 
 class Decoder:
     """LC-OSD, or classic OSD, for one code.
+
+    With no settings it takes an effort that suits the code, and values of any scale. Naming `delta`,
+    `max_list`, `stop` or `retries`, or the serial or reference back end, gives the paper's decoder.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
@@ -89,7 +108,9 @@ class Decoder:
             reliable independent bits. Leave out `delta`, `max_list`, `stop` and `retries`.
         effort: From 1 to 8, in place of `delta`, `max_list`, `stop` and `retries`. 1 is about as good as
             their defaults. Each step spends more on the frames that are in doubt, and never returns a heavier
-            codeword than the step below. It needs true LLRs. docs/guides/ml.md has the worst cases.
+            codeword than the step below. docs/guides/ml.md has the worst cases.
+        scale: The values times this are true LLRs. Left out, an effort fits it to the frames of each call,
+            and so does all soft output. True LLRs are left as they are: see docs/methods/scale.md.
 
     Raises:
         InputError: The code cannot be loaded, or a setting is out of range or contradicts another.
@@ -98,6 +119,8 @@ class Decoder:
     Example:
         >>> code = Code.from_generator([[1, 1, 0, 0], [0, 0, 1, 1]])
         >>> Decoder(code, backend="cpu")
+        Decoder(Code('code-4-2', n=4, k=2), effort=2, backend='cpu')
+        >>> Decoder(code, stop="dai", backend="cpu")
         Decoder(Code('code-4-2', n=4, k=2), delta=2, max_list=16384, stop='dai', backend='cpu')
     """
 
@@ -115,21 +138,28 @@ class Decoder:
         retries: int = 0,
         order: int | None = None,
         effort: int | None = None,
+        scale: float | None = None,
     ) -> None:
         self._choice = choice = BackendChoice(backend, threads, device, list_algorithm).checked()
+        code, retries = as_code(code), check_retries(retries)
+        named = (delta, max_list, stop, retries or None, order, effort, choice.program)
+        if all(setting is None for setting in named):
+            effort = default_effort(code)
         spec = ordered_statistics(
-            as_code(code),
+            code,
             delta,
             max_list,
             stop,
-            check_retries(retries),
+            retries,
             order,
             backend=choice.program,
             effort=effort,
             simulating=False,
         )
-        self._spec, self._kernel_settings = replace(spec, device=choice.place), spec.settings()
-        self._backend, self._has_given_soft_output = choice.open(spec.problem), False
+        scale = None if scale is None else check_real("scale", scale, 1e-30, 1e30)
+        self._spec, self._kernel_settings = replace(spec, device=choice.place, scale=scale), spec.settings()
+        self._backend = choice.open(spec.problem)
+        self._any_scale = AnyScale(self._backend, choice.place, scale, self.effort)
 
     @property
     def code(self) -> Code:
@@ -180,7 +210,7 @@ class Decoder:
         """Decode one frame, or a batch.
 
         Args:
-            llr: Shape (..., n), of any real dtype, on the host or on a GPU. A positive LLR means
+            llr: Shape (..., n), of any real dtype, on the host or on a GPU. A positive value means
                 bit 0, zero an erasure, and infinity a known bit. An unsigned dtype gets a `Notice`.
 
         Returns:
@@ -196,14 +226,12 @@ class Decoder:
             >>> result.codewords.tolist(), result.messages.tolist(), float(result.soft_weights)
             ([1, 1, 0, 0], [1, 0], 2.0)
         """
-        codewords, messages, weights, searches, proven, _, _ = self._decisions(llr, self._kernel_settings)
-        return DecodeResult(codewords, messages, weights, searches, proven, self._backend.name)
+        return DecodeResult(**self._in_batch_shape(llr, self._decided))
 
     def decode_soft(self, llr: LlrLike, min_list: int = 1, bits: bool = False) -> SoftResult:
-        """Decode, and say how sure each decision is. The LLRs must be true ones, 2 y / sigma^2.
+        """Decode, and say how sure each decision is.
 
-        On a code with many light words, small probabilities can be far too low, and the first call gives a
-        `Notice`. Up to n = 128, an effort of 3 or more mends that.
+        On a code with many light words, the first call takes a few seconds to calibrate on simulated frames.
 
         Args:
             llr: As for `decode`.
@@ -225,10 +253,7 @@ class Decoder:
             (0.119, [2.0, 2.0, 2.0])
         """
         settings = self._spec.soft_settings(min_list, bits)
-        if not self._has_given_soft_output:
-            self._has_given_soft_output = True
-            self._spec.note_on_soft_output(settings.min_list)
-        return SoftResult(**self._decisions(llr, settings)._asdict(), backend=self._backend.name)
+        return SoftResult(**self._in_batch_shape(llr, partial(self._reviewed, settings=settings)))
 
     def candidates(self, llr: LlrLike, size: int) -> Bits:
         """The start of each frame's list, in ascending soft weight on the most reliable bits.
@@ -258,16 +283,26 @@ class Decoder:
             raise _nan_error(found.frame, array.shape[:-1]) from None
         return lists.reshape(*array.shape[:-1], size, self.code.n)
 
-    def _decisions(self, llr: LlrLike, settings: Settings) -> Decisions:
+    def _in_batch_shape(self, llr: LlrLike, decode: Callable[[Any], Fields]) -> Fields:
         array = self._checked(llr)
         batch = array.shape[:-1]
         try:
-            decisions = self._backend.decode(array.reshape(-1, array.shape[-1]), settings)
+            fields = decode(array.reshape(-1, array.shape[-1]))
         except NanFound as found:
             raise _nan_error(found.frame, batch) from None
-        if len(batch) == 1:
-            return decisions
-        return decisions.map(lambda part: part.reshape(batch + part.shape[1:]) if batch else part[0, ...])
+        for name, part in fields.items() if len(batch) != 1 else ():
+            if part is not None:
+                fields[name] = part.reshape(batch + part.shape[1:]) if batch else part[0, ...]
+        return fields | {"backend": self._backend.name}
+
+    def _decided(self, values: Any) -> Fields:
+        found, factors = self._any_scale.decode(values, self._kernel_settings)
+        return dict(zip(Decisions._fields[:5], found, strict=False), scale=placed(factors, found.searches))
+
+    def _reviewed(self, values: Any, settings: Settings) -> Fields:
+        found, factors = self._any_scale.decode(values, settings)
+        chances = self._any_scale.gauge.noise_probabilities(values, found.soft_weights)
+        return found._asdict() | {"scale": placed(factors, found.searches), "noise_probability": chances}
 
     def _checked(self, llr: Any) -> Any:
         if type(llr) is np.ndarray and llr.dtype.kind != "V":
@@ -309,19 +344,27 @@ class Decoder:
         choice = self._choice
         place = (choice.backend, choice.threads, choice.device, choice.list_algorithm)
         if self.effort is not None:
-            return Decoder, (self.code, None, None, None, *place, 0, None, self.effort)
-        return Decoder, (self.code, self.delta, self.max_list, self.stop, *place, self.retries, self.order)
+            return Decoder, (self.code, None, None, None, *place, 0, None, self.effort, self._spec.scale)
+        papers = (self.delta, self.max_list, self.stop)
+        return Decoder, (self.code, *papers, *place, self.retries, self.order, None, self._spec.scale)
 
     def __repr__(self) -> str:
         if self.effort is not None:
-            return f"Decoder({self.code!r}, effort={self.effort}, backend={self.backend!r})"
-        if self.order is not None:
-            return f"Decoder({self.code!r}, order={self.order}, backend={self.backend!r})"
-        retries = f", retries={self.retries}" if self.retries else ""
-        return (
-            f"Decoder({self.code!r}, delta={self.delta}, max_list={self.max_list}, stop={self.stop!r},"
-            f" backend={self.backend!r}{retries})"
-        )
+            settings = f"effort={self.effort}"
+        elif self.order is not None:
+            settings = f"order={self.order}"
+        else:
+            settings = f"delta={self.delta}, max_list={self.max_list}, stop={self.stop!r}"
+        retries = f", retries={self.retries}" if self.retries and self.effort is None else ""
+        scale = "" if self._spec.scale is None else f", scale={self._spec.scale:g}"
+        return f"Decoder({self.code!r}, {settings}, backend={self.backend!r}{retries}{scale})"
+
+
+def for_a_stream(decoder: Decoder) -> Decoder:
+    """The same decoder, but one that fits the scale to the latest frames, however few come at a call."""
+    following = object.__new__(type(decoder))
+    vars(following).update(vars(decoder), _any_scale=decoder._any_scale.for_a_stream())
+    return following
 
 
 def spec_of(decoder: Decoder) -> BackendDecoder:

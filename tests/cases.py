@@ -146,7 +146,7 @@ def assert_scored_as_fused(backend, fused, channel, settings, first, frames):
     """The source, this back end and the scorer give each frame the counts that the fused kernel does."""
     drawn = channel.draw(fused.problem.code, first + np.arange(frames))
     scored, table = (
-        score(drawn, answer_of(backend, settings, drawn)),
+        score(drawn, answer_of(backend.decode, settings, drawn)),
         fused.simulate(channel, settings, first, frames, 0),
     )
     for counter in set(Counter) - {Counter.TILT_SUM}:

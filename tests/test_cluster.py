@@ -48,7 +48,10 @@ def test_a_cluster_gives_the_local_counts(client, options):
 
 
 def test_a_users_decoder_and_channel_run_on_the_cluster(client, tmp_path, monkeypatch):
-    decoder, options = Decoder("golay-24-12", backend="cpu", threads=1), {"code": "golay-24-12", "ebn0_db": 3}
+    decoder, options = (
+        Decoder("golay-24-12", stop="dai", backend="cpu", threads=1),
+        {"code": "golay-24-12", "ebn0_db": 3},
+    )
     monkeypatch.setattr(sys, "path", list(sys.path))
     (tmp_path / "mine.py").write_text(MINE)
     decoders = {"closure": lambda llr: decoder.decode(llr).codewords, "file": f"{tmp_path}/mine.py:wrapped"}

@@ -109,7 +109,7 @@ def test_bad_frames_are_refused(llr, cause):
 
 def test_the_defaults_fit_a_tiny_code():
     code = Code.from_parity_check(H3, "h3")
-    assert Decoder(code, backend="cpu").delta == 2
+    assert Decoder(code, stop="dai", backend="cpu").delta == 2
     decoder = Decoder(code, max_list=1000, stop="none", backend="cpu")
     result = decoder.decode([1, -2, 0.5])
     assert (result.searches, result.proven_ml) == (2, True)

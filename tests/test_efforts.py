@@ -2,14 +2,13 @@
 
 import json
 import pickle
-import warnings
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from cpu_reference.shortcut import near_word
-from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
+from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.channels import Awgn, Bsc
@@ -144,7 +143,7 @@ def test_the_shortcut_proves_only_ml_words(name, ebn0_db):
     near = [near_word(code.systematic[0], frame, code.n - code.k - 10) for frame in llr]
     proven = [index for index, word in enumerate(near) if word and word.passes(0)]
     assert len(proven) > 30 and all((near[index].codeword == best[index]).all() for index in proven)
-    result = decoder(code, 1).decode(llr)
+    result = Decoder(code, effort=1, scale=1, backend="cpu").decode(llr)
     assert result.proven_ml[proven].all() and (result.codewords == best)[result.proven_ml].all()
 
 
@@ -193,23 +192,6 @@ def test_soft_output_is_calibrated_on_a_polar_code():
     assert (predicted > 15).all() and (abs(np.log(observed / predicted)) < np.log(2)).all()
 
 
-def test_the_papers_settings_say_once_that_a_code_is_far_from_random():
-    llr, papers = transmit(POLAR, 3.0, 4)[1], Decoder(POLAR, backend="cpu")
-    with pytest.warns(Notice, match="far from random.*weight 8.*effort of 3") as caught:
-        papers.decode_soft(llr), papers.decode_soft(llr)
-    assert len(caught) == 1
-    with pytest.warns(Notice, match="far from random"):
-        simulate(POLAR, 3.0, erase_above=0.1, frames=10, backend="cpu")
-    with warnings.catch_warnings(action="error"):
-        Decoder(POLAR, backend="cpu").decode(llr), decoder(POLAR, 3).decode_soft(llr)
-        Decoder(EBCH, backend="cpu").decode_soft(llr)
-
-
-def test_an_effort_says_so_too_if_the_code_is_long():
-    with pytest.warns(Notice, match="far from random.*by simulation"):
-        decoder("polar-256-128", 3).decode_soft(np.ones(256))
-
-
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
@@ -230,7 +212,7 @@ def test_what_contradicts_an_effort_is_refused(settings, cause):
 
 def test_an_effort_travels_in_a_pickle_and_in_a_results_file(tmp_path):
     copy = pickle.loads(pickle.dumps(decoder(POLAR, 4)))
-    assert (copy.effort, Decoder(POLAR, backend="cpu").effort) == (4, None) and "effort=4" in repr(copy)
+    assert (copy.effort, Decoder(POLAR, 8, backend="cpu").effort) == (4, None) and "effort=4" in repr(copy)
     run = {"ebn0_db": 2.0, "backend": "cpu", "out": tmp_path / "run.csv"}
     simulate(POLAR, effort=[1, 4], errors=20, **run)
     points = simulate(POLAR, effort=[1, 4], errors=50, **run)

@@ -49,13 +49,13 @@ def test_a_broken_kernel_is_caught(machine, before, after, cause):
     assert kernel_source().count(before) == 1
     machine.build["words"], machine.edit_source = 1, lambda source: source.replace(before, after)
     with pytest.raises(BackendError, match=cause):
-        Decoder(GOLAY, backend="cuda").decode(np.ones(24))
+        Decoder(GOLAY, stop="dai", backend="cuda").decode(np.ones(24))
 
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):
     monkeypatch.setattr(launch, "SETTINGS_LAYOUT", np.dtype([(name, "f8") for name in Settings._fields]))
-    with pytest.raises(BackendError, match="must be one NumPy record of 56 bytes"):
-        Decoder(GOLAY, backend="cuda").decode(np.ones(24))
+    with pytest.raises(BackendError, match="must be one NumPy record of 64 bytes"):
+        Decoder(GOLAY, stop="dai", backend="cuda").decode(np.ones(24))
 
 
 @pytest.fixture
@@ -101,7 +101,7 @@ def test_the_correct_launch_passes(call):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 56 bytes"),
+        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 64 bytes"),
         ({"dropped": 1}, "takes 22 arguments"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),

@@ -203,7 +203,7 @@ def numpy_link(code, ebn0_db, channel, quantize, frames):
 def test_a_link_in_numpy_with_random_codewords_has_the_same_rates(name, settings, channel, quantize):
     code, frames = load_code(name), 60_000
     messages, llr = numpy_link(code, 3.5, channel, quantize, frames)
-    result = Decoder(code, backend="cpu", **settings).decode(llr)
+    result = Decoder(code, backend="cpu", **settings or {"stop": "dai"}).decode(llr)
     wrong_bits = (result.messages != messages).sum(axis=1)
     [point] = simulate(
         code, 3.5, channel=channel, quantize=quantize, frames=frames, backend="cpu", **settings
@@ -311,7 +311,7 @@ def test_saved_errors_fail_again_though_zeros_decide_them(tmp_path):
     [point] = simulate(
         GOLAY, 3, quantize=(2, 4), errors=200, save_errors=tmp_path / "failed.npy", backend="cpu"
     )
-    result = Decoder(GOLAY, backend="cpu").decode(np.load(tmp_path / "failed.npy"))
+    result = Decoder(GOLAY, stop="dai", backend="cpu").decode(np.load(tmp_path / "failed.npy"))
     assert result.codewords.any(axis=1).sum() == 200 and result.messages.sum() == point.bit_errors
 
 

@@ -105,7 +105,7 @@ def test_copies_are_decoded_as_their_sum():
 
 
 def test_known_bits_that_disagree_cancel_and_a_nan_is_found():
-    decoder = Decoder(Code.from_generator([[1, 1, 1]]), effort=1, backend="cpu")
+    decoder = Decoder(Code.from_generator([[1, 1, 1]]), effort=1, scale=1, backend="cpu")
     assert decoder.decode([[np.inf, -np.inf, -1e30], [1, 1, -np.inf]]).messages.tolist() == [[1], [1]]
     assert decoder.decode(np.ones((0, 3))).codewords.shape == (0, 3)
     with pytest.raises(InputError, match="frame 1 holds a NaN"):

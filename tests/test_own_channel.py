@@ -80,7 +80,7 @@ def test_any_range_of_a_runs_frames(channel, quantize, monkeypatch):
     link = {"seed": 5, "channel": channel, "quantize": quantize}
     sent, llr = draw_frames(GOLAY, 3, 2500, **link)
     assert (sent.dtype, llr.dtype) == (np.uint8, np.float32)
-    decided = Decoder(GOLAY, backend="cpu").decode(llr)
+    decided = Decoder(GOLAY, stop="dai", backend="cpu").decode(llr)
     for route in {}, {"batch_size": 700, "threads": 3}:
         [point] = run(3, frames=2500, **link, **route)
         assert point.frame_errors == (decided.codewords != sent).any(axis=1).sum() > 0

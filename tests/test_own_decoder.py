@@ -34,13 +34,13 @@ from .test_results import saved_frames, wait_until
 
 pytestmark = pytest.mark.filterwarnings("error::gpu_lcosd.Notice", "ignore::gpu_lcosd.advice.Advice")
 GOLAY = load_code("golay-24-12")
-OURS = Decoder(GOLAY, backend="cpu")
+OURS = Decoder(GOLAY, stop="dai", backend="cpu")
 run = partial(simulate, GOLAY, backend="cpu")
 MINE = """
 from gpu_lcosd import Decoder
 
 def wrapped(code):
-    decoder = Decoder(code, backend="cpu", threads=1)
+    decoder = Decoder(code, stop="dai", backend="cpu", threads=1)
     return lambda llr: decoder.decode(llr).codewords
 
 def hard(code):
@@ -99,7 +99,10 @@ def mine(tmp_path, monkeypatch):
     ("name", "settings"), [("capolar-64-20", {"max_list": 4}), ("bch-31-16", {"order": 1})]
 )
 def test_a_wrapper_gives_the_built_in_counts(name, settings, link):
-    decoder, options = Decoder(name, backend="cpu", **settings), {"seed": 3, "backend": "cpu", **link}
+    decoder, options = (
+        Decoder(name, backend="cpu", **settings or {"stop": "dai"}),
+        {"seed": 3, "backend": "cpu", **link},
+    )
     [expected] = simulate(name, 3, **settings, **options)
     forms = {
         "words": lambda llr: decoder.decode(llr).codewords,
@@ -378,7 +381,7 @@ KILLED = """
 import sys, time
 from gpu_lcosd import Decoder, simulate
 from gpu_lcosd.results import file
-file.SAVE_PERIOD, decoder = 0, Decoder("golay-24-12", backend="cpu")
+file.SAVE_PERIOD, decoder = 0, Decoder("golay-24-12", stop="dai", backend="cpu")
 def mine(llr):
     time.sleep(0.01)
     return decoder.decode(llr).codewords

@@ -179,7 +179,7 @@ def test_a_run_extends_and_saves_its_failed_frames(tmp_path):
     weighted(code, 6.0, errors=100, **files)
     [extended] = weighted(code, 6.0, errors=300, rho=read_results(files["out"])[0].rho, **files)
     assert counts(extended) == counts(weighted(code, 6.0, errors=300)[0])
-    replayed = Decoder(code, backend="cpu").decode(np.load(files["save_errors"]))
+    replayed = Decoder(code, stop="dai", backend="cpu").decode(np.load(files["save_errors"]))
     assert replayed.codewords.any(axis=1).tolist() == [True] * extended.frame_errors
 
 

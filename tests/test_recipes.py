@@ -104,7 +104,9 @@ def test_a_counter(rows_with):
     [row] = read_results(rows_with("A counter", "golay-24-12"))
     sent, llr = draw_frames("golay-24-12", 2, 10_000)
     assert row.counters == {
-        "wrong_code_bits": (Decoder("golay-24-12", backend="cpu").decode(llr).codewords != sent).sum()
+        "wrong_code_bits": (
+            Decoder("golay-24-12", stop="dai", backend="cpu").decode(llr).codewords != sent
+        ).sum()
     }
     assert (row.frame_errors, row.searches) == (usual().frame_errors, usual().searches)
 

@@ -79,15 +79,15 @@ def test_offset_binary(decode):
         np.testing.assert_array_equal(decode(content, **options), SENT)
     with pytest.raises(InputError, match="--values bits"):
         decode(HARD.tobytes(), dtype="uint8")
-    with pytest.warns(Notice, match="no scale"):
-        decode(OFFSET.tobytes(), dtype="uint8", soft=True)
+    np.testing.assert_array_equal(decode(OFFSET.tobytes(), dtype="uint8", soft=True), SENT)
 
 
 def test_the_code_tells_offset_binary_from_signed_bytes(decode):
     np.testing.assert_array_equal(decode(SIGNED.tobytes(), dtype="int8"), SENT)
     for content, given, meant in (OFFSET, "int8", "uint8"), (SIGNED, "uint8", "int8"):
-        with pytest.warns(Notice, match=f"--dtype {meant}"):
+        with pytest.warns(Notice, match=f"--dtype {meant}|left in doubt|than noise") as notes:
             decode(content.tobytes(), dtype=given)
+        assert f"--dtype {meant}" in str(notes[0].message)
 
 
 @pytest.mark.parametrize(
@@ -166,17 +166,20 @@ def test_raw_data_of_another_type_is_refused_until_it_is_named(decode, values):
         LLR[:1],
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*left in doubt")
 def test_float32_of_any_kind_passes_in_silence(decode, values):
     values = values.astype(np.float32)
     np.testing.assert_array_equal(decode(values.tobytes()), DECODER.decode(values).codewords)
 
 
+@pytest.mark.filterwarnings("ignore:.*(left in doubt|than noise)")
 def test_complex_samples(decode):
     np.testing.assert_array_equal(decode(IQ.tobytes(), sigma=SIGMA, dtype="complex64"), SENT)
     np.testing.assert_array_equal(decode(written(np.save, IQ), sigma=SIGMA, dtype="complex64"), SENT)
     with pytest.warns(Notice, match="is read as complex64"):
         np.testing.assert_array_equal(decode(IQ.tobytes(), sigma=SIGMA), SENT)
-    assert len(decode(IQ.tobytes(), dtype="float32")) == 2 * len(SENT)
+    with pytest.warns(Notice, match="no better than noise"):
+        assert len(decode(IQ.tobytes(), dtype="float32")) == 2 * len(SENT)
     with pytest.warns(Notice, match="if they are I and Q"):
         decode((IQ * (1 - 2.0 * SENT)).astype(np.complex64).tobytes())
     with pytest.warns(Notice, match="imaginary ones are as large"):

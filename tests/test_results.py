@@ -55,6 +55,7 @@ def assert_goes_on_as_one_run(path):
 def test_a_version_1_file_opens_and_goes_on(path):
     before = pandas.read_csv(VERSION_1).drop(columns="format_version")
     after = pandas.read_csv(io.StringIO(format_csv(read_results(path))))
+    before["trusted"] *= before["sampling"] == "plain"
     pandas.testing.assert_frame_equal(after.iloc[:, : before.shape[1]], before, check_exact=True)
     assert set(after["channel"]) == {"awgn"}
     assert_goes_on_as_one_run(path)
@@ -65,6 +66,7 @@ def opened_whole(version, tmp_path):
     path = Path(shutil.copy(VERSION_1.with_name(f"results-v{version}.csv"), tmp_path))
     before = pandas.read_csv(path, dtype=str).drop(columns="format_version")
     after = pandas.read_csv(io.StringIO(format_csv(read_results(path))), dtype=str)
+    before.loc[(before["sampling"] == "importance") & (before["noise_version"] == "1"), "trusted"] = "0"
     pandas.testing.assert_frame_equal(after[before.columns], before)
     return path
 
@@ -127,9 +129,10 @@ def test_a_version_2_file_opens_and_goes_on(tmp_path):
 
 def test_a_row_of_the_earlier_mixture_is_drawn_until_there_is_a_new_one():
     old = read_results(VERSION_1.with_name("results-v2.csv"))[1]
+    assert not old.trusted
     [new] = run(7, errors=60, sampling="importance")
     narrow = replace(old, fer_low=old.fer, fer_high=old.fer)
-    for points, shown in ([old], old), ([narrow, new], new), ([old, replace(new, trusted=False)], old):
+    for points, shown in ([old], old), ([narrow, new], new), ([old, replace(new, trusted=False)], new):
         [curve], _ = curves_of(points, "fer", esn0=False, among_others=False)
         assert [mark.value for mark in curve.marks] == [shown.fer]
 

@@ -1,14 +1,15 @@
 """Retries. test_soft_output.py holds them to the reference, and to the same bits on every target."""
 
 import pickle
-import warnings
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from cpu_reference import shaken
-from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
+from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
 
 from .cases import counts
 
@@ -66,11 +67,11 @@ def test_soft_output_counts_the_words_that_only_tries_meet():
     """A polar code has far more close rivals than a random one, and a list of 4 holds few of them."""
     llr = transmit("polar-128-64", 2.5, 4000)[1]
     truth = Decoder("polar-128-64", effort=4, backend="cpu").decode_soft(llr)
-    with warnings.catch_warnings(action="ignore", category=Notice):
-        first, tried = (
-            Decoder("polar-128-64", 8, 4, backend="cpu", retries=retries).decode_soft(llr)
-            for retries in (0, 1000)
-        )
+    backend, soft = (
+        CpuBackend(Problem(load_code("polar-128-64"), 8, 4)),
+        Settings(Rule.DAI, output=Output.PROBABILITY),
+    )
+    first, tried = (backend.decode(llr, soft.with_retries(retries)) for retries in (0, 1000))
     has_rival = (truth.error_probability > 0.02) & (first.codewords == truth.codewords).all(axis=1)
     missed = [
         (soft.error_probability < truth.error_probability / 3)[has_rival].sum() for soft in (first, tried)

@@ -133,7 +133,7 @@ def test_frames_with_no_information_or_no_doubt():
 @pytest.mark.parametrize("name", ["hamming-7-4", "golay-24-12", "ebch-128-64"])
 def test_huge_llrs_leave_no_doubt_of_a_proven_decision(name, scale):
     llr = transmit(name, 5.0, 200)[1] * np.float32(scale)
-    soft = Decoder(name, backend="cpu").decode_soft(llr, bits=True)
+    soft = Decoder(name, stop="dai", scale=1, backend="cpu").decode_soft(llr, bits=True)
     sure = (
         soft.proven_ml & (soft.error_probability < 1e-3) & ((soft.bit_llrs < 0) == soft.codewords).all(axis=1)
     )
@@ -195,7 +195,7 @@ def test_a_simulation_counts_what_decode_soft_would_erase(tmp_path):
     simulate(GOLAY, 2.0, frames=1111, **run)
     points = simulate(GOLAY, 2.0, frames=5000, **run)
     llr = noise(GOLAY, Awgn.at(GOLAY, 2.0, 0), 5000)
-    soft = Decoder(GOLAY, backend="cpu").decode_soft(llr)
+    soft = Decoder(GOLAY, stop="dai", backend="cpu").decode_soft(llr)
     wrong = soft.codewords.any(axis=1)
     for point in points:
         erased = soft.error_probability > point.erase_above
@@ -226,7 +226,7 @@ def test_the_commands_write_soft_output(lcosd, tmp_path):
     soft = Decoder(GOLAY, backend="cpu").decode_soft(llr, 3, bits=True)
     np.save(tmp_path / "in.npy", -llr)
     command = "decode golay-24-12 in.npy --positive-is-one --min-list 3"
-    erased = soft.error_probability > 0.1
+    erased = (soft.error_probability > 0.1) | (soft.noise_probability > 0.1)
     assert f"{erased.sum()} erased" in lcosd(f"{command} --erase-above 0.1 --bit-llrs llr.npy -o out.npy").err
     beside = pandas.read_csv("out.npy.csv")
     np.testing.assert_allclose(beside["error_probability"], soft.error_probability, rtol=1e-6)
@@ -235,7 +235,11 @@ def test_the_commands_write_soft_output(lcosd, tmp_path):
     rows = json.loads(lcosd(f"{command} --erase-above 0.1 --details --format json --bit-llrs llr.csv").out)
     assert [row["erased"] for row in rows] == erased.tolist() and rows[0]["searches"] == soft.searches[0]
     np.testing.assert_allclose(np.loadtxt("llr.csv", delimiter=","), -soft.bit_llrs, rtol=1e-6)
-    assert lcosd(f"{command} --soft --format csv").out.split()[0].endswith("bit23,error_probability")
+    assert (
+        lcosd(f"{command} --soft --format csv")
+        .out.split()[0]
+        .endswith("bit23,error_probability,noise_probability")
+    )
     for flags, cause in (
         ("", "min_list belongs to soft output"),
         ("--bit-llrs in.npy", "both the input and the output"),

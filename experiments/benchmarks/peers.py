@@ -53,7 +53,7 @@ def decode_for_a_while(peer: Peer, sent: Array, llr: Array) -> tuple[Array, floa
 
 def measure(run: Run, figure: Figure) -> None:
     code = load_code("ebch-128-64")
-    ours = Decoder(code, backend=run.backend, threads=1)
+    ours = Decoder(code, stop="dai", backend=run.backend, threads=1)
     frames = {x: transmit(code, x, run.size(count)) for x, count in run.some(POINTS)}
     our_errors = {x: (ours.decode(llr).codewords != sent).any(axis=1) for x, (sent, llr) in frames.items()}
     fer, speed = figure.panel("eBCH[128,64]", "FER"), figure.panel(ours.hardware, "Frames per second")

@@ -21,7 +21,7 @@ def measure(run: Run, figure: Figure) -> None:
     code, frames, rounds = load_code("ebch-128-64"), run.size(400_000), 1 if run.quick else 7
     llr, one, two = (
         transmit(code, EBN0, frames)[1],
-        *(Decoder(code, backend="cpu", threads=count) for count in (1, 2)),
+        *(Decoder(code, stop="dai", backend="cpu", threads=count) for count in (1, 2)),
     )
     point = partial(simulate, code, EBN0, backend="cpu")
 

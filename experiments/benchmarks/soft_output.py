@@ -31,7 +31,7 @@ def measure(run: Run, figure: Figure) -> None:
         figure.rows.append({"quantity": quantity, "setting": setting, "value": value})
 
     code = load_code("ebch-128-64")
-    decoder = Decoder(code, backend="cpu", threads=1)
+    decoder = Decoder(code, stop="dai", scale=1, backend="cpu", threads=1)
     for ebn0_db in 2.0, 3.5:
         llr = transmit(code, ebn0_db, run.size(20_000))[1]
         calls = decoder.decode, decoder.decode_soft, partial(decoder.decode_soft, bits=True)
@@ -48,7 +48,11 @@ def measure(run: Run, figure: Figure) -> None:
     sent, llr = transmit(code, 2.0, run.size(50_000))
     least = log_loss(exact_map(code.systematic[0], llr), sent)
     for min_list in 1, 4, 16:
-        ours = Decoder(code, backend=run.backend).decode_soft(llr, min_list, bits=True).bit_llrs
+        ours = (
+            Decoder(code, stop="dai", scale=1, backend=run.backend)
+            .decode_soft(llr, min_list, bits=True)
+            .bit_llrs
+        )
         assert ours is not None
         record("log loss over exact MAP's", f"min_list {min_list}", log_loss(ours, sent) / least)
 

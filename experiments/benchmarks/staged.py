@@ -14,7 +14,7 @@ FRAMES, ROUNDS = 500_000, 7
 def measure(run: Run, figure: Figure) -> None:
     code, frames = load_code("ebch-128-64"), run.size(FRAMES)
     for threads in 1, 2:
-        decoder = Decoder(code, backend=run.backend, threads=threads)
+        decoder = Decoder(code, stop="dai", backend=run.backend, threads=threads)
         # The points of QAM have about the same FER, 1e-4.
         cases: dict[str, dict[str, Any]] = {
             "fused": {"ebn0_db": 3.0},

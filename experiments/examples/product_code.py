@@ -56,7 +56,7 @@ def block_errors(decoder: Decoder, ebn0_db: float, blocks: int, seed: int = 0) -
 
 
 def measure(run: Run, figure: Figure) -> None:
-    decoder = Decoder(load_code("ebch-32-21"), backend=run.backend)
+    decoder = Decoder(load_code("ebch-32-21"), stop="dai", scale=1, backend=run.backend)
     for ebn0_db, blocks in run.some([(1.0, 5000), (1.25, 15_000), (1.5, 100_000)]):
         errors = block_errors(decoder, ebn0_db, run.size(blocks))
         figure.rows.append(

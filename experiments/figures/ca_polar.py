@@ -20,7 +20,7 @@ FURTHER_DB = (0.5, 1.0, 1.5, 2.0, 2.5)
 
 def throughputs(run: Run, code: Code, points: Sequence[float]) -> dict[str, list[Value]]:
     """Message bits a second on one thread. All take the same frames, and all points take turns."""
-    decoders = {KERNELS: Decoder(code, backend=run.backend, threads=1)} | {
+    decoders = {KERNELS: Decoder(code, stop="dai", backend=run.backend, threads=1)} | {
         name: Decoder(code, backend="serial", threads=1, list_algorithm=name) for name in ("SLVA", "tFPT")
     }
     seconds, rounds = (0.01, 1) if run.quick else (SECONDS, ROUNDS)

@@ -13,7 +13,7 @@ from ..channels.reliability import Reals
 from ..errors import check_real
 from .counting import log_lighter_finely
 from .ranks import DEFAULT_SAMPLES
-from .sampling import Estimate, tilted_frames
+from .sampling import Estimate, as_probability, tilted_frames
 from .size import Size, operating_point, size_of
 
 KNOT_SPACING_DB, FEWEST_KNOTS, MOST_KNOTS, CURVE_SAMPLES = 1.0, 4, 12, 12_000
@@ -187,7 +187,7 @@ def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed
         weights * np.exp(np.minimum(np.logaddexp(log_lighter_finely(llr), 0) + log_rivals, 0))
         for llr, weights in tilted_frames(n, sigma, samples, seed)
     ]
-    return Estimate.of(np.concatenate(terms))
+    return as_probability(np.concatenate(terms))
 
 
 def rcu_curve(code: Size, ebn0_db: Reals) -> Reals:

@@ -14,7 +14,7 @@ from ..channels.reliability import Reals
 from ..errors import check_integer, check_real
 from ..limits import MAX_LIST
 from .counting import log_lighter, log_lighter_finely
-from .sampling import Estimate, most_reliable, tilted_frames
+from .sampling import Estimate, as_probability, most_reliable, tilted_frames
 from .size import Size, operating_point
 
 DEFAULT_SAMPLES = 120_000
@@ -80,7 +80,7 @@ class RankPrediction:
             >>> prediction.count_ccdf(10).value > prediction.count_ccdf(100).value
             True
         """
-        return Estimate.of(self.weights * (self._counts > count))
+        return as_probability(self.weights * (self._counts > count))
 
     def list_fer(self, max_list: int) -> Estimate:
         """The probability that the sent word is not among the first `max_list` candidates.
@@ -99,7 +99,7 @@ class RankPrediction:
             >>> round(prediction.list_fer(1).value, 1)
             0.1
         """
-        return Estimate.of(self.weights * self._misses(check_integer("max_list", max_list, 1, 2**40)))
+        return as_probability(self.weights * self._misses(check_integer("max_list", max_list, 1, 2**40)))
 
     def fer_bound(self, max_list: int, ml_fer: float) -> float:
         """The paper's bound: LC-OSD's FER exceeds that of ML decoding by at most the list FER.

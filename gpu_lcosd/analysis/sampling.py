@@ -47,6 +47,12 @@ class Estimate(NamedTuple):
         return cls(float(terms.mean()), float(terms.std(ddof=1) / np.sqrt(len(terms))))
 
 
+def as_probability(terms: Reals) -> Estimate:
+    """Importance weights can take a mean above 1."""
+    mean = Estimate.of(terms)
+    return mean._replace(value=min(mean.value, 1.0))
+
+
 def check_samples(samples: int) -> int:
     return check_integer("samples", samples, LEAST_SAMPLES, MOST_SAMPLES)
 

@@ -20,6 +20,22 @@ def to_host(array: Any) -> NDArray[Any]:
         raise BackendError(f"the LLRs cannot be read from the GPU: {error}") from error
 
 
+class Unreadable(BackendError):
+    """A GPU has failed, and has taken the LLRs with it."""
+
+
+def rescued(llr: Any, failure: BackendError) -> NDArray[Any]:
+    """After a failure of their GPU."""
+    if isinstance(failure, Unreadable):
+        raise failure
+    try:
+        return to_host(llr)
+    except BackendError:
+        raise Unreadable(
+            f"{failure}; the LLRs on that GPU cannot be read back, and CUDA needs a new process"
+        ) from failure
+
+
 def to_float32(llr: NDArray[Any]) -> NDArray[np.float32]:
     if llr.dtype == np.float32 and llr.flags.c_contiguous and llr.flags.aligned:
         return llr

@@ -19,7 +19,7 @@ from ..clock import now
 from ..codes.gf2 import Bits
 from ..errors import BackendError, DeviceFull, NoGpu, notify
 from . import background
-from .arrays import to_host
+from .arrays import rescued
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .cuda.runtime import device_count
@@ -87,7 +87,7 @@ class AutoBackend:
             try:
                 return self._used(gpu, gpu.decode(llr, settings))
             except BackendError as error:
-                llr = _rescued(llr, error)
+                llr = rescued(llr, error)
                 self._take_failure(error)
         return self._used(self._cpu, self._cpu.decode(llr, settings))
 
@@ -176,12 +176,3 @@ class AutoBackend:
             self._gpu, self.has_lost_its_gpu = None, True
         if is_news:
             notify(f"using the CPU: {error}")
-
-
-def _rescued(llr: Any, failure: BackendError) -> NDArray[Any]:
-    try:
-        return to_host(llr)
-    except BackendError:
-        raise BackendError(
-            f"{failure}; the LLRs on that GPU cannot be read back, and CUDA needs a new process"
-        ) from failure

@@ -54,6 +54,16 @@ class FunctionChannel(HostChannel):
                 " argument rng, and seed any other library from that"
             )
         agreement = np.sign(llr) * (1 - 2.0 * sent)
+        # A channel of hard decisions can leave a whole block clean, whatever it draws.
+        other = np.random.default_rng([self.key, 0, 1])
+        before, has_noise = other.bit_generator.state, agreement.min() <= 0
+        if np.array_equal(llr, self._call(sent, other)) and (
+            has_noise or other.bit_generator.state == before
+        ):
+            raise InputError(
+                f"{self.function} gave the same LLRs for two different generators, so its noise would repeat;"
+                " take all its randomness from its argument rng, and make no generator with a seed of its own"
+            )
         if agreement.sum() < -6 * np.sqrt(np.count_nonzero(agreement)):
             notify_caller(
                 f"{self.function} seems to give LLRs of the opposite sign; here a positive LLR means bit 0"
@@ -61,8 +71,11 @@ class FunctionChannel(HostChannel):
 
     def _block(self, code: Code, block: int) -> tuple[Bits, NDArray[Any]]:
         sent = self.blank(code, block * BLOCK + np.arange(BLOCK)).sent
+        return sent, self._call(sent, np.random.default_rng([self.key, block]))
+
+    def _call(self, sent: Bits, rng: np.random.Generator) -> NDArray[Any]:
         # In int8, `1 - 2 * codewords` is what it seems.
-        returned = self.function(sent.astype(np.int8), self.ebn0_db, np.random.default_rng([self.key, block]))
+        returned = self.function(sent.astype(np.int8), self.ebn0_db, rng)
         llr = on_host(returned, f"the result of {self.function}")
         if llr.shape != sent.shape:
             raise InputError(
@@ -73,7 +86,7 @@ class FunctionChannel(HostChannel):
             raise InputError(f"{self.function} must return real, signed LLRs, got dtype {llr.dtype}{hint}")
         if np.isnan(llr).any():
             raise InputError(f"{self.function} returned a NaN; an erased bit has the LLR 0")
-        return sent, llr
+        return llr
 
 
 @dataclass(frozen=True)

@@ -26,9 +26,11 @@ def decode(
     details: Annotated[
         bool, Option("--details", help="Add each frame's soft weight, searches and ML proof.")
     ] = False,
-    soft: Annotated[bool, Option("--soft", help="Add each frame's error probability.")] = False,
+    soft: Annotated[
+        bool, Option("--soft", help="Add each frame's chances of being wrong, and of being noise.")
+    ] = False,
     erase_above: Annotated[
-        float | None, Option(metavar="P", help="Also mark a frame as erased if that probability is above P.")
+        float | None, Option(metavar="P", help="Also mark a frame as erased if either is above P.")
     ] = None,
     bit_llrs: Annotated[
         Path | None,
@@ -50,6 +52,9 @@ def decode(
     ] = None,
     ebn0: Annotated[float | None, Option(metavar="DB", help="The file holds samples, at this Eb/N0.")] = None,
     esn0: Annotated[float | None, Option(metavar="DB", help="The file holds samples, at this Es/N0.")] = None,
+    scale: Annotated[
+        float | None, Option(metavar="X", help="The values times this are true LLRs.  [default: fitted]")
+    ] = None,
     positive_is_one: Annotated[
         bool, Option("--positive-is-one", help="The opposite sign convention, as in Sionna and GNU Radio.")
     ] = False,
@@ -78,13 +83,16 @@ def decode(
     flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
-    """Decode recorded LLRs or channel samples. Positive means bit 0."""
+    """Decode recorded LLRs or channel samples, of any scale. Positive means bit 0.
+
+    It takes an effort that suits the code, unless --delta, --max-list or --stop asks for the paper's decoder.
+    """
     from ..channels import noise_sigma
     from ..decoder import Decoder
     from ..recordings import DecodeSummary, decode_file
 
-    if sum(level is not None for level in (sigma, ebn0, esn0)) > 1:
-        raise InputError("give the noise level as only one of --sigma, --ebn0 and --esn0")
+    if sum(level is not None for level in (sigma, ebn0, esn0, scale)) > 1:
+        raise InputError("give the noise level as only one of --sigma, --ebn0, --esn0 and --scale")
     if file == "-" and sys.stdin.isatty():
         raise InputError("name a file of frames, or pipe them in")
     try:
@@ -104,6 +112,7 @@ def decode(
         retries=retries,
         order=order,
         effort=effort,
+        scale=scale,
     )
     # A bar would tear the decisions apart if both went to the terminal.
     with progress_line(quiet or (out is None and sys.stdout.isatty())) as show:

@@ -36,10 +36,6 @@ class WithEffort(LcOsd):
     def decision_settings(self, channel: Channel | None) -> Settings:
         return EFFORTS[self.effort].settings()
 
-    @property
-    def lists_neighbours(self) -> bool:
-        return EFFORTS[self.effort].soft_list > 0
-
     def columns(self) -> dict[str, Any]:
         return super().columns() | {"delta": None, "max_list": None, "stop": None, "effort": self.effort}
 
@@ -54,7 +50,7 @@ class NearMl(WithEffort):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {"effort": "auto"}
+        return super().parameters | {"effort": "auto"}
 
     def rungs(self) -> list[DecoderSpec]:
         return [replace(self, effort=effort) for effort in range(FIRST_ML_EFFORT, MAX_EFFORT + 1)]

@@ -92,6 +92,10 @@ class DecoderSpec(ABC):
         """Whether a few of its frames can take a hundredth of a second, while most are far quicker."""
         return False
 
+    def for_unknown_scale(self) -> "DecoderSpec":
+        """For a channel whose values need not be true LLRs."""
+        return self
+
     def waits_for_a_gpu(self, device: Device) -> bool:
         """Whether it must compile before its first frame there."""
         return False

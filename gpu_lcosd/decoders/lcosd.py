@@ -1,29 +1,16 @@
 """LC-OSD: all that decides its output, and the checks of that."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from ..backends.serial import refuse_review
 from ..channels import Channel
-from ..codes import Code
-from ..errors import InputError, check_integer, check_real, notify_caller
+from ..errors import InputError, check_integer, check_real
 from ..limits import MAX_RETRIES
 from ..settings import Output, Rule, Settings, check_max_list
 from ..settings.rules import rule_and_threshold
+from .calibration import calibrated, needs_calibration
 from .on_backend import BackendDecoder
-
-# A search this short finds the light words that are common enough to matter.
-GLANCE_SECONDS = 0.02
-# On a longer code, even the efforts' lists miss many of the words that lie near the decision.
-LONGEST_CALIBRATED = 128
-
-
-@lru_cache(maxsize=64)
-def _excess_of_light_words(code: Code) -> str:
-    from ..spectrum.randomness import Randomness
-
-    return Randomness(code, GLANCE_SECONDS).excess_of_light_words()
 
 
 def check_retries(retries: int) -> int:
@@ -52,7 +39,9 @@ class LcOsd(BackendDecoder):
         settings = self.decision_settings(channel)
         if self.erase_above is None:
             return settings
-        return settings._replace(output=Output.PROBABILITY, erase_above=self.erase_above)
+        return calibrated(
+            self.problem, settings._replace(output=Output.PROBABILITY, erase_above=self.erase_above)
+        )
 
     def soft_settings(self, min_list: int, bits: bool) -> Settings:
         if self.problem.can_miss:
@@ -60,26 +49,13 @@ class LcOsd(BackendDecoder):
             min_list = check_integer("min_list", min_list, 1, most, f"between 1 and max_list = {most}")
         else:  # a list that holds the whole code meets any min_list
             min_list = check_max_list(min_list, "min_list")
-        return self.settings()._replace(
-            output=Output.BIT_LLRS if bits else Output.PROBABILITY, min_list=min_list
-        )
-
-    def note_on_soft_output(self, min_list: int) -> None:
-        lists_all = min_list >= 2**self.code.k or (self.stop == "none" and not self.problem.can_miss)
-        is_short = self.code.n <= LONGEST_CALIBRATED
-        if lists_all or self.problem.left == 0 or (is_short and self.lists_neighbours):
-            return
-        if excess := _excess_of_light_words(self.code):
-            remedy = "an effort of 3 or more mends that" if is_short else "set any threshold by simulation"
-            notify_caller(
-                f"{self.code.name} is far from random: {excess}. With these settings, small error"
-                f" probabilities can be far too low; {remedy}"
-            )
+        output = Output.BIT_LLRS if bits else Output.PROBABILITY
+        return calibrated(self.problem, self.settings()._replace(output=output, min_list=min_list))
 
     @property
-    def lists_neighbours(self) -> bool:
-        """Whether its list reaches the likely words near the decision, on a short code."""
-        return False
+    def parameters(self) -> dict[str, Any]:
+        is_calibrated = self.erase_above is not None and needs_calibration(self.problem)
+        return super().parameters | ({"soft_output": "calibrated"} if is_calibrated else {})
 
     def columns(self) -> dict[str, Any]:
         return super().columns() | {
@@ -100,8 +76,6 @@ class LcOsd(BackendDecoder):
 
     def check(self, channel: Channel) -> None:
         rule = self.settings(channel).rule  # which refuses a rule that has no threshold for this channel
-        if self.erase_above is not None:
-            self.note_on_soft_output(1)
         if self.ranks and channel.has_ties:
             raise InputError(
                 f"ranks count the candidates lighter than the sent word, and on {channel.description}"

@@ -1,9 +1,9 @@
 """What LC-OSD and classic OSD share: a back end runs them, and the kernels offer them a fast path."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from ..backends.auto import AutoBackend
 from ..backends.choice import Device, Program
 from ..backends.merging import Merging
-from ..backends.protocol import Backend, Counter, FusedBackend
+from ..backends.protocol import Backend, Counter, Decisions, FusedBackend
 from ..channels import Channel, Frames, KernelChannel
 from ..scoring import Answer, Counts
 from ..settings import Problem, Rule, Settings
+from .any_scale import AnyScale
 from .interface import DecoderSpec, OpenDecoder, Reach
 
 # Where each frame needs a row of counters, a call takes at most this many frames, or so many for each warp.
@@ -28,6 +29,8 @@ class BackendDecoder(DecoderSpec):
     program: Program
     stop: str | float
     device: Device = field(default=Device(), kw_only=True)  # its own choices, which come before a run's
+    scale: float | None = field(default=None, kw_only=True)  # the values times this are true LLRs
+    fits_scale: bool = field(default=False, kw_only=True)  # once for each channel
 
     @abstractmethod
     def settings(self, channel: Channel | None = None) -> Settings:
@@ -37,14 +40,23 @@ class BackendDecoder(DecoderSpec):
     def soft_settings(self, min_list: int, bits: bool) -> Settings:
         """For `Decoder.decode_soft`."""
 
-    def note_on_soft_output(self, min_list: int) -> None:
-        """Tells the user if it cannot be relied on."""
-
     def check_has_a_list(self) -> None:
         """For `Decoder.candidates`."""
 
     def open(self, device: Device) -> OpenDecoder:
-        return OnBackend(self, self.program.open(self.problem, self.device.filled_from(device)))
+        return OnBackend(self, self.device.filled_from(device))
+
+    def for_unknown_scale(self) -> DecoderSpec:
+        needs_scale = self.columns().get("effort") or self.columns().get("erase_above") is not None
+        return replace(self, fits_scale=True) if needs_scale and self.scale is None else self
+
+    @property
+    def is_scaled(self) -> bool:
+        return self.fits_scale or self.scale not in (None, 1)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"scale": self.scale or "fitted"} if self.is_scaled else {}
 
     def waits_for_a_gpu(self, device: Device) -> bool:
         return self.runs_the_kernels and self.device.filled_from(device).kind == "cuda"
@@ -73,32 +85,33 @@ class BackendDecoder(DecoderSpec):
 
     @property
     def is_fused(self) -> bool:
-        return self.runs_the_kernels and not self.problem.merges_repeats
+        return self.runs_the_kernels and not self.problem.merges_repeats and not self.is_scaled
 
     @property
     def has_slow_frames(self) -> bool:
         return self.problem.has_slow_frames()
 
-    def reach(self, channel: Channel) -> Reach:
+    def reach(self, channel: Channel) -> Reach | None:
         settings = self.settings(channel)
-        return Reach(self.problem, settings.retries, settings.stops_early)
+        return None if self.is_scaled else Reach(self.problem, settings.retries, settings.stops_early)
 
 
-def answer_of(backend: Backend, settings: Settings, frames: Frames) -> Answer:
+def answer_of(decode: Callable[[Any, Settings], Decisions], settings: Settings, frames: Frames) -> Answer:
     if settings.rule == Rule.IDEAL:  # a back end takes all-zero for the sent word
-        found = backend.decode(frames.as_if_zero_sent(), settings)
+        found = decode(frames.as_if_zero_sent(), settings)
         found = found._replace(
             codewords=found.codewords ^ frames.sent, messages=found.messages ^ frames.messages
         )
     else:
-        found = backend.decode(frames.llr, settings)
+        found = decode(frames.llr, settings)
     erased = found.error_probability > np.float32(settings.erase_above) if settings.output else None
     return Answer(found.codewords, found.messages, erased, {"searches": found.searches})
 
 
 class OnBackend(OpenDecoder):
-    def __init__(self, spec: BackendDecoder, backend: Backend) -> None:
-        self._spec, self._backend = spec, backend
+    def __init__(self, spec: BackendDecoder, device: Device) -> None:
+        self._spec, self._backend = spec, spec.program.open(spec.problem, device)
+        self._any_scale = AnyScale(self._backend, device, spec.scale, None) if spec.is_scaled else None
         self._has_ranks, self._is_warm = "list_misses" in spec.counters, False
 
     @property
@@ -125,7 +138,10 @@ class OnBackend(OpenDecoder):
         self._is_warm = True
 
     def decode(self, frames: Frames) -> Answer:
-        answer = answer_of(self._backend, _settings(self._spec, frames.channel), frames)
+        decode = (
+            partial(self._any_scale.decode_on, frames.channel) if self._any_scale else self._backend.decode
+        )
+        answer = answer_of(decode, _settings(self._spec, frames.channel), frames)
         if not self._has_ranks:
             return answer
         ranks = self._backend.decode(frames.as_if_zero_sent(), Settings(Rule.RANK)).searches

@@ -115,7 +115,7 @@ def _simulates_as(backend: Backend, portable: CpuBackend, channel: KernelChannel
     if isinstance(backend, FusedBackend):
         return np.array_equal(backend.simulate(channel, settings, 0, SIMULATED_FRAMES, 0), expected)
     frames = channel.draw(backend.problem.code, np.arange(SIMULATED_FRAMES))
-    counts = score(frames, answer_of(backend, settings, frames))
+    counts = score(frames, answer_of(backend.decode, settings, frames))
     return all(
         np.array_equal(counts[each.name.lower()], expected[:, each])
         for each in Counter

@@ -91,6 +91,7 @@ class Overlays:
 
     def _union_bounds(self) -> list[Any]:
         from ..spectrum import Survey
+        from ..spectrum.rows import union_of_rows
 
         firsts = {
             curve.points[0].fingerprint: (curve.points[0], colour)
@@ -107,13 +108,14 @@ class Overlays:
             survey.search_for(SPECTRUM_SECONDS)
             spectrum, grid = survey.spectrum(), self._grid(code.n, code.k)
             label = "union bound" if spectrum.exact else "union bound, estimated"
-            if spectrum.may_hide_light_words:
+            if spectrum.may_hide_light_words or spectrum.is_too_short:
                 label = "union bound of the words found"
-                notify(f"the union bound of {name} may be far too low, since {spectrum.verdict()}")
+                cause = spectrum.verdict() if spectrum.may_hide_light_words else "few weights were counted"
+                notify(f"the union bound of {name} may be far too low, since {cause}")
             label, colour = (f"{label}: {literal(name)}", colour) if len(codes) > 1 else (label, NEUTRAL)
             lines += self._line(
                 grid + self._offset(code.n, code.k),
-                spectrum.union_bound(grid),
+                union_of_rows(spectrum, grid),
                 label,
                 colour,
                 (0, (6, 2, 1, 2, 1, 2)),

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..decoder import Decoder, DecodeResult, NanError, SoftResult
+from ..decoder import Decoder, DecodeResult, NanError, SoftResult, for_a_stream
 from ..decoders.lcosd import check_erase_above
 from ..errors import InputError
 from ..storage.atomic import PathLike, file_errors
+from .doubts import Doubts, note_all_erased
 from .overlap import ahead, behind
 from .readers import Recording
 from .values import Values
@@ -65,7 +66,8 @@ def decode_file(
 ) -> DecodeSummary:
     """Decode a file of frames, of any size, into a file of decisions.
 
-    docs/reference/recordings.md has the formats.
+    docs/reference/recordings.md has the formats. A `Notice` says if the frames fit the code no better than
+    noise, or if many are left in doubt.
 
     Args:
         decoder: The decoder to use.
@@ -80,8 +82,8 @@ def decode_file(
         positive_is_one: Whether a positive value means bit 1.
         messages: Write messages, not codewords.
         details: Add each frame's soft weight, searches and ML proof.
-        soft: Add each frame's error probability. The next two imply it.
-        erase_above: Mark a frame as erased if its error probability is above this.
+        soft: Add each frame's error probability and noise probability. The next two imply it.
+        erase_above: Mark a frame as erased if either of those is above this.
         bit_llrs: A file for each bit's a-posteriori LLR, with the sign convention of the input.
         min_list: As for `Decoder.decode_soft`.
         variable: Which of several variables to take from a .mat, .npz or Octave file.
@@ -109,10 +111,13 @@ def decode_file(
         raise InputError("min_list belongs to soft output; ask for that too, or leave min_list out")
     if soft:
         numbers.check_for_soft_output()
+    if erase_above is not None:
+        note_all_erased(decoder, erase_above)
+    stream, doubts = for_a_stream(decoder), Doubts(decoder)
     name = "standard input" if source == "-" else os.fspath(source)
 
     def decode(llr: NDArray[Any]) -> tuple[DecodeResult, Columns]:
-        result = decoder.decode_soft(llr, min_list, bit_llrs is not None) if soft else decoder.decode(llr)
+        result = stream.decode_soft(llr, min_list, bit_llrs is not None) if soft else stream.decode(llr)
         return result, frame_columns(result, details, erase_above)
 
     summary, code = DecodeSummary(), decoder.code
@@ -144,6 +149,7 @@ def decode_file(
                     f"{name}: frame {summary.frames + error.frame} (counted from 0) holds a NaN"
                 ) from None
             write_behind(result, columns)
+            doubts.add(chunk, result)
             summary = DecodeSummary(
                 summary.frames + len(chunk),
                 summary.searches + int(result.searches.sum()),
@@ -155,6 +161,7 @@ def decode_file(
             if progress:
                 progress(summary)
     numbers.note_one_sign(name)
+    doubts.note(name)
     return summary
 
 

@@ -36,8 +36,6 @@ class Values:
     def check_for_soft_output(self) -> None:
         if self.kind == "bits" and self._sigma is None:
             raise InputError("the soft output of hard bits depends on their channel; give its noise level")
-        if self.kind == "offset":
-            notify("soft output needs true LLRs, and offset binary has no scale: it is taken as 128 - value")
 
     def llr(self, chunk: Frames) -> Frames:
         chunk = self._real(chunk)

@@ -36,7 +36,10 @@ def frame_columns(result: DecodeResult, details: bool, erase_above: float | None
     if isinstance(result, SoftResult):
         columns["error_probability"] = result.error_probability
         if erase_above is not None:
-            columns["erased"] = result.error_probability > np.float32(erase_above)
+            columns["erased"] = np.maximum(result.error_probability, result.noise_probability) > np.float32(
+                erase_above
+            )
+        columns["noise_probability"] = result.noise_probability
     return columns
 
 

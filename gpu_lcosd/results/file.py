@@ -16,6 +16,7 @@ from ..storage.atomic import FileError, PathLike, file_errors, replacing
 from ..storage.lock import sole_writer
 from ..storage.retry import persistently
 from ..storage.turns import turn_at
+from .open_fields import OpenFields
 from .point import COLUMNS, EARLIER_RETRIES, IDENTITY, Identity, Point, set_apart
 from .reading import parse_rows, read_content
 from .table import Extras, format_line, format_row
@@ -43,8 +44,9 @@ class Results:
         return [point for point in self._points.values() if values(point) == tuple(wanted.values())]
 
     def has_earlier_row(self, point: Point) -> bool:
-        """Whether a row differs from this point's only by an earlier release's noise or retries."""
-        versions, methods = range(1, point.noise_version + 1), (point.parameters, EARLIER_RETRIES)
+        """Whether a row differs from this point's only by an earlier release's noise or method."""
+        older = OpenFields({name: value for name, value in point.parameters.items() if name == "effort"})
+        versions, methods = range(1, point.noise_version + 1), (point.parameters, EARLIER_RETRIES, older)
         alike = (replace(point, noise_version=v, parameters=m) for v in versions for m in methods)
         return any(each.identity in self._points for each in alike if each.identity != point.identity)
 

@@ -89,6 +89,8 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
         values |= {"implementation": "reference", "list_algorithm": "slva"}
     if version < 7 and values.get("retries"):
         values["parameters"] = EARLIER_RETRIES
+    if values["sampling"] == "importance" and values["noise_version"] == 1:
+        values["trusted"] = False  # those samplers can miss a kind of error, and be far too low
     values["format_version"] = FORMAT_VERSION
     _check_settings(values, version)
     point = Point(**values)

@@ -52,6 +52,17 @@ def check_effort(effort: int) -> int:
     return check_integer("effort", effort, 1, MAX_EFFORT)
 
 
+def default_effort(code: "Code") -> int:
+    """The lowest that is near ML on random codes of this shape; but at most 4, whose worst case is short."""
+    from ..codes.repeats import count_repeats
+
+    checks = code.n - code.k - count_repeats(code)
+    hardness = min(code.k, checks) * checks
+    if code.n <= 128 or hardness <= 2048 or 2**code.k < EFFORT_LIST:
+        return 2
+    return 3 if hardness <= 5200 else 4
+
+
 def problem_for_efforts(code: "Code") -> Problem:
     from ..codes.repeats import count_repeats
 

@@ -62,6 +62,8 @@ class Settings(NamedTuple):
     far_cut: int = 0
     shortcut_share: int = 0
     soft_list: int = 0
+    missed_log: float = 0.0
+    missed_power: float = 0.0
 
     @property
     def is_effort(self) -> bool:

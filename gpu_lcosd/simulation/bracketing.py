@@ -55,6 +55,23 @@ class Bracketing:
             " raise the limits on errors, frames or seconds, or choose auto sampling"
         )
 
+    @property
+    def points(self) -> list[Point]:
+        return list(self._points.values())
+
+    def tighten(self, above: Point, below: Point) -> tuple[Point, Point]:
+        """With a point nearer to the target in place of the farther one, if that clears the target too."""
+        start, end = self._excess(above), self._excess(below)
+        aim = math.copysign(max(3 * _half_width(above), max(start, -end) / 5), start + end)
+        ebn0_db = round(above.ebn0_db + (below.ebn0_db - above.ebn0_db) * (start - aim) / (start - end), 2)
+        if ebn0_db in self._points or not above.ebn0_db < ebn0_db < below.ebn0_db:
+            return above, below
+        point = self._points[ebn0_db] = self._run(ebn0_db)
+        return (
+            point if point.fer_low > self._fer else above,
+            point if point.fer_low > 0 and point.fer_high < self._fer else below,
+        )
+
     def find_for_ml(self, above: Point, below: Point) -> tuple[Point, Point] | None:
         """Two points between which the lower limit on ML's FER falls through the target, if it finds them."""
         for _ in range(ML_STEPS):

@@ -8,6 +8,7 @@ from ..advice import note_far_from_ml, note_lack_of_frames
 from ..arguments import none_if_left_out, several
 from ..backends.choice import BackendChoice
 from ..channels import ChannelLike, QuantizerLike
+from ..channels.function import FunctionKind
 from ..channels.quantizer import quantizers
 from ..codes import CodeLike, as_code
 from ..errors import check_integer, check_seed
@@ -145,6 +146,8 @@ def simulate(
         "backend": choice.program,
     }
     decoders = line_up(codes, decoder, settings, {"quantize": receivers, "channel points": places}, bool(ml))
+    if isinstance(places.channel, FunctionKind):
+        decoders = [spec.for_unknown_scale() for spec in decoders]
     if sampling is None:
         sampling = "auto" if any(spec.rungs() for spec in decoders) else "plain"
     chosen = sampling_named(sampling, rho)

@@ -104,7 +104,7 @@ class Campaign:
             if not tally.frames and self.results.has_earlier_row(point):
                 notify(
                     f"{point.code} at {point.ebn0_db:g} dB starts afresh: its saved row is from an earlier"
-                    " release, which drew other frames or made other retries. That row is kept"
+                    " release, which drew other frames or decoded them otherwise. That row is kept"
                 )
             watch.limit -= tally.seconds
             try:

@@ -4,6 +4,8 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from operator import attrgetter
+from statistics import NormalDist
 from typing import Any
 
 from ..advice import note_far_from_ml, unadvised
@@ -13,6 +15,7 @@ from ..channels import check_db
 from ..channels.quantizer import quantizers
 from ..codes import Code, CodeLike, as_code
 from ..errors import InputError, check_real, muted, notify
+from ..limits import ML_SECONDS
 from ..lineup import line_up
 from ..results import Point
 from .bracketing import Bracketing
@@ -23,6 +26,17 @@ DEFAULT_ERRORS = 1000
 # A plain point this far below the target has shown enough, and ends.
 FAR_BELOW = 4
 SETUP_ATTEMPTS = 3
+# So many more points may be simulated, to bring the error of interpolating below that of counting.
+REFINEMENTS = 3
+_place = attrgetter("ebn0_db")
+
+
+class NotSetUp(InputError):
+    def __init__(self, point: Point, seconds: float) -> None:
+        super().__init__(
+            f"{point.code} at {point.ebn0_db:g} dB could not be set up within {seconds:g} s; raise --seconds"
+        )
+        self.point = point
 
 
 @dataclass(frozen=True)
@@ -35,7 +49,8 @@ class RequiredEbn0:
         ebn0_db: The Eb/N0 at which the decoder reaches it, in dB.
         ebn0_low: The lower end of its 95% interval. With `ml`, ML decoding needs at least this much; it is
             minus infinity if the decoder found too few ML errors to tell.
-        ebn0_high: The upper end. With `ml`, ML decoding needs no more.
+        ebn0_high: The upper end. With `ml`, ML decoding needs no more. If a point could not be set up in
+            time, the bracket stays open, and this and `ebn0_db` may be infinite.
         trusted: False if either of the two points has an interval that cannot be relied on.
         points: The two simulated points on either side, between which the rest is interpolated.
 
@@ -89,24 +104,48 @@ def required_ebn0(
                 [point] = simulate(code, ebn0_db, min_fer=fer / FAR_BELOW, **settings)
             if point.frames:
                 return point
-        raise InputError(
-            f"{code.name} at {ebn0_db:g} dB could not be set up within {settings['seconds']:g} s;"
-            " raise --seconds"
-        )
+        raise NotSetUp(point, settings.get("seconds") or ML_SECONDS)
 
     bracketing = Bracketing(code, fer, run, None if guess_db is None else check_db("guess_db", guess_db))
+    try:
+        return _found(bracketing, code, fer)
+    except NotSetUp as failure:
+        if not failure.point.stands_for_ml:
+            raise
+        notify(f"{failure}. At an FER of {fer:g} its bracket stays open")
+        return _left_open(bracketing.points, failure.point, fer)
+
+
+def _left_open(points: list[Point], stand_in: Point, fer: float) -> RequiredEbn0:
+    """From the points that were simulated: ML needs more than one of them, and no more than another."""
+    above = max((point for point in points if point.ml_fer_low > fer), key=_place, default=None)
+    below = min((point for point in points if point.fer_high < fer), key=_place, default=None)
+    low, high = above.ebn0_db if above else -math.inf, below.ebn0_db if below else math.inf
+    return RequiredEbn0(stand_in.code, fer, high, low, high, False, (above or stand_in, below or stand_in))
+
+
+def _found(bracketing: Bracketing, code: Code, fer: float) -> RequiredEbn0:
     above, below = bracketing.find()
+    for _ in range(REFINEMENTS):
+        spread = _crossing(above, below, "fer_high", fer) - _crossing(above, below, "fer_low", fer)
+        if _bend(above, below, "fer", fer) < spread / 2:
+            break
+        above, below = bracketing.tighten(above, below)
     if not (trusted := above.trusted and below.trusted):
         notify(
             f"{code.name} at an FER of {fer:g}: the interval cannot be trusted;"
             f" simulate {(below if above.trusted else above).ebn0_db:g} dB to see why"
         )
     note_far_from_ml([above])
-    middle, low, high = (_crossing(above, below, column, fer) for column in ("fer", "fer_low", "fer_high"))
-    if above.stands_for_ml:
-        pair = bracketing.find_for_ml(above, below)
-        low = _crossing(*pair, "ml_fer_low", fer) if pair else -math.inf
-    return RequiredEbn0(code.name, fer, middle, low, high, trusted, (above, below))
+    middle = _crossing(above, below, "fer", fer)
+    high = _crossing(above, below, "fer_high", fer) + _bend(above, below, "fer_high", fer)
+    pair, column = (above, below), "ml_fer_low" if above.stands_for_ml else "fer_low"
+    lower = bracketing.find_for_ml(*pair) if above.stands_for_ml else pair
+    # A curve bends the other way only where it meets a floor.
+    low = _crossing(*lower, column, fer) - _bend(*lower, column, fer) / 3 if lower else -math.inf
+    return RequiredEbn0(
+        code.name, fer, middle, round(low, 4), round(min(high, below.ebn0_db), 4), trusted, pair
+    )
 
 
 def required_ebn0s(
@@ -167,3 +206,14 @@ def _crossing(above: Point, below: Point, column: str, fer: float) -> float:
         return above.ebn0_db
     start, end = math.log(getattr(above, column) / fer), math.log(getattr(below, column) / fer)
     return round(above.ebn0_db + (below.ebn0_db - above.ebn0_db) * start / (start - end), 4)
+
+
+def _bend(above: Point, below: Point, column: str, fer: float) -> float:
+    """In dB, a bound on how far a curve crosses beyond the straight line: twice as far as Q(a x + b) does."""
+    rates = getattr(above, column), fer, getattr(below, column)
+    if not all(0 < rate < 1 for rate in rates):
+        return 0.0
+    start, middle, end = map(NormalDist().inv_cdf, rates)
+    near, far = (10 ** (point.ebn0_db / 20) for point in (above, below))
+    amplitude = near + (far - near) * (middle - start) / (end - start)
+    return 2 * max(20 * math.log10(amplitude) - _crossing(above, below, column, fer), 0)

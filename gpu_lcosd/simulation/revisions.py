@@ -24,7 +24,7 @@ from .workers import Workers
 
 # A row's first frames run again for this share of the time that the row took, within these bounds in seconds.
 REPLAY_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 1.0, 30.0
-# Besides the rows that a curve resumes, so many of its others are replayed: those with the most errors.
+# Besides the rows at a curve's own points and at the highest, those with the most errors are replayed.
 OTHER_ROWS = 2
 
 
@@ -67,7 +67,13 @@ class Revisions:
             own = [row for row in rows if row.revision == revision]
             resumed = [row for row in own if (row.ebn0_db, row.seed) in places]
             others = [row for row in own if (row.ebn0_db, row.seed) not in places]
-            if all(self._repeats(first, row) for row in resumed + others[:OTHER_ROWS]):
+            # A plot would pool other seeds' rows, and a change to a floor shows only at the highest point.
+            wanted = {ebn0_db for ebn0_db, _ in places} | {max(row.ebn0_db for row in own)}
+            pooled = {row.ebn0_db: row for row in reversed(others) if row.ebn0_db in wanted}
+            replayed = resumed + list(
+                {row.identity: row for row in [*pooled.values(), *others[:OTHER_ROWS]]}.values()
+            )
+            if all(self._repeats(first, row) for row in replayed):
                 return revision
         if not saved:
             return 1

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..codes.gf2 import Bits
-from ..errors import InputError
+from ..errors import InputError, notify
 from .exact import random_code_distance
 
 # A weight counts as searched when one word of that weight would have been missed less often than this.
 SEARCHED_MISS_CHANCE = 0.01
+# With fewer weights than this, an estimated spectrum leaves out terms of a union bound that matter.
+FEWEST_FOR_A_BOUND = 4
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,11 @@ class Spectrum(Sequence[WeightCount]):
         """Whether the search stopped short of both the least weight found and that of a random code."""
         return self.searched_weight < min(random_code_distance(self.n, self.k), self.least_weight) - 1
 
+    @property
+    def is_too_short(self) -> bool:
+        """Whether it lists too few weights for a union bound."""
+        return not self.exact and len(self) < FEWEST_FOR_A_BOUND
+
     def verdict(self) -> str:
         """How sure the least weight is.
 
@@ -158,17 +165,32 @@ class Spectrum(Sequence[WeightCount]):
             ebn0_db: Eb/N0 in dB, of any shape.
 
         Returns:
-            FERs, of that shape.
+            FERs, of that shape. A `Notice` says if lighter words may have been missed.
+
+        Raises:
+            InputError: The search was too short to list four weights.
 
         Example:
             >>> from gpu_lcosd import weight_spectrum
             >>> f"{weight_spectrum('golay-24-12').union_bound(8.5):.2e}"
             '1.99e-11'
         """
-        from scipy import special
+        if self.is_too_short:
+            raise InputError(
+                f"the search has counted only {len(self)} weight{'s' * (len(self) > 1)}, so a union bound"
+                " would be too low; search for more seconds"
+            )
+        if self.may_hide_light_words:
+            notify(f"the union bound may be far too low, since {self.verdict()}")
+        return union_of_rows(self, ebn0_db)
 
-        esn0 = self.k / self.n * 10 ** (np.asarray(ebn0_db, np.float64)[..., None] / 10)
-        weights = np.array([row.weight for row in self.rows])
-        log_counts = np.array([math.log(row.count) for row in self.rows])
-        log_terms = log_counts + special.log_ndtr(-np.sqrt(2 * weights * esn0))
-        return np.exp(np.minimum(special.logsumexp(log_terms, axis=-1), 0))
+
+def union_of_rows(spectrum: Spectrum, ebn0_db: ArrayLike) -> NDArray[np.float64]:
+    """The listed weights' part of the union bound."""
+    from scipy import special
+
+    esn0 = spectrum.k / spectrum.n * 10 ** (np.asarray(ebn0_db, np.float64)[..., None] / 10)
+    weights = np.array([row.weight for row in spectrum.rows])
+    log_counts = np.array([math.log(row.count) for row in spectrum.rows])
+    log_terms = log_counts + special.log_ndtr(-np.sqrt(2 * weights * esn0))
+    return np.exp(np.minimum(special.logsumexp(log_terms, axis=-1), 0))

@@ -13,6 +13,7 @@ from .search import Search, most_rows
 
 LIGHTEST_ROOM = 1 << 18
 CLOSING_SECONDS = 0.2  # left for gathering the words and making the estimates
+LEAST_SECONDS = 0.5  # of one core, for a search that would otherwise list hardly any weights
 
 
 class Survey:
@@ -70,7 +71,8 @@ def weight_spectrum(
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
-        seconds: The most time to take. A faster machine searches more windows in it.
+        seconds: The most time to take. A faster machine searches more windows in it. A search that has
+            listed hardly any weights goes on, up to about half a second.
         seed: Chooses the windows.
         threads: CPU threads; by default all cores.
         progress: Called with the share of the time that has gone.
@@ -97,4 +99,7 @@ def weight_spectrum(
         searches = survey.unfinished() if time.perf_counter() < end else []
         if progress and searches:
             progress((time.perf_counter() - start) / seconds)
-    return survey.spectrum()
+    if (spectrum := survey.spectrum()).is_too_short and seconds < LEAST_SECONDS:
+        survey.search_for(LEAST_SECONDS)
+        return survey.spectrum()
+    return spectrum

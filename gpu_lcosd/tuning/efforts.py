@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..clock import now
+from ..errors import notify
 from ..results import Point
 from ..settings.efforts import EFFORTS, problem_for_efforts
 from .floor import Simulator, is_within
@@ -16,6 +17,7 @@ def lowest_effort(
     floor: Point,
     target: float,
     demands: Demands,
+    most_tries: float,
     strata: list[Stratum],
     seconds: float,
     deadline: float,
@@ -27,13 +29,15 @@ def lowest_effort(
         return None
     for effort in EFFORTS:
         setting = Setting.of_effort(machine.code, effort)
-        is_allowed = (
-            setting.retries <= demands.max_retries and machine.memory_bytes(setting) <= demands.memory_bytes
-        )
-        if not is_allowed or now() + simulator.pilot_seconds(setting) > deadline:
+        if setting.retries > most_tries or machine.memory_bytes(setting) > demands.memory_bytes:
             break
         progress(f"simulating {setting}")
-        point = simulator.run(setting, seconds)
+        # Few frames take all their tries, so a pilot that might overrun is begun, and ended by the clock.
+        if now() + simulator.pilot_seconds(setting) <= deadline:
+            point = simulator.run(setting, seconds)
+        elif (left := deadline - now()) <= 0 or not (point := simulator.run_within(setting, left)).frames:
+            notify(f"there was no time to simulate {setting} or a higher one; allow more seconds")
+            break
         if is_within(point, target):
             [costs] = machine.mean_costs([setting], strata, RACE_EFFORT).tolist()
             return machine.option(setting, max(point.fer - floor.ml_fer, 0.0), *costs)

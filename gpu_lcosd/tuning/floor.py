@@ -38,16 +38,24 @@ class Simulator:
     ebn0_db: float
     seed: int
     _sampler: Importance = field(default_factory=UntimedSetup)
+    _timed_sampler: Importance = field(default_factory=Importance)
 
     def run(self, setting: Setting, seconds: float) -> Point:
+        return self._run(setting, self._sampler, seconds, EFFECTIVE_ERRORS)
+
+    def run_within(self, setting: Setting, seconds: float) -> Point:
+        """The setting up counts too. It ends sooner, to leave time for others, and may have no frames."""
+        return self._run(setting, self._timed_sampler, seconds, EFFECTIVE_ERRORS // 5)
+
+    def _run(self, setting: Setting, sampler: Importance, seconds: float, errors: int) -> Point:
         choice = self.machine.choice
-        with muted("cannot be trusted"), unadvised():
+        with muted("cannot be trusted"), muted("could not be set up"), unadvised():
             [point] = simulate(
                 self.machine.code,
                 self.ebn0_db,
                 **setting.keywords(),
-                sampling=self._sampler,
-                errors=EFFECTIVE_ERRORS,
+                sampling=sampler,
+                errors=errors,
                 seconds=seconds,
                 seed=self.seed,
                 backend=choice.backend,

@@ -60,7 +60,8 @@ def tune(
         target_fer: The FER to stay within; by default 1 + `gap` times the near-ML FER.
         gap: See `target_fer`.
         max_memory: Bytes for one CPU thread, or one GPU warp.
-        max_retries: The most retries to weigh; by default 1024. With 0, `delta` and `max_list` do alone.
+        max_retries: The most retries to weigh; by default 1024, and any effort. With 0, `delta` and
+            `max_list` do alone.
         seconds: The most time for one simulation of near-ML decoding. More also allows a longer search.
         seed: Chooses the noise.
         backend, threads, device: As for `Decoder`, but "auto" tunes for the CPU unless a device is named.
@@ -104,7 +105,8 @@ def tune(
     target = _near_ml_target(floor, gap) if target_fer is None else _reachable(target_fer, floor)
     start = HARD_START if _is_hard(floor, target) else Setting(8 if code.n <= 128 else 10, 2**10)
     demands = Demands(SPENT_SHARE * (target - floor.ml_fer), aim == "worst", memory_limit, retries, start)
-    tuning = _search_and_check(simulator, floor, target, demands, patience, deadline, progress)
+    most_tries = math.inf if max_retries is None else retries
+    tuning = _search_and_check(simulator, floor, target, demands, most_tries, patience, deadline, progress)
     if tuning.check is None:
         notify(
             "a simulation of that setting would take too long, so its FER is not confirmed;"
@@ -161,6 +163,7 @@ def _search_and_check(
     floor: Point,
     target: float,
     demands: Demands,
+    most_tries: float,
     patience: float,
     deadline: float,
     progress: Callable[[str], None],
@@ -172,7 +175,7 @@ def _search_and_check(
     errors, strata = AddedErrors(machine, frames, stand_in), machine.strata_of(frames)
     effort_by = now() + EFFORT_TIME * patience
     effort = lowest_effort(
-        simulator, floor, target, demands, strata, CHECK_TIME * patience, effort_by, progress
+        simulator, floor, target, demands, most_tries, strata, CHECK_TIME * patience, effort_by, progress
     )
     deadline += EFFORT_TIME * patience - max(effort_by - now(), 0)
     for failures in range(MOST_CHECKS):

@@ -11,7 +11,8 @@ KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
     "CANDIDATES": ("candidates_long",),
     "TRIES": ("tries_long", "tries_merge"),
 }
-CONVERSIONS = ("from_float64", "from_bfloat16")
+# The kernels of the two sources that serve every code.
+SHAPELESS = (("from_float64", "from_bfloat16"), ("typical_sizes", "noise_probabilities", "scale_rows"))
 
 
 def built_with(kernel):

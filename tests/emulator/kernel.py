@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 
 from .arrays import DeviceArray
-from .build import CONVERSIONS, KERNELS, Request, built_with, library
+from .build import KERNELS, SHAPELESS, Request, built_with, library
 
 
 class CUDADriverError(RuntimeError):
@@ -31,8 +31,9 @@ class RawModule:
         if self.machine.modules_that_do_not_fit:
             self.machine.modules_that_do_not_fit -= 1
             raise CUDADriverError("CUDA_ERROR_OUT_OF_MEMORY: out of memory", 2)
-        if name in CONVERSIONS:
-            return RawKernel(self.machine, library(self.code, kernels=CONVERSIONS), name, [0] * 4)
+        for kernels in SHAPELESS:
+            if name in kernels:
+                return RawKernel(self.machine, library(self.code, kernels=kernels), name, [0] * 4)
         if not any(name in names for job, names in KERNELS.items() if f"LCOSD_WITH_{job}" in self.macros):
             raise CUDADriverError("CUDA_ERROR_NOT_FOUND: named symbol not found")
         shape = [int(self.macros[f"LCOSD_{size}"]) for size in ("N", "K", "DELTA", "ORDER")]
@@ -61,7 +62,7 @@ class RawKernel:
             raise ValueError("CuPy would run one block for an empty grid")
         if threads % 32 or not 32 <= threads <= 128 or shared_mem > 48 << 10:
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: too many threads or too much shared memory")
-        if threads > 32 and self.name not in CONVERSIONS:
+        if threads > 32 and self.name not in ("from_float64", "from_bfloat16", "scale_rows"):
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: more threads than the launch bounds allow")
         if len(args) != len(self.signature):
             raise TypeError(f"{self.name} takes {len(self.signature)} arguments, got {len(args)}")

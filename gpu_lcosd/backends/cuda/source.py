@@ -9,6 +9,7 @@ from ... import _native
 from ...errors import check_choice
 from ..protocol import Problem, Settings
 
+COMMON_OPTIONS = ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda")
 BOUNDS_VARIABLE = "LCOSD_GPU_BOUNDS"
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _CPU_ONLY = {
@@ -21,7 +22,7 @@ _CPU_ONLY = {
 
 
 @cache
-def kernel_source() -> str:
+def kernel_source(entry: str = "entry.cu") -> str:
     """The headers are pasted in, because CuPy's disk cache would not notice a change to one."""
     seen = set(_CPU_ONLY)
 
@@ -35,7 +36,7 @@ def kernel_source() -> str:
         return _INCLUDE.sub(lambda include: paste(include[1]), text)
 
     # scalar.hpp goes first: its first include lies in a branch that NVRTC might skip.
-    return paste("shape/scalar.hpp") + paste("cuda/entry.cu")
+    return paste("shape/scalar.hpp") + paste(f"cuda/{entry}")
 
 
 def conversion_source() -> str:
@@ -58,7 +59,7 @@ def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
     macros = {"N": code.n, "K": code.k, "DELTA": problem.delta, "ORDER": problem.native_order}
     macros |= {"WORDS": _native.column_words(code.n - code.k), "TIGHT": int(_has_tight_bounds())}
     defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]
-    return ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda", f"-DLCOSD_WITH_{job.upper()}", *defines)
+    return (*COMMON_OPTIONS, f"-DLCOSD_WITH_{job.upper()}", *defines)
 
 
 def _has_tight_bounds() -> bool:

@@ -51,6 +51,7 @@ long long first_nan(Team& team, long long frames, long long piece, Work work) {
 const Target& target_named(const std::string& name);
 
 void bind_bases(nanobind::module_& module);
+void bind_gauge(nanobind::module_& module);
 void bind_serial(nanobind::module_& module);
 
 }  // namespace lcosd

@@ -17,7 +17,8 @@ using namespace lcosd;
 
 namespace {
 
-using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int>;
+using SettingsTuple =
+    std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -247,6 +248,7 @@ NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);
   bind_bases(module);
   bind_census(module);
+  bind_gauge(module);
   bind_serial(module);
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
   const auto in = nb::arg();

@@ -5,6 +5,7 @@
 #include "bases/walk.hpp"
 #include "frame/candidates.hpp"
 #include "frame/transmit.hpp"
+#include "gauge/gauge.hpp"
 #include "spectrum/enumerate.hpp"
 #include "spectrum/window.hpp"
 #include "tries/merge.hpp"
@@ -213,4 +214,5 @@ const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
     LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
     LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows,
     LCOSD_TARGET::kBasesBytes,  LCOSD_TARGET::pick,
-    LCOSD_TARGET::walk};
+    LCOSD_TARGET::walk,         LCOSD_TARGET::typical_size,
+    LCOSD_TARGET::fit_scale};

@@ -53,6 +53,10 @@ struct Target {
   long long bases_bytes;
   void (*pick)(const Generator&, const Worker&, const Picks&, long long begin, long long end);
   void (*walk)(const Generator&, const Worker&, const Walk&, long long begin, long long end);
+
+  // Each for one row of values.
+  float (*typical_size)(const float* values, int n);
+  Fit (*fit_scale)(const float* values, int n, float soft_weight, int checks, float given);
 };
 
 extern const Target portable_target, avx2_target, avx512_target;

@@ -64,9 +64,9 @@ LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, co
   const bool is_winner = have_same_word(s, ws.word, finds.flips(0));
   add_hard_decisions(ws, ws.word, finds.flips(0));
   const Posterior posterior = find_posterior(ws, soft, listing, finds, is_winner);
-  best.error_probability = posterior.error_probability();
+  best.error_probability = posterior.error_probability(settings);
   if (settings.output == kBitLlrs && s.room != kShortLists &&
-      !write_bit_llrs(ws, soft, listing, finds, posterior, bit_llrs))
+      !write_bit_llrs(ws, soft, settings, listing, finds, posterior, bit_llrs))
     return unfinished;
   return best;
 }

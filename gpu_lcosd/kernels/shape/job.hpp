@@ -27,6 +27,8 @@ struct Settings {
   int least_retries = 0;  // the tries for any frame that is not proven ML
   // The rest are for the efforts, which settings/efforts.py explains.
   int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, soft_list = 0;
+  // Soft output adds e^missed_log times odds^missed_power to any odds of being wrong, unless the power is 0.
+  float missed_log = 0, missed_power = 0;
 };
 
 // The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before
@@ -70,6 +72,14 @@ struct Decisions {
   unsigned char* proven_ml;
   float* error_probability;  // these two only as Settings::output asks
   float* bit_llrs;
+};
+
+// gauge/gauge.hpp has the formulas.
+struct Fit {
+  float factor;     // that makes the values the likeliest true LLRs
+  float precision;  // one over the standard error of its logarithm
+  float misfit;     // ln of how much likelier it makes the flips than a given factor does
+  float noise_probability;
 };
 
 // A row for each frame that was drawn.

@@ -23,6 +23,12 @@ struct Cooling {
   LCOSD_INLINE Floats undone(Floats mass) const { return mass + (1.f - factor) * lower(lead, mass / factor); }
 };
 
+// The unlisted mass is that of a random code. decoders/calibration.py fits what it misses on any other.
+LCOSD_INLINE Floats with_missed_mass(const Settings& settings, Floats log_odds) {
+  if (settings.missed_power == 0) return log_odds;
+  return log_sum(log_odds, log_odds * settings.missed_power + settings.missed_log);
+}
+
 struct Posterior {
   int weight = 0;  // the decision's
   Floats listed = kLogOfZero, unlisted = kLogOfZero;
@@ -32,8 +38,8 @@ struct Posterior {
   Floats left_part = 0.f;   // the mean mass of a random left part
   Cooling cooling = {1.f, 0.f};
 
-  LCOSD_INLINE float error_probability() const {
-    const Floats others = log_sum(listed, unlisted), odds = decay(others);
+  LCOSD_INLINE float error_probability(const Settings& settings) const {
+    const Floats others = with_missed_mass(settings, log_sum(listed, unlisted)), odds = decay(others);
     return shared_value(choose(bits_of(others) < 0, odds, 1.f) / (1.f + odds));
   }
 };

@@ -1,0 +1,22 @@
+// Gauging and scaling values that lie on a GPU, for any code. backends/cuda/gauge.py is the host's side.
+#include "gauge/gauge.hpp"
+
+// In these two a block is one warp, which takes one frame.
+extern "C" __global__ void __launch_bounds__(32) typical_sizes(const float* values, int n, float* sizes) {
+  LCOSD_TARGET::put(sizes + blockIdx.x, LCOSD_TARGET::typical_size(values + (long long)blockIdx.x * n, n));
+}
+
+extern "C" __global__ void __launch_bounds__(32)
+    noise_probabilities(const float* values, int n, const float* soft_weights, int checks, float* chances) {
+  const float* const frame = values + (long long)blockIdx.x * n;
+  const float weight = LCOSD_TARGET::read(soft_weights + blockIdx.x);
+  LCOSD_TARGET::put(chances + blockIdx.x,
+                    LCOSD_TARGET::fit_scale(frame, n, weight, checks, 0).noise_probability);
+}
+
+// Each thread takes one value. A factor of 1 keeps even a denormal, which CuPy's products flush.
+extern "C" __global__ void scale_rows(const float* from, int n, const float* factors, float* to,
+                                      long long count) {
+  const long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x;
+  if (i < count) to[i] = factors[i / n] == 1.f ? from[i] : __fmul_rn(from[i], factors[i / n]);
+}
