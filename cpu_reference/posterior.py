@@ -54,15 +54,20 @@ def posterior(
     llr: ArrayLike,
     listed: Sequence[Bits],
     decided: Bits,
-    missed: tuple[float, float] | None = None,
+    missed: tuple[float, float, float] | None = None,
 ) -> Posterior:
     """`decided` need not be among the `listed` codewords, and a word may be listed twice.
 
-    For a code that is far from random, `missed` = (ln c, b) adds c x^b to any odds x against the decision.
+    For a code that is far from random, `missed` = (ln c, g, b) adds c z^g x^b to any odds x against the
+    decision. z is the mean of ln(1 + e^-r).
     """
 
     def corrected(log_odds: Any) -> Any:
-        return np.logaddexp(log_odds, missed[0] + missed[1] * log_odds) if missed else log_odds
+        if missed is None:
+            return log_odds
+        sizes = reliabilities(llr)
+        noisiness = max(np.logaddexp(0, -sizes).sum(), 0.01) / len(sizes)
+        return np.logaddexp(log_odds, missed[0] + missed[1] * math.log(noisiness) + missed[2] * log_odds)
 
     with decimal.localcontext(PRECISE):
         hard = hard_decisions(llr)

@@ -2,7 +2,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_Settings = tuple[int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float]
+_Settings = tuple[
+    int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float, float
+]
 _Array = NDArray[Any]
 
 STRENGTHS: int

@@ -199,3 +199,8 @@ def test_the_time_model_recovers_its_factors():
     model = analysis.TimeModel.fit((128, 64), delta, searches, seconds)
     assert (model.elimination, model.trellis, model.search) == pytest.approx((0.08e-9, 26e-9, 0.7e-9))
     np.testing.assert_allclose(model.seconds((128, 64), delta, searches), seconds)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sampled_probabilities_are_at_most_1(seed):
+    assert 0.9 < analysis.rcu_sampled((128, 64), -5.0, 300, seed).value <= 1

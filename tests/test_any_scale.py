@@ -49,7 +49,7 @@ def assert_same_result(ours, theirs):
 
 @pytest.mark.parametrize(
     ("name", "effort"),
-    [("golay-24-12", 2), ("ebch-128-64", 2), ("bch-255-239", 2), ("random-160-80", 3), ("nrpolar-864-32", 4)],
+    [("golay-24-12", 2), ("ebch-128-64", 2), ("bch-255-239", 2), ("random-144-72", 3), ("nrpolar-864-32", 4)],
 )
 def test_the_default_effort_suits_the_code(name, effort):
     assert decoder(name).effort == effort

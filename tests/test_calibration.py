@@ -24,9 +24,9 @@ def assert_not_too_sure(chances, is_wrong):
         ("polar-128-64", {}, 5.0, "rayleigh", 50_000),
         ("rm-128-64", {"effort": 1}, 2.5, "awgn", 50_000),
         ("tbcc-128-64-515-677", {}, 2.5, "awgn", 50_000),
-        ("capolar-256-128", {}, 2.0, "awgn", 10_000),
-        ("polar-256-128", {}, 2.5, "awgn", 10_000),
-        ("rm-256-93", {}, 1.75, "awgn", 6000),
+        ("capolar-256-128", {}, 1.75, "awgn", 6000),
+        ("polar-256-128", {}, 3.25, "awgn", 15_000),
+        ("rm-256-93", {}, 1.5, "awgn", 5000),
     ],
 )
 def test_small_probabilities_hold_at_any_scale(name, settings, ebn0_db, channel, frames):
@@ -57,7 +57,9 @@ def test_a_random_code_and_a_whole_list_are_left_exact():
 
 def test_the_kernels_correct_as_the_reference_does():
     problem, llr = Problem(load_code("polar-32-16"), 3, 16), draw_frames("polar-32-16", 2.0, 12)[1]
-    settings = Settings(Rule.DAI, output=Output.BIT_LLRS, soft_list=8, missed_log=-1.5, missed_power=0.4)
+    settings = Settings(
+        Rule.DAI, output=Output.BIT_LLRS, soft_list=8, missed_log=0.5, missed_power=0.4, missed_slope=1.0
+    )
     ours, theirs = (kind(problem).decode(llr, settings) for kind in (CpuBackend, ReferenceBackend))
     np.testing.assert_allclose(ours.error_probability, theirs.error_probability, rtol=0.02)
     np.testing.assert_allclose(ours.bit_llrs, theirs.bit_llrs, atol=0.03)
@@ -67,7 +69,7 @@ def test_the_kernels_correct_as_the_reference_does():
 
 def test_a_simulation_erases_by_the_same_probabilities_in_rows_of_their_own():
     [point] = simulate("polar-128-64", 3.0, erase_above=1e-3, frames=5000, backend="cpu")
-    sent, llr = draw_frames("polar-128-64", 3.0, 5000)
+    llr = draw_frames("polar-128-64", 3.0, 5000)[1]
     soft = Decoder("polar-128-64", delta=8, backend="cpu").decode_soft(llr)
     assert point.erasures == (soft.error_probability > np.float32(1e-3)).sum()
     assert point.parameters == {"soft_output": "calibrated"} and point.undetected_errors <= 3

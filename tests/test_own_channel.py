@@ -213,3 +213,18 @@ def test_the_commands(lcosd, tmp_path):
     [row] = json.loads(lcosd("simulate golay-24-12 --ebn0 0 --channel link.py:flat --format json").out)
     [point] = run(0, channel=lambda words, db, rng: 1 - 2 * words + rng.normal(size=words.shape))
     assert (row["channel"], row["frames"], row["frame_errors"]) == ("flat", *errors_of(point)[:2])
+
+
+@pytest.mark.parametrize("ebn0_db", [2.0, 30.0])
+@pytest.mark.parametrize("is_hard", [False, True])
+def test_a_channel_with_a_generator_of_its_own_is_refused(ebn0_db, is_hard):
+    def channel(codewords, ebn0_db, rng):
+        llr = bpsk(codewords, ebn0_db, rng)
+        return np.sign(llr) if is_hard else llr
+
+    def repeating(codewords, ebn0_db, rng):
+        return channel(codewords, ebn0_db, np.random.default_rng(0))
+
+    assert simulate(GOLAY, ebn0_db, channel=channel, frames=10, backend="cpu")[0].frames == 10
+    with pytest.raises(InputError, match="same LLRs for two different generators"):
+        simulate(GOLAY, ebn0_db, channel=repeating, frames=10, backend="cpu")

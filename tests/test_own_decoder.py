@@ -367,6 +367,19 @@ def test_the_failed_frames_show_a_change_where_there_is_no_time_to_replay_the_re
         assert run(1, decoder={"mine": words}, out=out)[0].revision == 2
 
 
+@pytest.mark.parametrize(("changed_at", "run_at"), [(3, 3), (4, 1)])
+def test_a_change_shows_with_another_seed_at_that_point_or_the_highest(tmp_path, changed_at, run_at):
+    out, marks = tmp_path / "run.csv", draw_frames(GOLAY, changed_at, 100)[1]
+    run([0, 1, 2, 3, 4], decoder={"mine": words}, frames=500, out=out)
+
+    def changed(llr):
+        return words(llr) ^ np.isin(llr[:, :1], marks[:, 0])
+
+    assert run(run_at, decoder={"mine": words}, frames=100, seed=1, out=out)[0].revision == 1
+    with pytest.warns(Notice, match="has changed"):
+        assert run(run_at, decoder={"mine": changed}, frames=100, seed=2, out=out)[0].revision == 2
+
+
 def test_two_decoders_of_one_name_stay_apart_across_files(tmp_path):
     paths = [tmp_path / f"{index}.csv" for index in range(3)]
     for path, function, frames in zip(paths, [words, hard, words], [500, 600, 700], strict=True):

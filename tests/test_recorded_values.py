@@ -10,6 +10,7 @@ import scipy.io
 from scipy import special, stats
 
 from gpu_lcosd import Decoder, InputError, Notice, decode_file, load_code, transmit
+from gpu_lcosd.errors import muted
 
 from .cases import LCOSD
 from .test_matrix_files import written
@@ -160,19 +161,17 @@ def test_raw_data_of_another_type_is_refused_until_it_is_named(decode, values):
         *(np.round(LLR / step) * step for step in (1, 2, 0.1, 1 / 3, 1 / 256, 1 / 1024)),
         *(np.sign(LLR) * size for size in (1, 0.7, 0.8, 3.9)),
         *(LLR * scale for scale in (1e-6, 1e6, np.tile([1, 0.4], 32), np.arange(64) % 4 > 0)),
-        np.where(np.arange(64) < 9, np.copysign(1e30, LLR), LLR),
-        np.where(np.arange(64) < 9, np.copysign(np.inf, LLR), LLR),
+        np.where(np.arange(64) < 9, 1e30 * (1 - 2.0 * SENT), LLR),
+        np.where(np.arange(64) < 9, np.inf * (1 - 2.0 * SENT), LLR),
         np.vstack([np.zeros((300, 64)), LLR]),
         LLR[:1],
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*left in doubt")
 def test_float32_of_any_kind_passes_in_silence(decode, values):
     values = values.astype(np.float32)
     np.testing.assert_array_equal(decode(values.tobytes()), DECODER.decode(values).codewords)
 
 
-@pytest.mark.filterwarnings("ignore:.*(left in doubt|than noise)")
 def test_complex_samples(decode):
     np.testing.assert_array_equal(decode(IQ.tobytes(), sigma=SIGMA, dtype="complex64"), SENT)
     np.testing.assert_array_equal(decode(written(np.save, IQ), sigma=SIGMA, dtype="complex64"), SENT)
@@ -180,9 +179,9 @@ def test_complex_samples(decode):
         np.testing.assert_array_equal(decode(IQ.tobytes(), sigma=SIGMA), SENT)
     with pytest.warns(Notice, match="no better than noise"):
         assert len(decode(IQ.tobytes(), dtype="float32")) == 2 * len(SENT)
-    with pytest.warns(Notice, match="if they are I and Q"):
+    with pytest.warns(Notice, match="if they are I and Q"), muted("than noise"):
         decode((IQ * (1 - 2.0 * SENT)).astype(np.complex64).tobytes())
-    with pytest.warns(Notice, match="imaginary ones are as large"):
+    with pytest.warns(Notice, match="imaginary ones are as large"), muted("than noise"):
         decode((IQ * np.complex64(1j)).tobytes(), dtype="complex64")
     for text in lines(IQ, ","), lines(IQ, ",").replace("j", "i").replace("(", "").replace(")", ""):
         with pytest.raises(InputError, match="line 1: the values are complex"):

@@ -4,9 +4,12 @@ import json
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 from scipy.special import ndtri
 
-from gpu_lcosd import Code, InputError, read_results, required_ebn0, simulate, weight_spectrum
+from gpu_lcosd import Code, InputError, Notice, read_results, required_ebn0, simulate, weight_spectrum
+from gpu_lcosd.clock import OutOfTime
+from gpu_lcosd.simulation.sampling import importance
 
 REPETITION = Code.from_generator([[1] * 5])
 
@@ -75,3 +78,38 @@ def test_the_command_takes_lists_and_saves_its_points(lcosd):
 def test_what_cannot_be_found_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         required_ebn0(REPETITION, backend="cpu", **options)
+
+
+def exact_on_the_bsc(fer):
+    """The Golay code is perfect: it fails with four flips or more."""
+    crossover = optimize.brentq(lambda p: stats.binom.sf(3, 23, p) - fer, 1e-9, 0.5)
+    return 10 * np.log10(ndtri(crossover) ** 2 / 2 * 23 / 12)
+
+
+@pytest.mark.long(but=[0])
+@pytest.mark.parametrize(("fer", "errors"), [(0.1, 100_000), (0.5, 100_000), (0.01, 20_000)])
+def test_the_interval_takes_in_the_error_of_interpolating(fer, errors):
+    found = required_ebn0("golay-23-12", fer, channel="bsc", stop="trivial", errors=errors, backend="cpu")
+    assert found.ebn0_low < exact_on_the_bsc(fer) < found.ebn0_high < found.ebn0_low + 0.05
+
+
+@pytest.mark.long
+def test_the_interval_covers_a_curve_that_bends():
+    """At 95%, over 12 misses in 150 have a chance of 4%."""
+    runs = [required_ebn0("golay-23-12", 0.1, channel="bsc", seed=seed, backend="cpu") for seed in range(150)]
+    assert sum(run.ebn0_low < exact_on_the_bsc(0.1) < run.ebn0_high for run in runs) >= 138
+
+
+@pytest.mark.parametrize("settings", [{}, {"seconds": None}, {"seconds": 5}])
+def test_ml_that_cannot_be_set_up_leaves_its_bracket_open(monkeypatch, lcosd, settings):
+    def out_of_time(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(importance, "run_pilot", out_of_time)
+    with pytest.warns(Notice, match="could not be set up within (60|5) s.*stays open"):
+        found = required_ebn0("golay-24-12", 1e-9, ml=True, backend="cpu", **settings)
+    assert (found.ebn0_low, found.ebn0_high, found.trusted) == (-np.inf, np.inf, False)
+    for layout in "table", "json", "csv":
+        assert "stays open" in lcosd(f"snr golay-24-12 rm-16-5 --fer 1e-9 --ml --format {layout}").err
+    with pytest.raises(InputError, match="could not be set up"):
+        required_ebn0("golay-24-12", 1e-9, backend="cpu", seconds=5)

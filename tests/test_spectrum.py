@@ -1,13 +1,16 @@
 """Seeds and numbers of windows are fixed, unless a test is of the clock's own limit."""
 
+import itertools
 import json
+from contextlib import nullcontext
+from dataclasses import replace
 from math import comb
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from gpu_lcosd import Code, InputError, load_code, weight_spectrum
+from gpu_lcosd import Code, InputError, Notice, load_code, weight_spectrum
 from gpu_lcosd.codes import gf2
 from gpu_lcosd.processor import instruction_sets
 from gpu_lcosd.spectrum import Survey
@@ -171,3 +174,13 @@ def test_the_command(lcosd, tmp_path):
 def test_bad_arguments_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         weight_spectrum("golay-24-12", **options)
+
+
+def test_a_union_bound_from_a_short_search_is_right_or_says_that_it_is_not():
+    whole = weight_spectrum("ebch-64-30", 3)
+    with pytest.raises(InputError, match="counted only 1 weight,"):
+        replace(whole, rows=whole.rows[:1], exact=False).union_bound(3.0)
+    for seed, seconds in itertools.product(range(6), (1e-3, 0.02, 0.04)):
+        spectrum = weight_spectrum("ebch-64-30", seconds, seed)
+        with pytest.warns(Notice, match="far too low") if spectrum.may_hide_light_words else nullcontext():
+            assert spectrum.union_bound(4.0) == pytest.approx(whole.union_bound(4.0), rel=0.25)

@@ -8,9 +8,11 @@ import pytest
 from gpu_lcosd import Decoder, InputError, Notice, load_code, simulate, transmit, tune
 from gpu_lcosd.backends.choice import BackendChoice
 from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.clock import now
 from gpu_lcosd.settings import Problem
 from gpu_lcosd.tuning import floor, frames, search
 from gpu_lcosd.tuning import machine as tuned
+from gpu_lcosd.tuning.efforts import lowest_effort
 from gpu_lcosd.tuning.errors import AddedErrors
 from gpu_lcosd.tuning.frames import Stratum, WeightedFrames
 from gpu_lcosd.tuning.machine import Machine
@@ -68,6 +70,23 @@ def test_it_finds_the_lowest_effort_that_meets_the_target(lcosd):
     assert own.fer_low < tuning.target_fer < lower.fer_high and tuning.effort.mean_seconds > 0
     printed = lcosd("tune hamming-7-4 --ebn0 3").out
     assert "lowest effort" in printed and printed.splitlines()[-2].endswith("--ebn0 3 --effort 1")
+
+
+@pytest.mark.long(but=[1])
+@pytest.mark.parametrize(("most_tries", "tried"), [(np.inf, 8), (1024, 4)])
+def test_every_effort_is_tried_however_slow_its_worst_frame(monkeypatch, most_tries, tried):
+    machine, steps = Machine(load_code("random-40-20"), BackendChoice("cpu")), []
+    simulator = floor.Simulator(machine, 2.0, 0)
+    monkeypatch.setattr(floor, "EFFECTIVE_ERRORS", 100)
+    monkeypatch.setattr(simulator, "pilot_seconds", lambda setting: 1e6 * (setting.retries > 256))
+    near_ml, demands = (
+        simulator.run(Setting(8, 64), 5),
+        search.Demands(0, False, np.inf, 1024, Setting(8, 64)),
+    )
+    assert (
+        lowest_effort(simulator, near_ml, 1e-9, demands, most_tries, [], 5, now() + 500, steps.append) is None
+    )
+    assert steps == [f"simulating effort {effort + 1}" for effort in range(tried)]
 
 
 @pytest.fixture

@@ -86,7 +86,11 @@ class ReferenceBackend:
         longer = decode(min_list) if min_list > first.searches or settings.is_effort else first
         listed = cpu_reference.listed_codewords(longer, min_list) + met[:SOFT_FINDS]
         parts = cpu_reference.partition(self._checks, llr, problem.delta)
-        missed = (settings.missed_log, settings.missed_power) if settings.missed_power else None
+        missed = (
+            (settings.missed_log, settings.missed_slope, settings.missed_power)
+            if settings.missed_power
+            else None
+        )
         return best, cpu_reference.posterior(parts, llr, listed, best.codeword, missed)
 
     def _first_list(self, settings: Settings) -> cpu_reference.FirstList:

@@ -153,9 +153,10 @@ class ScaleFit:
             return self._singly(scouted, 1.0, is_eager=bool(pool and pool.is_uneven))
         if pool and pool.is_uneven:
             return self._singly(self._scouted(to_host(values)), 1.0, is_eager=True)
-        if pool is None and np.median(scouted.guesses) > HIDING:
-            return self._singly(self._scouted(to_host(values)), 1.0, is_eager=False)
-        pool = pool or self._with_no_evidence(scouted)
+        if pool is None:
+            pool = self._with_no_evidence(scouted)
+            if pool.factor == 1 and np.median(scouted.guesses) > HIDING:
+                return self._singly(self._scouted(to_host(values)), 1.0, is_eager=False)
         scales = pool.for_frames(frames)
         if step > 1:
             sizes = self._gauge.typical_sizes(values)
@@ -235,14 +236,16 @@ class ScaleFit:
         taken = float(_rounded(max(factor, np.median(guesses)) if error > 0.1 or share < 0.5 else factor))
         return Pool(taken, 1.0 if cautious > TRUSTED * taken else cautious / taken)
 
-    def _is_implausible(self, guesses: Any) -> Any:
+    def _is_implausible(self, guesses: Any, misfits: Any) -> Any:
         """Whether frames that are like noise are too large or too small to be taken for true LLRs."""
         makes_tries = EFFORTS[self._effort].retries > 0 and self.code.k >= HOPELESS_BITS
-        return (guesses < TOO_LARGE) | (guesses > (TOO_SMALL_FOR_TRIES if makes_tries else TOO_SMALL))
+        is_too_small = guesses > (TOO_SMALL_FOR_TRIES if makes_tries else TOO_SMALL)
+        return is_too_small | ((guesses < TOO_LARGE) & (2 * misfits > CLEAR**2))
 
     def _with_no_evidence(self, scouted: Scouted) -> Pool:
         guess = float(_rounded(np.median(scouted.guesses)))
-        return Pool(guess, 0.5) if self._is_implausible(guess) else Pool(1.0, 1.0)
+        misfit = np.median(self._gauge.fits(scouted.values, scouted.weights, 1).misfit)
+        return Pool(guess, 0.5) if self._is_implausible(guess, misfit) else Pool(1.0, 1.0)
 
     def _singly(self, scouted: Scouted, base: float, is_eager: bool) -> Scales:
         """A frame keeps the base factor, unless it clearly excludes that, or decodes better with its own."""
@@ -250,11 +253,12 @@ class ScaleFit:
         fits = self._gauge.fits(values, weights, base)
         is_decoded = fits.noise_probability <= self._sure
         own = _rounded(np.maximum(guesses, fits.factor * is_decoded))
+        is_implausible = self._is_implausible(guesses / base, fits.misfit)
         is_clear = 2 * fits.misfit > CLEAR**2
         is_clear &= np.where(fits.factor > base, own > base, own < HARMLESS * base)
         if self._sure > SURE:  # noise then passes for a frame that decoded, and fits a large factor
-            is_clear &= (own < base) | self._is_implausible(guesses / base)
-        moves = np.where(is_decoded, is_clear, self._is_implausible(guesses / base))
+            is_clear &= (own < base) | is_implausible
+        moves = np.where(is_decoded, is_clear, is_implausible)
         is_hinted = is_decoded & (2 * fits.misfit > HINT**2) & (fits.factor > base)
         if (contested := ~moves & (guesses > base) & (is_hinted | is_eager)).any():
             at_base = self._weights(

@@ -18,7 +18,7 @@ using namespace lcosd;
 namespace {
 
 using SettingsTuple =
-    std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float>;
+    std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float, float>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {

@@ -64,9 +64,10 @@ LCOSD_INLINE Outcome review_frame(const Workspace& ws, const SoftSpace& soft, co
   const bool is_winner = have_same_word(s, ws.word, finds.flips(0));
   add_hard_decisions(ws, ws.word, finds.flips(0));
   const Posterior posterior = find_posterior(ws, soft, listing, finds, is_winner);
-  best.error_probability = posterior.error_probability(settings);
+  const Missed missed(ws, settings);
+  best.error_probability = posterior.error_probability(missed);
   if (settings.output == kBitLlrs && s.room != kShortLists &&
-      !write_bit_llrs(ws, soft, settings, listing, finds, posterior, bit_llrs))
+      !write_bit_llrs(ws, soft, missed, listing, finds, posterior, bit_llrs))
     return unfinished;
   return best;
 }

@@ -27,8 +27,8 @@ struct Settings {
   int least_retries = 0;  // the tries for any frame that is not proven ML
   // The rest are for the efforts, which settings/efforts.py explains.
   int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, soft_list = 0;
-  // Soft output adds e^missed_log times odds^missed_power to any odds of being wrong, unless the power is 0.
-  float missed_log = 0, missed_power = 0;
+  // For soft output's Missed, in soft/posterior.hpp. With a power of 0 there is none.
+  float missed_log = 0, missed_power = 0, missed_slope = 0;
 };
 
 // The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before

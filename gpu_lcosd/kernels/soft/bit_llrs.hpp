@@ -200,7 +200,7 @@ LCOSD_INLINE Floats unlisted_mass_at(const Workspace& ws, const SoftSpace& soft,
 }
 
 // Returns false if it was interrupted, with nothing written.
-LCOSD_INLINE bool write_bit_llrs(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
+LCOSD_INLINE bool write_bit_llrs(const Workspace& ws, const SoftSpace& soft, const Missed& missed,
                                  const Listing& listing, const Finds& finds, Posterior posterior,
                                  float* out) {
   const Shape& s = ws.shape;
@@ -223,7 +223,7 @@ LCOSD_INLINE bool write_bit_llrs(const Workspace& ws, const SoftSpace& soft, con
         bits.totals.log_mass(start, posterior.weight, nats.per_weight) - higher(cost - saturation, 0.f);
     const Floats agreeing = log_sum(higher(all_listed + logarithm(share_left(all_listed, listed)), 0.f),
                                     posterior.unlisted + logarithm(share_left(posterior.unlisted, unlisted)));
-    const Floats doubt = with_missed_mass(settings, log_sum(listed, unlisted) - agreeing);
+    const Floats doubt = missed.added_to(log_sum(listed, unlisted) - agreeing);
     const Floats sureness = higher(lower(0.f - doubt, kLargestNats), -kLargestNats);
     const Seats seats = seats_at(ws, listing.weights.first_local, start);
     scatter(soft.by_position, select(seats.taken, seats.position, lane_index() + s.n_pad), bits_of(sureness));

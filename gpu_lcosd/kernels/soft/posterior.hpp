@@ -23,11 +23,23 @@ struct Cooling {
   LCOSD_INLINE Floats undone(Floats mass) const { return mass + (1.f - factor) * lower(lead, mass / factor); }
 };
 
-// The unlisted mass is that of a random code. decoders/calibration.py fits what it misses on any other.
-LCOSD_INLINE Floats with_missed_mass(const Settings& settings, Floats log_odds) {
-  if (settings.missed_power == 0) return log_odds;
-  return log_sum(log_odds, log_odds * settings.missed_power + settings.missed_log);
-}
+// The unlisted mass is that of a random code. On any other, odds x of being wrong miss about c z^slope
+// x^power, where z, the mean of ln(1 + e^-r), says how noisy the frame is. decoders/calibration.py fits the
+// three.
+struct Missed {
+  float power;
+  Floats log_factor = 0.f;
+
+  LCOSD_INLINE Missed(const Workspace& ws, const Settings& settings) : power(settings.missed_power) {
+    if (power == 0) return;
+    const Floats sum = mass_under_random_checks(ws) + to_floats(Ints(ws.shape.rows)) * kLn2;
+    log_factor = logarithm(higher(sum, 0.01f) / to_floats(Ints(ws.shape.n))) * settings.missed_slope +
+                 settings.missed_log;
+  }
+  LCOSD_INLINE Floats added_to(Floats log_odds) const {
+    return power == 0 ? log_odds : log_sum(log_odds, log_odds * power + log_factor);
+  }
+};
 
 struct Posterior {
   int weight = 0;  // the decision's
@@ -38,8 +50,8 @@ struct Posterior {
   Floats left_part = 0.f;   // the mean mass of a random left part
   Cooling cooling = {1.f, 0.f};
 
-  LCOSD_INLINE float error_probability(const Settings& settings) const {
-    const Floats others = with_missed_mass(settings, log_sum(listed, unlisted)), odds = decay(others);
+  LCOSD_INLINE float error_probability(const Missed& missed) const {
+    const Floats others = missed.added_to(log_sum(listed, unlisted)), odds = decay(others);
     return shared_value(choose(bits_of(others) < 0, odds, 1.f) / (1.f + odds));
   }
 };
