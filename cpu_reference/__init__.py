@@ -1,7 +1,7 @@
 """LC-OSD as Liang and Ma describe it, in plain Python and NumPy, in float64.
 
 It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
-`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `retries`,
+`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `tries`,
 `shortcut`, `efforts` and `noise` go beyond the paper.
 """
 
@@ -14,10 +14,10 @@ from .noise import noise_probability
 from .osd import osd
 from .plva import plva
 from .posterior import Posterior, listed_codewords, posterior
-from .retries import Tries, retry, shaken
 from .slva import slva
 from .stopping import dai_threshold, ideal_threshold, sai_threshold
 from .tfpt import tfpt
+from .tries import Tries, make_tries, shaken
 
 __all__ = [
     "Candidate",
@@ -36,12 +36,12 @@ __all__ = [
     "lc_osd",
     "list_with_effort",
     "listed_codewords",
+    "make_tries",
     "noise_probability",
     "osd",
     "partition",
     "plva",
     "posterior",
-    "retry",
     "sai_threshold",
     "shaken",
     "slva",

@@ -1,8 +1,7 @@
 """The measurements that several figures share, at full size or in quick mode."""
 
-import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gpu_lcosd import Code, Notice, Point, simulate
-from gpu_lcosd.advice import Advice
 
 from .figure import Value
 
@@ -34,8 +32,9 @@ class Run:
 
     def simulate(self, code: Code, ebn0_db: float, **options: Any) -> Point:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*cannot be trusted", Notice)
-            warnings.filterwarnings("ignore", category=Advice)
+            warnings.filterwarnings(
+                "ignore", ".*(cannot be trusted|far from ML|stays open|default limit)", Notice
+            )
             defaults: dict[str, Any] = {"out": self.checkpoint, "backend": self.backend}
             return simulate(code, ebn0_db, **defaults | options)[0]
 
@@ -63,17 +62,6 @@ class Run:
         ]
         means = np.array([point.avg_searches for point in points])
         return Value(ebn0_db, means.mean(), means.std(ddof=1) / BATCHES**0.5, each * BATCHES)
-
-
-def in_turns(rounds: int, *calls: Callable[[], object]) -> list[float]:
-    """The best time of each call. Taking turns lets them share the machine's busy spells."""
-    best = [np.inf] * len(calls)
-    for _ in range(rounds):
-        for index, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
 
 
 def rate(point: Point, column: str = "fer") -> Value:

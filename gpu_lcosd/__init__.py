@@ -10,42 +10,41 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
-from . import _moved
-
 if TYPE_CHECKING:
     from . import analysis as analysis
     from . import diagnostics as diagnostics
+    from ._util.errors import BackendError, InputError, Notice
     from .analysis import sai_threshold
+    from .analysis.spectrum import Spectrum, WeightCount, weight_spectrum
     from .channels import transmit
     from .codes import Code, load_code, save_code
-    from .decoder import Decoder, DecodeResult, SoftResult
-    from .errors import BackendError, InputError, Notice
+    from .decoders.decoder import Decoder, DecodeResult, SoftResult
+    from .decoders.ranks import measure_ranks
+    from .decoders.recording import decode_file
+    from .design.ranking import RankedCode, rank_codes
+    from .design.tuner import tune
     from .plots import plot
-    from .ranking import RankedCode, rank_codes
-    from .recordings import decode_file
     from .results import Point, read_results
-    from .simulation import RequiredEbn0, draw_frames, measure_ranks, required_ebn0, simulate
-    from .spectrum import Spectrum, WeightCount, weight_spectrum
-    from .tuning import tune
+    from .simulation import RequiredEbn0, draw_frames, required_ebn0, simulate
 
 # Python started in a checkout finds this folder first, while the compiled kernels are where pip put them.
 __path__ = extend_path(__path__, __name__)
-_moved.install()
 
 # Imported on first use, so that `lcosd --help` loads no NumPy.
 _HOMES = {
+    "_util.errors": ["BackendError", "InputError", "Notice"],
     "analysis": ["sai_threshold"],
+    "analysis.spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
     "channels": ["transmit"],
     "codes": ["Code", "load_code", "save_code"],
-    "decoder": ["Decoder", "DecodeResult", "SoftResult"],
-    "errors": ["BackendError", "InputError", "Notice"],
+    "decoders.decoder": ["Decoder", "DecodeResult", "SoftResult"],
+    "decoders.ranks": ["measure_ranks"],
+    "decoders.recording": ["decode_file"],
+    "design.ranking": ["RankedCode", "rank_codes"],
+    "design.tuner": ["tune"],
     "plots": ["plot"],
-    "ranking": ["RankedCode", "rank_codes"],
-    "recordings": ["decode_file"],
     "results": ["Point", "read_results"],
-    "simulation": ["RequiredEbn0", "draw_frames", "measure_ranks", "required_ebn0", "simulate"],
-    "spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
-    "tuning": ["tune"],
+    "simulation": ["RequiredEbn0", "draw_frames", "required_ebn0", "simulate"],
 }
 _PACKAGES = ("analysis", "diagnostics")
 
@@ -82,7 +81,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("gpu-lcosd")
-    if name in _PACKAGES or name in _moved.MOVED:
+    if name in _PACKAGES:
         return import_module(f".{name}", __name__)
     for module, names in _HOMES.items():
         if name in names:

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from gpu_lcosd import Code, transmit
+from gpu_lcosd.backends.efforts import EFFORTS
+from gpu_lcosd.backends.problem import count_patterns
 from gpu_lcosd.backends.protocol import Counter, Output, Problem, Rule, Settings
 from gpu_lcosd.channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh
 from gpu_lcosd.decoders.on_backend import answer_of
-from gpu_lcosd.scoring import score
-from gpu_lcosd.settings.efforts import EFFORTS
-from gpu_lcosd.settings.problem import count_patterns
+from gpu_lcosd.simulation.scorer import score
 
 H7 = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
 H3 = np.array([[1, 1, 0], [0, 1, 1]])
@@ -79,22 +79,23 @@ def random_case(seed, lengths, frames=8, exact=False, most_delta=11):
         problem,
         RULES[rng.integers(len(RULES))],
         llr,
-        Awgn.at(code, ebn0, seed, rng.choice([0, 0, 0.3, 1])),
+        Awgn.at(code, ebn0, seed),
     )
 
 
-def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
-    """The same with soft output, and often retries. Unless `exact`, some LLRs are tiny or huge."""
+def soft_case(seed, lengths, frames=8, exact=False, most_delta=9):
+    """The same with soft output, and often tries. Unless `exact`, some LLRs are tiny or huge."""
     case, rng = random_case(seed, lengths, frames, exact, most_delta), np.random.default_rng([seed, 1])
     case.settings = case.settings._replace(
-        retries=int(rng.choice([0, 3, 7])),
+        tries=int(rng.choice([0, 3, 7])),
+        persistence=100,
         output=Output.BIT_LLRS,
         min_list=min(int(rng.choice([1, 1, 2, 5, 60])), case.problem.max_list),
         erase_above=0.05,
     )
     if seed % 3 == 0:  # as the efforts have them
         case.settings = case.settings._replace(
-            rule=Rule.DAI, dai_cut=32, cut_span=3, far_cut=8, shortcut_share=40, soft_list=9, least_retries=1
+            rule=Rule.DAI, dai_cut=32, cut_span=3, far_cut=8, shortcut_share=40, soft_list=9, least_tries=1
         )
     if not exact:
         case.llr[2::8] *= np.float32(rng.choice([0, 1e-38]))
@@ -106,7 +107,7 @@ def reviewed_case(seed, lengths, frames=8, exact=False, most_delta=9):
 def effort_case(seed, lengths, frames=16, exact=False):
     """An effort's first decision, on a short list. Half of the frames are easy enough for the shortcut."""
     case, rng = random_case(seed, lengths, frames, exact), np.random.default_rng([seed, 2])
-    case.settings = EFFORTS[1 + seed % 3].settings()._replace(retries=0)
+    case.settings = EFFORTS[1 + seed % 3].settings()._replace(tries=0)
     case.llr[frames // 2 :] *= np.float32(rng.choice([1, 2, 4]))
     case.llr[frames // 2 :] += np.float32(rng.choice([0, 1, 2])) * np.sign(case.llr[frames // 2 :])
     return case
@@ -124,12 +125,17 @@ def order_case(seed, lengths, frames=8, exact=False, most_patterns=3000):
 
 def link_case(seed, lengths):
     """The same on the other channels, mostly quantised, and every fifth with soft output."""
-    case = (reviewed_case if seed % 5 == 4 else random_case)(seed, lengths)
+    case = (soft_case if seed % 5 == 4 else random_case)(seed, lengths)
     kind, rng = (Rayleigh, Awgn, Bsc)[seed % 3], np.random.default_rng([seed, 3])
     channel = kind(case.channel.n, case.channel.sigma, case.channel.key)
     quantizer = Quantizer(int(rng.integers(2, 7)), float(rng.choice([0.3, 1, 2.5, 6])))
     case.channel = channel if kind is not Awgn and seed % 6 > 2 else replace(channel, quantizer=quantizer)
     return case
+
+
+def with_tries(settings, tries):
+    """Tries behind any first list, so that small cases reach them."""
+    return settings._replace(tries=tries, persistence=max(tries, 100))
 
 
 def simulated(settings):
@@ -149,9 +155,8 @@ def assert_scored_as_fused(backend, fused, channel, settings, first, frames):
         score(drawn, answer_of(backend.decode, settings, drawn)),
         fused.simulate(channel, settings, first, frames, 0),
     )
-    for counter in set(Counter) - {Counter.TILT_SUM}:
+    for counter in Counter:
         np.testing.assert_array_equal(scored.get(counter.name.lower(), 0), table[:, counter], counter.name)
-    np.testing.assert_array_equal(drawn.weights, channel.weights(table[:, Counter.TILT_SUM]))
 
 
 def assert_same(ours, theirs):

@@ -24,7 +24,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 # Their examples take several seconds each.
-LONG_DOCSTRINGS = ("gpu_lcosd.diagnostics.selftest.selftest",)
+LONG_DOCSTRINGS = ("gpu_lcosd.design.selftest.selftest",)
 
 
 def pytest_addoption(parser):

@@ -76,7 +76,7 @@ def test_no_example_escapes_the_tests():
     """Only the README's commands that install and test do, and CI runs those."""
     for page in PAGES:
         for language, block in blocks(page, r"\w+"):
-            assert language in ("sh", "python", "text", "diff") or (
+            assert language in ("sh", "python", "text") or (
                 page == "README.md"
                 and all(line.startswith(("make ", "source ")) for line in block.splitlines())
             )
@@ -132,3 +132,15 @@ def test_a_public_name_explains_its_arguments_and_has_an_example(name):
         assert arguments <= set(re.findall(r"\w+", explained))
     if inspect.isroutine(public) and inspect.signature(public).return_annotation is not None:
         assert "Returns:" in docstring
+
+
+def test_the_example_min_sum_decodes_an_irregular_code():
+    [point] = gpu_lcosd.simulate(
+        "ft8-174-91", 3, decoder=f"{ROOT}/docs/examples/min_sum.py:min_sum", frames=1000
+    )
+    assert 0.005 < point.fer < 0.05
+
+
+def test_the_documented_packages_need_no_import_of_their_own():
+    script = "import gpu_lcosd; gpu_lcosd.diagnostics.bench, gpu_lcosd.analysis.capacity"
+    subprocess.run([sys.executable, "-c", script], check=True)

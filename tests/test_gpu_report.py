@@ -11,7 +11,7 @@ from experiments.gpu_report.report import FILES, Report, Session
 from gpu_lcosd.backends.cuda import CudaBackend
 
 from .cases import has_ended
-from .test_results import wait_until
+from .results.test_results import wait_until
 
 # It takes the place of every module that a step runs.
 MODULES = """
@@ -136,4 +136,4 @@ def test_its_comparisons_notice_a_wrong_answer(machine, monkeypatch, is_wrong):
     monkeypatch.setattr(CudaBackend, "simulate", lambda *all: simulate(*all) * (1 + is_wrong))
     monkeypatch.setattr(sys.modules["cupy"].cuda, "set_allocator", lambda _: None, raising=False)
     assert [row["is_equal"] for row in speed.main_job(speed.Size(True, True))] == [not is_wrong] * 5
-    assert list(kernels.disagreements()) == ["soft", "retrying", "plain", "order", "simulate"] * is_wrong
+    assert list(kernels.disagreements()) == ["soft", "effort", "plain", "order", "simulate"] * is_wrong

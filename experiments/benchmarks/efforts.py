@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from gpu_lcosd import Decoder, load_code
-from gpu_lcosd.settings.efforts import EFFORTS
+from gpu_lcosd._util.clock import best_times
+from gpu_lcosd.backends.efforts import EFFORTS
 
 from ..figure import Figure
-from ..run import Run, columns_of, in_turns
+from ..run import Run, columns_of
 
 # The code, Eb/N0, the frames, and the highest effort that is simulated.
 CASES = (
@@ -24,9 +25,12 @@ def measure(run: Run, figure: Figure) -> None:
         # Noise alone, with large LLRs, fills every list and takes every try.
         hopeless = np.random.default_rng(0).normal(0, 30, (64, code.n))
         for effort in run.some([None, *EFFORTS]):
-            decoder = Decoder(code, effort=effort, backend=run.backend, threads=1)
-            llr = hopeless[: max(len(hopeless) // (1 + decoder.retries), 1)]
-            [seconds] = in_turns(1 if decoder.retries > 1000 else 5, partial(decoder.decode, llr))
+            decoder = Decoder(
+                code, stop=None if effort else "dai", effort=effort, backend=run.backend, threads=1
+            )
+            tries = EFFORTS[effort].tries if effort else 0
+            llr = hopeless[: max(len(hopeless) // (1 + tries), 1)]
+            [seconds] = best_times(1 if tries > 1000 else 5, partial(decoder.decode, llr))
             row = {"code": name, "ebn0_db": ebn0_db, "effort": effort, "worst_ms": 1e3 * seconds / len(llr)}
             row |= dict.fromkeys(["frames", "frame_errors", "ml_errors", "mean_us"])
             if (effort or 0) <= highest:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_lcosd import Code, Decoder, load_code, transmit
+from gpu_lcosd._util.clock import best_times
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 FLIPPED_SHARE = 0.02
 
@@ -49,7 +50,7 @@ def measure(run: Run, figure: Figure) -> None:
         },
     ]
     for cases in groups:
-        seconds = in_turns(1 if run.quick else 9, *(partial(call, batch) for call, batch in cases.values()))
+        seconds = best_times(1 if run.quick else 9, *(partial(call, batch) for call, batch in cases.values()))
         rates = [len(batch) / took for (_, batch), took in zip(cases.values(), seconds, strict=True)]
         for name, rate in zip(cases, rates, strict=True):
             figure.rows.append(

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from gpu_lcosd import Point, plot, read_results, simulate
+from gpu_lcosd._util.clock import best_times
 from gpu_lcosd.results.table import format_csv
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 POINTS_PER_CURVE = 50
 
@@ -30,7 +31,7 @@ def extend(path: Path, seeds: list[int]) -> None:
 
 def measure(run: Run, figure: Figure) -> None:
     def compare(task: str, sizes: list[int], calls: list[Callable[[], object]]) -> None:
-        small, large = in_turns(1 if run.quick else 3, *calls)
+        small, large = best_times(1 if run.quick else 3, *calls)
         figure.rows.append(
             {"task": task, "small": sizes[0], "large": sizes[1], "seconds": large, "ratio": large / small}
         )

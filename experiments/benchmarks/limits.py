@@ -18,14 +18,14 @@ TIMED = (
     "simulate polar-1024-512 --ebn0 5 --sampling auto --seconds 1",
     "simulate polar-1024-512 --ebn0 5 --sampling importance --seconds 5",
     "simulate random-1024-512 --ebn0 5 --sampling importance --seconds 10",
-    "simulate ebch-256-131 --ebn0 4 --sampling importance --delta 14 --retries 256 --seconds 3",
+    "simulate ebch-256-131 --ebn0 4 --sampling importance --effort 5 --seconds 3",
     "spectrum sum.npy --generator --seconds 1",
     "spectrum polar-1024-512 --seconds 1",
 )
 REFUSED = (
     "code 4000x8000.txt",
     "code 2x10000000.txt",
-    "simulate ebch-128-64 --ebn0 0:0.001:9.999 --max-list 1:10000 --delta 0:11 --retries 0:9",
+    "simulate ebch-128-64 --ebn0 0:0.001:9.999 --max-list 1:10000 --delta 0:11 --order 0:9",
 )
 CAP_BYTES = 10**9
 

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_lcosd import transmit
+from gpu_lcosd._util.clock import best_times
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 CODE, EBN0 = "ebch-128-64", 3.5
 FORMS: dict[str, tuple[Callable[[NDArray[np.float32]], bytes], int]] = {
@@ -52,7 +53,7 @@ def measure(run: Run, figure: Figure) -> None:
             path = Path(folder) / "frames"
             path.write_bytes(b"".join(frames) * (1 if run.quick else count // len(frames)))
             from_file = partial(subprocess.run, [*command, path], stdout=subprocess.DEVNULL, check=True)
-            piped, filed = in_turns(1 if run.quick else 3, partial(through_pipe, command, path), from_file)
+            piped, filed = best_times(1 if run.quick else 3, partial(through_pipe, command, path), from_file)
         figure.rows.append(
             {
                 "form": form,

@@ -4,9 +4,10 @@ from functools import partial
 from typing import Any
 
 from gpu_lcosd import Decoder, load_code, transmit
+from gpu_lcosd._util.clock import best_times
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 EBN0, FRAMES, TIMED_FRAMES = 2.0, 20_000, 2000
 # The others' speed is set beside the first's.
@@ -24,7 +25,7 @@ def measure(run: Run, figure: Figure) -> None:
     common: dict[str, Any] = {"backend": run.backend}
     decoders = [Decoder(code, threads=1, **common | settings) for settings in DECODERS.values()]
     timed = llr[:TIMED_FRAMES]
-    seconds = in_turns(1 if run.quick else 3, *(partial(decoder.decode, timed) for decoder in decoders))
+    seconds = best_times(1 if run.quick else 3, *(partial(decoder.decode, timed) for decoder in decoders))
     for (name, settings), decoder, took in zip(DECODERS.items(), decoders, seconds, strict=True):
         # Every back end makes the same errors, so the fastest counts them.
         result = Decoder(code, **settings | common).decode(llr)

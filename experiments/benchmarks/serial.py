@@ -3,12 +3,13 @@
 from functools import partial
 
 from gpu_lcosd import load_code, transmit
+from gpu_lcosd._util.clock import best_times
+from gpu_lcosd._util.limits import DEFAULT_DELTA, DEFAULT_MAX_LIST
 from gpu_lcosd.backends.protocol import Problem, Rule, Settings
-from gpu_lcosd.diagnostics.inventory import cpu_variants, papers_variants
-from gpu_lcosd.limits import DEFAULT_DELTA, DEFAULT_MAX_LIST
+from gpu_lcosd.design.inventory import cpu_variants, papers_variants
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 # Code, Eb/N0 and frames. The random codes are at an FER near 1e-4.
 CASES = (
@@ -30,7 +31,7 @@ def measure(run: Run, figure: Figure) -> None:
         llr = transmit(problem.code, ebn0, run.size(frames))[1]
         backends = [variant.open(problem) for variant in variants]
         decisions = [backend.decode(llr, dai) for backend in backends]
-        seconds = in_turns(
+        seconds = best_times(
             1 if run.quick else 5, *(partial(backend.decode, llr, dai) for backend in backends)
         )
         for variant, backend, own, took in zip(variants, backends, decisions, seconds, strict=True):

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_lcosd import Decoder, load_code, transmit
+from gpu_lcosd._util.clock import best_times
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 
 def exact_map(checks: NDArray[np.uint8], llr: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -35,7 +36,7 @@ def measure(run: Run, figure: Figure) -> None:
     for ebn0_db in 2.0, 3.5:
         llr = transmit(code, ebn0_db, run.size(20_000))[1]
         calls = decoder.decode, decoder.decode_soft, partial(decoder.decode_soft, bits=True)
-        plain, soft, bits = in_turns(15, *(partial(call, llr) for call in calls))
+        plain, soft, bits = best_times(15, *(partial(call, llr) for call in calls))
         record("time over decode's", f"{ebn0_db:g} dB", soft / plain)
         record("time over decode's", f"{ebn0_db:g} dB, with bits", bits / plain)
 

@@ -4,9 +4,10 @@ from functools import partial
 from typing import Any
 
 from gpu_lcosd import Decoder, load_code
+from gpu_lcosd._util.clock import best_times
 
 from ..figure import Figure
-from ..run import Run, in_turns
+from ..run import Run
 
 FRAMES, ROUNDS = 500_000, 7
 
@@ -30,7 +31,7 @@ def measure(run: Run, figure: Figure) -> None:
             "qam64": {"ebn0_db": 8.1, "channel": "qam64"},
         }
         simulate = partial(run.simulate, code, frames=frames, threads=threads, out=None)
-        seconds = in_turns(
+        seconds = best_times(
             1 if run.quick else ROUNDS, *(partial(simulate, **case) for case in cases.values())
         )
         for name, took in zip(cases, seconds, strict=True):

@@ -6,8 +6,8 @@ import warnings
 from typing import Any
 
 from gpu_lcosd import Notice, Point, required_ebn0, weight_spectrum
+from gpu_lcosd._util.limits import DEFAULT_MAX_LIST
 from gpu_lcosd.analysis.report import Predictor
-from gpu_lcosd.limits import DEFAULT_MAX_LIST
 
 from ..figure import Figure
 from ..run import Run
@@ -62,7 +62,7 @@ def _sampled(run: Run, case: Case, truth: float) -> dict[str, Any]:
 
 def _predicted_over_measured(run: Run, case: Case) -> float | None:
     """Of the list FER, where `predict` trusts its own figure."""
-    if "order" in case.decoder or "retries" in case.decoder or case.truth_from == "union":
+    if "order" in case.decoder or "effort" in case.decoder or case.truth_from == "union":
         return None
     deltas, sizes = [case.decoder.get("delta")], [case.decoder.get("max_list", DEFAULT_MAX_LIST)]
     [row] = Predictor(case.specimen.code, deltas, sizes, run.size(120_000), SEED).rows(case.ebn0_db)

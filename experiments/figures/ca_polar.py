@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from gpu_lcosd import Code, Decoder, load_code, transmit
+from gpu_lcosd._util.clock import best_times
 
 from .. import paper, peer_decoders
 from ..figure import Figure, Value
-from ..run import EBN0, Run, in_turns, rate
+from ..run import EBN0, Run, rate
 
 KERNELS = "parallel search"
 # In each round, a point gets new frames: as many as the SLVA decodes in this time.
@@ -31,7 +32,7 @@ def throughputs(run: Run, code: Code, points: Sequence[float]) -> dict[str, list
     for _ in range(rounds):
         for own, x, frames in zip(times, points, sizes, strict=True):
             llr = transmit(code, x, frames, noise)[1]
-            own += in_turns(1, *(partial(decoder.decode, llr) for decoder in decoders.values()))
+            own += best_times(1, *(partial(decoder.decode, llr) for decoder in decoders.values()))
     speeds = rounds * code.k * np.array(sizes) / times.T
     return {label: list(map(Value, points, own)) for label, own in zip(decoders, speeds, strict=True)}
 

@@ -12,17 +12,17 @@ from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, launch
 from gpu_lcosd.backends.cuda.compiling import compile_modules
 from gpu_lcosd.backends.cuda.tensors import adopt
+from gpu_lcosd.backends.efforts import EFFORTS, problem_for_efforts
 from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
 from gpu_lcosd.backends.timing import run_frames
 from gpu_lcosd.channels import Awgn
-from gpu_lcosd.settings.efforts import EFFORTS, problem_for_efforts
 
 from .steps import AGREES, DISAGREES
 
 FRAMES = 6
 PAPERS = Settings(Rule.DAI)
 # Every frame that is not proven ML makes its tries.
-TRYING = PAPERS._replace(retries=2, least_retries=2)
+TRYING = PAPERS._replace(tries=2, persistence=100, least_tries=2)
 
 
 def disagreements() -> Iterator[str]:
@@ -33,7 +33,7 @@ def disagreements() -> Iterator[str]:
     lists, order = Problem(code, 8, 512), Problem.of_order(code, 2)
     cases = {
         "soft": (lists, TRYING._replace(output=Output.BIT_LLRS)),
-        "retrying": (lists, TRYING),
+        "effort": (lists, TRYING),
         "plain": (lists, PAPERS),
         "order": (order, Settings(Rule.THRESHOLD)),
     }

@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from gpu_lcosd import Decoder, Point, load_code, simulate, transmit
-from gpu_lcosd.advice import Advice
+from gpu_lcosd._util.clock import best_times
 from gpu_lcosd.backends.arrays import to_host
-from gpu_lcosd.backends.timing import best_time
 
 Row = dict[str, Any]
 SHORT, LONG = "ebch-128-64", "capolar-256-128"
@@ -55,7 +54,7 @@ def simulated(size: Size, code: str, ebn0_db: float, effort: int, quick_frames: 
     def run(backend: str, **limit: Any) -> Point:
         return simulate(code, ebn0_db, effort=effort, backend=backend, **limit)[0]
 
-    first_call = best_time(partial(run, "cuda", frames=1), 1)
+    first_call = best_times(1, partial(run, "cuda", frames=1))[0]
     on_cpu = run("cpu", **size.limit(quick_frames))
     is_equal = have_equal_counts(run("cuda", frames=on_cpu.frames), on_cpu)
     rates = run("cuda", **size.limit(quick_frames)).frames_per_second, on_cpu.frames_per_second
@@ -67,7 +66,7 @@ def decoded(size: Size) -> Iterator[Row]:
 
     llr = transmit(load_code(SHORT), 3.5, 200 if size.quick else 2**14 if size.brief else 2**20)[1]
     on_cpu = Decoder(SHORT, effort=1, backend="cpu")
-    expected, cpu_seconds = on_cpu.decode(llr), best_time(partial(on_cpu.decode, llr), 3)
+    expected, cpu_seconds = on_cpu.decode(llr), best_times(3, partial(on_cpu.decode, llr))[0]
     for place, frames in ("host", llr), ("device", cupy.asarray(llr)):
         start, on_gpu = time.perf_counter(), Decoder(SHORT, effort=1, backend="cuda")
         on_gpu.decode(frames[:1])
@@ -75,7 +74,7 @@ def decoded(size: Size) -> Iterator[Row]:
         is_equal = all(
             np.array_equal(to_host(getattr(result, name)), getattr(expected, name)) for name in FIELDS
         )
-        rates = len(llr) / best_time(partial(on_gpu.decode, frames), 3), len(llr) / cpu_seconds
+        rates = len(llr) / best_times(3, partial(on_gpu.decode, frames))[0], len(llr) / cpu_seconds
         yield row(f"decode from the {place}", first_call, *rates, len(llr), is_equal)
 
 
@@ -123,7 +122,7 @@ if __name__ == "__main__":
     parser.add_argument("--brief", action="store_true")
     options = parser.parse_args()
     os.environ["CUPY_CACHE_DIR"] = options.cache
-    warnings.simplefilter("ignore", Advice)
+    warnings.filterwarnings("ignore", ".*(far from ML|stays open|default limit)")
     # The first simulation of a process also pays for its imports.
     simulate("hamming-7-4", 12.0, ml=True, errors=20, backend="cpu")
     for each in GROUPS[options.group](Size(options.quick, options.brief)):

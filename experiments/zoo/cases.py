@@ -87,7 +87,7 @@ TUNED_ON = (
         direct_sum(named("ccsds-128-64"), repeated_to(named("hamming-8-4"), 96)),
         2,
         "plain",
-        {"max_list": 128, "retries": 8},
+        {"max_list": 128},
     ),
     Case(
         with_zeros(repeated_to(named("capolar-64-20"), 216), 20), -3, "plain", {"delta": 6, "max_list": 512}
@@ -125,6 +125,6 @@ HELD_OUT = (
         direct_sum(named("ebch-64-30"), named("rm-64-7"), repetition(9), repetition(63)),
         1,
         "plain",
-        {"delta": 4, "max_list": 32, "retries": 4},
+        {"delta": 4, "max_list": 32},
     ),
 )

@@ -4,7 +4,7 @@ Where a function takes a `code`, a name or the pair (n, k) serves as well.
 """
 
 from ..channels.reliability import order_statistic_pdf, reliability_cdf, reliability_pdf, reliability_quantile
-from .bounds import capacity, normal_approximation, rcu_bound, rcu_saddlepoint, rcu_sampled, shannon_limit
+from .bounds import capacity, normal_approximation, rcu_saddlepoint, rcu_sampled, shannon_limit
 from .converse import meta_converse
 from .counting import count_lighter, log_lighter
 from .ranks import RankPrediction, predict_ranks
@@ -25,7 +25,6 @@ __all__ = [
     "normal_approximation",
     "order_statistic_pdf",
     "predict_ranks",
-    "rcu_bound",
     "rcu_saddlepoint",
     "rcu_sampled",
     "reliability_cdf",

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .._util.errors import check_real
 from ..channels import noise_sigma
 from ..channels.reliability import Reals
-from ..errors import check_real
 from .counting import log_lighter_finely
 from .ranks import DEFAULT_SAMPLES
 from .sampling import Estimate, as_probability, tilted_frames
@@ -94,7 +94,7 @@ def rcu_saddlepoint(code: Size, ebn0_db: ArrayLike) -> Reals:
 
     This is the saddlepoint approximation of Font-Segura, Vazquez-Vilar, Martinez, Guillen i Fabregas and
     Lancho, which is what the paper plots. On short codes it runs high, by up to a third near capacity;
-    `rcu_sampled` evaluates the bound itself. `rcu_bound` is this function's older name.
+    `rcu_sampled` evaluates the bound itself.
 
     Args:
         code: A `Code`, a name, a path, or the pair (n, k).
@@ -154,9 +154,6 @@ def rcu_saddlepoint(code: Size, ebn0_db: ArrayLike) -> Reals:
     return np.where(
         (rho > 1) & (gallager < 1.5 * floor), floor, np.clip(approximation, floor, np.minimum(gallager, 1))
     )
-
-
-rcu_bound = rcu_saddlepoint
 
 
 def rcu_sampled(code: Size, ebn0_db: float, samples: int = DEFAULT_SAMPLES, seed: int = 0) -> Estimate:

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, optimize, special
 
+from .._util.errors import check_choice
 from ..channels import noise_sigma
 from ..channels.reliability import Reals
-from ..errors import check_choice
 from .bounds import interpolated
 from .size import Size, size_of
 

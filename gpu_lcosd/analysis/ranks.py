@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .._util.errors import check_integer, check_real
+from .._util.limits import MAX_LIST
 from ..channels.reliability import Reals
-from ..errors import check_integer, check_real
-from ..limits import MAX_LIST
 from .counting import log_lighter, log_lighter_finely
 from .sampling import Estimate, as_probability, most_reliable, tilted_frames
 from .size import Size, operating_point

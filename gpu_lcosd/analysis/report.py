@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from .._util.errors import notify
+from ..backends.problem import check_delta, check_max_list
 from ..codes import Code
-from ..errors import notify
-from ..settings import check_delta, check_max_list
-from ..spectrum.randomness import Randomness
 from .bounds import rcu_saddlepoint, rcu_sampled
 from .ranks import predict_ranks
 from .sampling import LEAST_SAMPLES, Estimate, check_samples
+from .spectrum.randomness import Randomness
 
 TRUSTED_ERROR = 0.15
 # Below this list FER, a few light words that no search has ruled out can decide it.
@@ -54,8 +54,6 @@ class Predictor:
                         "mean_rank": rank.value,
                         "mean_rank_error": rank.error,
                         "rcu": bound.value,
-                        "rcu_sampled": bound.value,  # the older names of rcu and rcu_error
-                        "rcu_sampled_error": bound.error,
                         "trusted": not doubt,
                         "rcu_error": bound.error,
                         "rcu_saddlepoint": closed_form,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import check_integer, check_seed
 from ..channels.reliability import Reals
 from ..channels.uniforms import Uniforms
-from ..errors import check_integer, check_seed
 from .tilts import Tilts, has_errors
 
 GALLAGER_RHOS = (0, 0.2, 0.4, 0.6, 0.8, 1.0)

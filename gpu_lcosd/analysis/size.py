@@ -1,10 +1,10 @@
 """The analysis needs only a code's length and dimension."""
 
+from .._util.errors import check_integer
+from .._util.limits import MAX_LENGTH
+from ..backends.problem import check_delta
 from ..channels import noise_sigma
 from ..codes import CodeLike, as_code
-from ..errors import check_integer
-from ..limits import MAX_LENGTH
-from ..settings import check_delta
 
 Size = CodeLike | tuple[int, int]
 

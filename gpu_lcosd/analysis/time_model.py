@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._util.limits import DEFAULT_MAX_LIST
 from ..backends.choice import BackendChoice
-from ..backends.timing import frames_lasting, time_frames
+from ..backends.problem import check_problem
+from ..backends.settings import Rule, Settings
+from ..backends.timing import frame_cost
 from ..channels import Awgn
 from ..channels.reliability import Reals
 from ..codes import CodeLike, as_code
-from ..limits import DEFAULT_MAX_LIST
-from ..settings import Rule, Settings, check_problem
 from .size import Size, size_of
 
 
@@ -130,8 +131,6 @@ def fit_time_model(
     for delta in deltas:
         problem = check_problem(code, delta, DEFAULT_MAX_LIST)
         opened = choice.for_timing(problem).open(problem)
-        for channel in channels:
-            frames = frames_lasting(seconds_each, opened, channel, settings)
-            rows.append((delta, *time_frames(opened, channel, settings, frames)))
+        rows += [(delta, *frame_cost(seconds_each, opened, channel, settings)) for channel in channels]
     used_deltas, seconds, searches = np.array(rows).T
     return TimeModel.fit(code, used_deltas, searches, seconds)

@@ -14,10 +14,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.clock import now
+from .._util.errors import BackendError, DeviceFull, NoGpu, notify
 from ..channels import KernelChannel
-from ..clock import now
 from ..codes.gf2 import Bits
-from ..errors import BackendError, DeviceFull, NoGpu, notify
 from . import background
 from .arrays import rescued
 from .cpu import CpuBackend

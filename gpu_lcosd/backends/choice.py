@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ..errors import InputError, check_choice, check_integer
+from .._util.errors import InputError, check_choice, check_integer
 from .auto import AutoBackend
 from .cpu import CpuBackend
 from .cuda import CudaBackend
@@ -49,9 +49,13 @@ class Program:
     list_algorithm: str | None = None
 
     @property
+    def is_kernels(self) -> bool:
+        return self.implementation == "kernels"
+
+    @property
     def arithmetic(self) -> str:
         """float64 can break a near tie the other way."""
-        return "integer" if self.implementation == "kernels" else "float64"
+        return "integer" if self.is_kernels else "float64"
 
     def open(self, problem: Problem, device: Device) -> Backend:
         return open_merging(problem, partial(self._open, device=device))
@@ -92,16 +96,15 @@ class BackendChoice:
         )
 
     @property
-    def program(self) -> Program | None:
-        """None if it names only a device."""
-        return Program(self.backend, self.list_algorithm) if self.backend in PAPERS_BACKENDS else None
+    def program(self) -> Program:
+        return Program(self.backend, self.list_algorithm) if self.backend in PAPERS_BACKENDS else Program()
 
     @property
     def place(self) -> Device:
         return Device("cpu" if self.backend in PAPERS_BACKENDS else self.backend, self.threads, self.device)
 
     def open(self, problem: Problem) -> Backend:
-        return (self.program or Program()).open(problem, self.place)
+        return self.program.open(problem, self.place)
 
     def for_timing(self, problem: Problem) -> "BackendChoice":
         """On one device throughout: "auto" is a GPU if it names one that opens, and otherwise the CPU."""

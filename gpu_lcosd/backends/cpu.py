@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from .._util.processor import chosen_instruction_set, describe_processor, usable_cores
 from ..channels import KernelChannel
 from ..codes.gf2 import Bits
 from ..codes.tables import pack_code
-from ..processor import chosen_instruction_set, describe_processor, usable_cores
 from .arrays import to_float32, to_host
 from .listing import Lists, ordered_candidates
 from .protocol import Counters, Decisions, NanFound, Problem, Settings, counters_shape

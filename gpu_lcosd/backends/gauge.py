@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..processor import chosen_instruction_set, usable_cores
+from .._util.processor import chosen_instruction_set, usable_cores
 from .arrays import to_float32, to_host
 from .cuda import gauge as on_gpu
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..channels import KernelChannel
 from ..codes import Code
 from ..codes.gf2 import Bits
-from ..settings import Build, Output, Problem, Rule, Settings, Stage
+from .problem import Problem
+from .settings import Build, Output, Rule, Settings, Stage
 
 __all__ = [
     "Backend",
@@ -39,9 +40,8 @@ class Counter(IntEnum):
     BIT_ERRORS = 1
     ML_ERRORS = 2
     SEARCHES = 3
-    TILT_SUM = 4
-    ERASURES = 5
-    UNDETECTED_ERRORS = 6
+    ERASURES = 4
+    UNDETECTED_ERRORS = 5
 
 
 class Decisions(NamedTuple):

@@ -6,7 +6,7 @@ more of a call's first frames, and then begin again, since the frames and the ma
 
 from collections.abc import Callable
 
-from ..clock import now
+from .._util.clock import now
 
 FIRST_HEAT, GROWTH = 16, 4
 # Heats may take this share of the time of the real calls, and the lower one after the first few seconds.

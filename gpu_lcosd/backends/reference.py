@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 import cpu_reference
 from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 
+from .._util.processor import processor_name
 from ..codes import gf2
-from ..processor import processor_name
-from ..settings.kernel import CUT_STEPS
 from .arrays import to_host
 from .protocol import Decisions, Output, Problem, Rule, Settings, refuse_nan
+from .settings import CUT_STEPS
 
 LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
 # Soft output counts so many of the lightest words that tries have met, as in kernels/shape/tries_layout.hpp.
@@ -68,16 +68,16 @@ class ReferenceBackend:
         else:
             first = decode(settings.min_list)
         best, met = first, list[gf2.Bits]()
-        if settings.retries:
+        if settings.tries:
             small = problem.of_tries()
             tries = cpu_reference.Tries(
                 small.delta,
                 small.max_list - 1,
-                settings.retries,
+                settings.tries,
                 settings.persistence,
-                settings.least_retries,
+                settings.least_tries,
             )
-            best, met = cpu_reference.retry(self._checks, llr, first, tries, self._generator)
+            best, met = cpu_reference.make_tries(self._checks, llr, first, tries, self._generator)
         if settings.output == Output.DECISION:
             return best, None
         min_list = (

@@ -1,24 +1,17 @@
 """The paper's decoders in scalar C++: float64, one candidate at a time, and threads across frames."""
 
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from .._util.errors import BackendError
+from .._util.processor import describe_processor, usable_cores
 from ..codes.gf2 import Bits
-from ..errors import BackendError, InputError
-from ..processor import describe_processor, usable_cores
 from .arrays import to_host
-from .protocol import Build, Decisions, NanFound, Problem, Rule, Settings
-
-
-def refuse_review() -> NoReturn:
-    raise InputError(
-        "the serial back end has only the paper's decoders, with no retries and no soft output;"
-        " choose another back end"
-    )
+from .protocol import Decisions, NanFound, Problem, Rule, Settings
 
 
 class SerialBackend:
@@ -35,8 +28,6 @@ class SerialBackend:
         )
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
-        if settings.build != Build.PLAIN:
-            refuse_review()
         out = Decisions.empty(self.problem.code, len(llr))._replace(soft_weights=np.empty(len(llr)))
         if self.problem.order is not None:  # as on every back end, classic OSD has the trivial rule
             settings = settings._replace(rule=Rule.THRESHOLD, threshold=0.0)

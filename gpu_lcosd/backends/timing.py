@@ -1,11 +1,10 @@
 """Timing a back end. Its calls return only when the device is done, so a wall clock is enough."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from .._util.clock import best_times
 from ..channels import KernelChannel
 from .protocol import Backend, Counter, FusedBackend, Settings
 
@@ -21,31 +20,19 @@ def run_frames(backend: Backend, channel: KernelChannel, settings: Settings, fra
     return int(backend.decode(llr, settings).searches.sum())
 
 
-def best_time(call: Callable[[], object], repeats: int) -> float:
-    """The least of several timings, since other programs only ever add to one."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def frames_lasting(seconds: float, backend: Backend, channel: KernelChannel, settings: Settings) -> int:
     """About how many frames take this long. It also warms the back end up."""
     frames = 1
     run_frames(backend, channel, settings, frames)
-    while True:
-        took = best_time(partial(run_frames, backend, channel, settings, frames), 1)
-        if took >= seconds / 8:
-            return max(int(frames * seconds / took), 1)
+    while (took := best_times(1, partial(run_frames, backend, channel, settings, frames))[0]) < seconds / 8:
         frames *= 4
+    return max(int(frames * seconds / took), 1)
 
 
-def time_frames(
-    backend: Backend, channel: KernelChannel, settings: Settings, frames: int, repeats: int = 2
+def frame_cost(
+    seconds: float, backend: Backend, channel: KernelChannel, settings: Settings
 ) -> tuple[float, float]:
-    """Seconds a frame, and searches a frame."""
-    searches = []
-    seconds = best_time(lambda: searches.append(run_frames(backend, channel, settings, frames)), repeats)
-    return seconds / frames, searches[0] / frames
+    """A frame's mean seconds and searches, from two runs of about this long."""
+    frames, searches = frames_lasting(seconds, backend, channel, settings), []
+    [took] = best_times(2, lambda: searches.append(run_frames(backend, channel, settings, frames)))
+    return took / frames, searches[0] / frames

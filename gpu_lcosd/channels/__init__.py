@@ -1,7 +1,7 @@
 """The channels, one module each, and the signal-to-noise ratios that place a point on them."""
 
-from ..errors import InputError
-from ..user_code import NameInFile, UserFunction, name_of
+from .._util.errors import InputError
+from .._util.user_code import NameInFile, UserFunction, name_of
 from .awgn import Awgn
 from .bsc import Bsc
 from .channel import NOISE_VERSION, Channel, ChannelKind, Frames, describe_channel

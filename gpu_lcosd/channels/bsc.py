@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from ..errors import InputError, check_real
+from .._util.errors import InputError, check_real
 from .in_kernels import KernelChannel
 
 # The noise reaches 6.66 sigma in steps, so it makes a rarer flip too seldom, or never.

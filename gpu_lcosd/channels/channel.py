@@ -8,9 +8,9 @@ from typing import ClassVar, NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import InputError
 from ..codes import Code
 from ..codes.gf2 import Bits
-from ..errors import InputError
 from .quantizer import ERASED, Quantizer
 from .snr import noise_sigma
 
@@ -22,9 +22,10 @@ MIXTURE_NOISE_VERSION = 2
 Indices = NDArray[np.int64]
 
 
-def noise_key(code: Code, ebn0_db: float, seed: int, purpose: str, rho: float = 0.0) -> int:
+def noise_key(code: Code, ebn0_db: float, seed: int, purpose: str) -> int:
     """The decoder, the channel and the quantiser are no part of the key, so they all meet the same noise."""
-    text = f"{purpose} {seed} {code.fingerprint} {ebn0_db:.6f} {rho:.6f}"
+    # Every seed's frames rest on this very text.
+    text = f"{purpose} {seed} {code.fingerprint} {ebn0_db:.6f} 0.000000"
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
 
 
@@ -42,7 +43,6 @@ class Frames(NamedTuple):
     messages: Bits
     sent: Bits  # the codewords
     llr: NDArray[np.float32]
-    weights: NDArray[np.float64] | None = None  # importance weights
 
     def rows(self, chosen: slice) -> "Frames":
         return Frames._make(part[chosen] if isinstance(part, np.ndarray) else part for part in self)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import InputError, notify
+from .._util.tensors import on_host
+from .._util.user_code import UserFunction
 from ..codes import Code
 from ..codes.gf2 import Bits
-from ..errors import InputError, notify_caller
-from ..tensors import on_host
-from ..user_code import UserFunction
 from .channel import Frames, describe_channel, noise_key
 from .on_host import HostChannel
 from .snr import noise_sigma
@@ -65,7 +65,7 @@ class FunctionChannel(HostChannel):
                 " take all its randomness from its argument rng, and make no generator with a seed of its own"
             )
         if agreement.sum() < -6 * np.sqrt(np.count_nonzero(agreement)):
-            notify_caller(
+            notify(
                 f"{self.function} seems to give LLRs of the opposite sign; here a positive LLR means bit 0"
             )
 

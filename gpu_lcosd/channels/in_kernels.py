@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from .._util.processor import chosen_instruction_set, usable_cores
 from ..codes import Code
 from ..codes.tables import pack_code
-from ..processor import chosen_instruction_set, usable_cores
 from .channel import Channel, Frames, Indices
 
 # `Channel` in kernels/shape/job.hpp.
@@ -49,14 +49,10 @@ class KernelChannel(Channel):
             record["step"], record["most_steps"] = self.quantizer.step, self.quantizer.most_steps
         return record
 
-    def weights(self, tilt_sums: NDArray[np.int64]) -> NDArray[np.float64] | None:
-        """The frames' importance weights, if it is tilted, from the sums that the kernels report."""
-        return None
-
     def draw(self, code: Code, indices: Indices, threads: int | None = 1) -> Frames:
         count = len(indices)
         sent, messages = np.empty((count, code.n), np.uint8), np.empty((count, code.k), np.uint8)
-        llr, tilt_sums = np.empty((count, code.n), np.float32), np.empty(count, np.int64)
+        llr = np.empty((count, code.n), np.float32)
         _native.transmit(
             chosen_instruction_set(),
             threads or usable_cores(),
@@ -65,6 +61,6 @@ class KernelChannel(Channel):
             code.k,
             self.packed.tobytes(),
             indices,
-            *(sent, messages, llr, tilt_sums),
+            *(sent, messages, llr),
         )
-        return Frames(code, self, indices, messages, sent, llr, self.weights(tilt_sums))
+        return Frames(code, self, indices, messages, sent, llr)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import check_integer, check_seed
 from ..codes import CodeLike, as_code
 from ..codes.gf2 import Bits
-from ..errors import check_integer, check_seed
 from .snr import noise_sigma
 
 

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.processor import usable_cores
 from ..codes import Code
-from ..processor import usable_cores
 from .channel import Channel, Frames, Indices
 from .in_kernels import KernelChannel
 

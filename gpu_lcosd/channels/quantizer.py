@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import several
-from ..errors import InputError, check_integer, check_real
+from .._util.errors import InputError, check_integer, check_real, several
 
 # A float32 holds every whole number of steps up to here.
 MOST_BITS = 24

@@ -2,8 +2,8 @@
 
 import math
 
+from .._util.errors import InputError, check_real
 from ..codes import Code
-from ..errors import InputError, check_real
 
 
 def check_db(name: str, value: float) -> float:

@@ -1,6 +1,5 @@
 """The `lcosd` command. Its modules import NumPy only once a command runs, so that help is instant."""
 
-import logging
 import os
 import signal
 import sys
@@ -11,8 +10,8 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ..errors import BackendError, InputError, Notice
-from ..storage.sniff import readable
+from .._util.errors import BackendError, InputError, Notice
+from ..io.text import readable
 from . import bench, code, decode, plot, predict, selftest, simulate, snr, spectrum, tune
 
 app = typer.Typer(
@@ -61,13 +60,6 @@ def say(kind: str, message: object) -> None:
     print(f"{kind}: {' '.join(readable(str(message)).split())}", file=sys.stderr)
 
 
-class _Notes(logging.Handler):
-    """The package logs what a command should say, but a program need not be warned of."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        say("note", record.getMessage())
-
-
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     stopped_by, noted = signal.SIGINT, set[str]()
@@ -83,9 +75,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
             say("note", message)
 
     before = signal.signal(signal.SIGTERM, terminate)
-    log, notes = logging.getLogger("gpu_lcosd"), _Notes()
-    log.setLevel(logging.INFO)
-    log.addHandler(notes)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", Notice)
@@ -116,7 +105,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
         say("error", f"{error.format_message().rstrip('.')}; see --help")  # type: ignore[attr-defined]
     finally:
         signal.signal(signal.SIGTERM, before)
-        log.removeHandler(notes)
     return 2
 
 

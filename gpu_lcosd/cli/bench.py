@@ -7,7 +7,7 @@ from typer import Option
 
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .options import Layout
 from .output import print_rows, progress_line
 from .table import print_comment, print_table
@@ -30,7 +30,7 @@ SIMULATING = {
 }
 
 
-@with_code_flags()
+@with_flag_groups()
 def bench(
     code: shared.CodeName = "ebch-128-64",
     ebn0: Annotated[float | None, Option(metavar="DB", help="Eb/N0 in dB.  [default: 3]")] = None,

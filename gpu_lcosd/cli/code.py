@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError, notify
+from .._util.errors import InputError, notify
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .options import Layout
 from .output import print_json, print_rows
 
@@ -16,14 +16,12 @@ if TYPE_CHECKING:
     from ..codes import Code
 
 
-@with_code_flags(messages=True)
+@with_flag_groups(messages=True)
 def code(
     name: Annotated[str | None, Argument(metavar="[CODE]", help=shared.CODE_HELP, show_default=False)] = None,
     out: Annotated[
         Path | None,
-        Option(
-            "--out", "-o", "--export", metavar="FILE", help="Export H to .alist, .txt, .csv, .npy or .mat."
-        ),
+        Option("--out", "-o", metavar="FILE", help="Export H to .alist, .txt, .csv, .npy or .mat."),
     ] = None,
     out_generator: Annotated[
         Path | None, Option(metavar="FILE", help="Export G in the same formats.")
@@ -62,9 +60,10 @@ def code(
     if extend:
         loaded = loaded.extend()
     loaded = flags.with_messages_placed(loaded)
-    for path, kind in (out, "parity_check"), (out_generator, "generator"):
-        if path:
-            save_code(loaded, path, kind)
+    if out:
+        save_code(loaded, out, "parity_check" if out_generator or flags.generator is False else None)
+    if out_generator:
+        save_code(loaded, out_generator, "generator")
     facts = {
         fact: getattr(loaded, fact) for fact in ("name", "n", "k", "rate", "redundant_rows", "fingerprint")
     }

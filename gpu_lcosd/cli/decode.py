@@ -6,18 +6,19 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError, notify
+from .._util.errors import InputError, notify
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .output import progress_line
 
 
-@with_code_flags(messages=True)
+@with_flag_groups(messages=True)
 def decode(
     code: shared.CodeName,
     file: Annotated[
-        str, Argument(metavar="FILE", help=".npy, .mat, text, CSV or raw float32; - for standard input.")
+        str,
+        Argument(metavar="FILE", help=".npy, .mat, text, or raw: .f32, .cf32, .i8...; - for standard input."),
     ] = "-",
     out: Annotated[
         Path | None, Option("--out", "-o", metavar="FILE", help="A .npy, .csv, .json, .bin or text file.")
@@ -34,7 +35,7 @@ def decode(
     ] = None,
     bit_llrs: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Also write each bit's LLR, to a .npy, .csv, .bin or text file."),
+        Option(metavar="FILE", help="Also write each bit's LLR, to a .npy, .csv, .f32 or text file."),
     ] = None,
     min_list: Annotated[
         str, Option(metavar="N", help="For soft output, the fewest candidates to examine.")
@@ -73,7 +74,6 @@ def decode(
     delta: shared.Delta = None,
     max_list: shared.MaxList = None,
     stop: shared.Stop = None,
-    retries: shared.Retries = 0,
     order: shared.Order = None,
     backend: shared.Backend = "auto",
     threads: shared.Threads = None,
@@ -88,8 +88,8 @@ def decode(
     It takes an effort that suits the code, unless --delta, --max-list or --stop asks for the paper's decoder.
     """
     from ..channels import noise_sigma
-    from ..decoder import Decoder
-    from ..recordings import DecodeSummary, decode_file
+    from ..decoders.decoder import Decoder
+    from ..decoders.recording import DecodeSummary, decode_file
 
     if sum(level is not None for level in (sigma, ebn0, esn0, scale)) > 1:
         raise InputError("give the noise level as only one of --sigma, --ebn0, --esn0 and --scale")
@@ -109,7 +109,6 @@ def decode(
         threads=threads,
         device=device,
         list_algorithm=list_algorithm,
-        retries=retries,
         order=order,
         effort=effort,
         scale=scale,

@@ -1,12 +1,11 @@
 """Arguments and flags that several commands share."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..settings import rule_names
+from .._util.limits import STOP_RULES
 
 if TYPE_CHECKING:
     from ..codes import Code
@@ -16,6 +15,10 @@ class Layout(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
+
+
+def stop_help(rules: tuple[str, ...]) -> str:
+    return f"The stopping rule: {', '.join(rules)} or a threshold.  [default: dai]"
 
 
 CODE_HELP = "A name such as ebch-128-64, or a matrix file."
@@ -33,22 +36,12 @@ Deltas = Annotated[str | None, Option("--delta", metavar="LIST", help=DELTA_HELP
 MAX_LIST_HELP = "The most candidates to examine, up to 2^20.  [default: 2^14]"
 MaxList = Annotated[str | None, Option(metavar="N", help=MAX_LIST_HELP)]
 MaxLists = Annotated[str | None, Option("--max-list", metavar="LIST", help=MAX_LIST_HELP)]
-STOP_HELP = "The stopping rule: {} or a threshold.  [default: dai]"
-Stop = Annotated[str | None, Option(metavar="RULE", help=STOP_HELP.format(", ".join(rule_names())))]
-Stops = Annotated[
-    str | None,
-    Option("--stop", metavar="LIST", help=STOP_HELP.format(", ".join(rule_names(simulating=True)))),
-]
+Stop = Annotated[str | None, Option(metavar="RULE", help=stop_help(STOP_RULES))]
 ORDER_HELP = "Classic OSD of this order, in place of LC-OSD."
 Order = Annotated[int | None, Option(metavar="T", help=ORDER_HELP)]
-Orders = Annotated[str | None, Option("--order", metavar="LIST", help=ORDER_HELP)]
-EFFORT_HELP = "How hard to try: 1 to 8, in place of --delta, --max-list, --stop and --retries."
+EFFORT_HELP = "How hard to try: 1 to 8, in place of --delta, --max-list and --stop."
 Effort = Annotated[int | None, Option(metavar="E", help=EFFORT_HELP)]
-Efforts = Annotated[str | None, Option("--effort", metavar="LIST", help=EFFORT_HELP)]
-Ml = Annotated[bool, Option("--ml", help="Measure ML decoding: choose each point's effort and sampler.")]
-RETRIES_HELP = "The most tries on other bases for a doubtful frame, up to 1024."
-Retries = Annotated[int, Option(metavar="N", help=RETRIES_HELP)]
-RetryCounts = Annotated[str | None, Option("--retries", metavar="LIST", help=f"{RETRIES_HELP}  [default: 0]")]
+
 Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, cpu, serial or reference.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads.  [default: all cores]")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
@@ -74,42 +67,6 @@ Metric = Annotated[
 Xlim = Annotated[str | None, Option(metavar="LOW,HIGH", help="The ends of the plot's x axis.")]
 Ylim = Annotated[str | None, Option(metavar="LOW,HIGH", help="The ends of its y axis.")]
 
-# Of a simulation.
-Errors = Annotated[str | None, Option(metavar="N", help="End a point at this many frame errors.")]
-Frames = Annotated[str | None, Option(metavar="N", help="End a point at this many frames.")]
-Seconds = Annotated[float | None, Option(metavar="S", help="End a point after this long.")]
-Channel = Annotated[
-    str | None,
-    Option(
-        metavar="NAME", help="awgn, rayleigh, bsc, qam16, qam64, or your own FILE.py:NAME.  [default: awgn]"
-    ),
-]
-Decoders = Annotated[
-    list[str] | None,
-    Option(
-        "--decoder",
-        metavar="FILE.py:NAME",
-        help="Your own decoder, which NAME(code) returns; or lc-osd for ours. Repeat it for several.",
-    ),
-]
-BatchSize = Annotated[
-    str | None, Option(metavar="N", help="Frames in a batch.  [default: what takes a fraction of a second]")
-]
-Quantize = Annotated[
-    str | None,
-    Option(metavar="BITS:STEP", help="Round the LLRs to steps, and clip them. A list may hold none."),
-]
-Sampling = Annotated[
-    str | None,
-    Option(metavar="NAME", help="plain, importance for rare errors, or auto to choose for each point."),
-]
-Rho = Annotated[
-    float | None,
-    Option(metavar="X", help="Extend an older row that has this single tilt, which can miss an error floor."),
-]
-Out = Annotated[Path | None, Option(metavar="CSV", help="Save to this file, and resume from it.")]
-Devices = Annotated[str | None, Option(metavar="N", help="Which GPU, or all.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 CODES_HELP = "Names such as ebch-128-64, or matrix files. NAME+crc0x41:0x7F stands for a range of CRCs."
 CodeNames = Annotated[list[str], Argument(metavar="CODE...", help=CODES_HELP, show_default=False)]
 

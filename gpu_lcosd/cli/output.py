@@ -1,12 +1,14 @@
 """Results on standard output, and progress on standard error."""
 
 import csv
+import ctypes
 import json
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 from .options import Layout
@@ -44,6 +46,21 @@ def print_rows(rows: Sequence[Row], layout: Layout, formats: Mapping[str, str], 
 def _never_a_formula(cell: Any) -> Any:
     """A quote in front keeps it text in a spreadsheet."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+@contextmanager
+def prints_to_stderr() -> Iterator[None]:
+    """Whatever a user's decoder or channel prints, in Python or not, stays out of the results."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def status_of(point: "Point") -> str:

@@ -5,8 +5,7 @@ import re
 from collections.abc import Callable, Sized
 from typing import Any, TypeVar
 
-from ..errors import InputError
-from ..limits import DEFAULT_MAX_LIST
+from .._util.errors import InputError
 
 # In one range, and in one list.
 MAX_POINTS, MAX_VALUES = 10_000, 200_000
@@ -97,10 +96,6 @@ def curves(flag: str, text: str) -> list[int | str]:
     return chosen
 
 
-def max_lists(text: str | None) -> list[int]:
-    return [DEFAULT_MAX_LIST] if text is None else counts("--max-list", text)
-
-
 def rule(text: str) -> str | float:
     try:
         return float(text)
@@ -108,39 +103,9 @@ def rule(text: str) -> str | float:
         return text.strip()
 
 
-def decoder_lists(
-    delta: str | None,
-    sizes: str | None,
-    stop: str | None,
-    retries: str | None,
-    order: str | None,
-    effort: str | None,
-) -> dict[str, Any]:
-    """By the keywords of `simulate`, with None for a flag that was left out."""
-    return {
-        "delta": optional(counts, "--delta", delta),
-        "max_list": optional(counts, "--max-list", sizes),
-        "stop": None if stop is None else [rule(item) for item in stop.split(",")],
-        "retries": optional(counts, "--retries", retries),
-        "order": optional(counts, "--order", order),
-        "effort": optional(counts, "--effort", effort),
-    }
-
-
 def list_and_rule(size: str | None, stop: str | None) -> dict[str, Any]:
-    """The same for one decoder."""
+    """By the keywords of `Decoder`, with None for a flag that was left out."""
     return {"max_list": optional(count, "--max-list", size), "stop": None if stop is None else rule(stop)}
-
-
-def quantizers(text: str | None) -> list[str | None]:
-    return [
-        None if item.strip().lower() == "none" else item
-        for item in ("none" if text is None else text).split(",")
-    ]
-
-
-def device(text: str | None) -> int | str | None:
-    return text if text == "all" else optional(count, "--device", text)
 
 
 def byte_size(flag: str, text: str) -> int:

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
-from ..storage.atomic import PathLike
-from ..storage.sniff import readable
+from .._util.errors import InputError, PathLike
+from ..io.text import readable
 from . import options as shared
 from . import parsing
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 RATES = {"frames": "d", "frame_errors": "d", "fer": ".2e", "fer_low": ".2e", "fer_high": ".2e", "ber": ".2e"}
 OF_PLAIN = {"ml_errors": "d", "avg_searches": ".1f"}
-OF_WEIGHTED = {"ml_fer": ".2e", "ml_fer_low": ".2e", "rho": "g", "effective_errors": ".0f", "trusted": ""}
+OF_WEIGHTED = {"ml_fer": ".2e", "ml_fer_low": ".2e", "effective_errors": ".0f", "trusted": ""}
 # ML's FER lies between the two neighbours `ml_fer_low` and `fer_high`.
 OF_ML = {
     "frames": "d",
@@ -52,7 +52,6 @@ def print_points(points: list["Point"], layout: Layout, axis: str) -> None:
         print_comment("ML's FER lies between ml_fer_low and fer_high; ml_share of the errors are ML errors")
     results = {axis: "g"} | _results(rows) | counters | {"frames_per_second": ".0f", "stopped_by": ""}
     if len({row["sampling"] for row in rows}) > 1:
-        results.pop("rho", None)
         results["sampling"] = ""
     print_table(rows, differing | results, keys=len(differing) + 1, other_terms=common)
 
@@ -79,7 +78,6 @@ def _settings(rows: list[Row]) -> dict[str, str]:
         ("max_list", "d"): has_lcosd,
         ("stop", ""): has_lcosd,
         ("order", "d"): values("order"),
-        ("retries", "d"): values("retries") != {0},
         ("erase_above", "g"): values("erase_above"),
         ("backend", ""): True,
         ("list_algorithm", ""): values("list_algorithm"),

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ..limits import check_sweep
+from .._util.limits import DEFAULT_MAX_LIST, check_sweep
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .options import Layout
 from .output import print_rows, progress_line
 
@@ -25,7 +25,7 @@ FORMATS = {
 }
 
 
-@with_code_flags()
+@with_flag_groups()
 def predict(
     code: shared.CodeName,
     ebn0: shared.Ebn0s = None,
@@ -55,7 +55,8 @@ def predict(
         parsing.optional(parsing.numbers, "--ebn0", ebn0),
         parsing.optional(parsing.numbers, "--esn0", esn0),
     )
-    deltas, sizes = parsing.optional(parsing.counts, "--delta", delta), parsing.max_lists(max_list)
+    deltas = parsing.optional(parsing.counts, "--delta", delta)
+    sizes = parsing.optional(parsing.counts, "--max-list", max_list) or [DEFAULT_MAX_LIST]
     check_sweep({"delta": deltas or [None], "max_list": sizes, "channel points": points})
     predictor = Predictor(loaded, deltas, sizes, parsing.count("--samples", samples), seed)
     rows = []

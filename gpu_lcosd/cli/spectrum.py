@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..errors import InputError, check_integer, notify
+from .._util.errors import InputError, check_integer, notify
 from . import options as shared
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .options import Layout
 from .output import print_rows, progress_line
 from .table import count_text, print_comment, print_table
 
 if TYPE_CHECKING:
-    from ..spectrum import Spectrum
+    from ..analysis.spectrum import Spectrum
 
 TABLE_ROWS = 12
 FORMATS = {"weight": "d", "count": "s", "count_low": "s", "count_high": "s", "exact": ""}
 
 
-@with_code_flags()
+@with_flag_groups()
 def spectrum(
     codes: shared.CodeNames,
     seconds: Annotated[float, Option(metavar="S", help="The most time for a code.")] = 5.0,
@@ -45,8 +45,8 @@ def spectrum(
     The counts are exact if the code or its dual can be enumerated in the time. Otherwise they are
     estimates, with 95% intervals.
     """
-    from ..codes.files import check_matrix_file, write_matrix
-    from ..spectrum import weight_spectrum
+    from ..analysis.spectrum import weight_spectrum
+    from ..codes.files import check_matrix_file, write_matrices
 
     shown = TABLE_ROWS if layout == Layout.TABLE else None
     shown = shown if rows is None else check_integer("--rows", rows, 1, 2**31)
@@ -74,7 +74,7 @@ def spectrum(
             print_rows(gathered, layout, FORMATS)
     if save_words:
         words = found.words()
-        write_matrix(words, save_words, "words")
+        write_matrices(save_words, words=words)
         total = count_text(found[0].count) if found.exact else f"about {count_text(found[0].count)}"
         notify(f"{save_words} holds {len(words)} words of weight {found.least_weight}, out of {total}")
 

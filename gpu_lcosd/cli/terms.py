@@ -18,7 +18,6 @@ MEANINGS = {
     "delta": "the parity checks that every candidate meets",
     "max_list": "the most candidates for a frame",
     "stop": "the rule that ends a list early; dai ends it once a likelier candidate is not expected",
-    "retries": "the most further lists for a frame that is in doubt",
     "order": "the most flips that classic OSD makes",
     "list_fer": "how often the list misses the sent word",
     "mean_rank": "the mean number of candidates before the sent word",

@@ -6,10 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ..storage.sniff import readable
+from ..io.text import readable
 from . import options as shared
 from . import parsing
-from .code_flags import CodeFlags, with_code_flags
+from .flag_groups import CodeFlags, with_flag_groups
 from .options import Layout
 from .output import print_json, print_rows, progress_line
 from .table import print_comment
@@ -18,7 +18,6 @@ FORMATS = {
     "effort": "d",
     "delta": "d",
     "max_list": "d",
-    "retries": "d",
     "added_fer": ".2e",
     "searches": ".1f",
     "mean_us": ".2f",
@@ -28,7 +27,7 @@ FORMATS = {
 }
 
 
-@with_code_flags()
+@with_flag_groups()
 def tune(
     code: shared.CodeName,
     ebn0: shared.Ebn0 = None,
@@ -47,12 +46,7 @@ def tune(
     max_memory: Annotated[
         str | None, Option(metavar="SIZE", help="For a thread or a warp, such as 500K.")
     ] = None,
-    max_retries: Annotated[
-        int | None, Option(metavar="N", help="The most retries to weigh.  [default: 1024]")
-    ] = None,
-    seconds: Annotated[
-        float, Option(metavar="S", help="The most time for one simulation of near-ML decoding.")
-    ] = 15.0,
+    seconds: Annotated[float, Option(metavar="S", help="The most time for each simulation.")] = 15.0,
     seed: shared.Seed = 0,
     layout: shared.Format = Layout.TABLE,
     backend: shared.Backend = "auto",
@@ -62,22 +56,20 @@ def tune(
     flags: CodeFlags,
     quiet: shared.Quiet = False,
 ) -> None:
-    """Recommend delta, max_list and retries for this machine, and the lowest effort that will do."""
-    from .. import tuning
-    from ..tuning.floor import ml_bracket
+    """Recommend the lowest effort that will do, and the fastest delta and max_list on this machine."""
+    from ..design import tuner
 
     loaded = flags.open(code)
     point = shared.as_ebn0(loaded, ebn0, esn0)
     limit = parsing.optional(parsing.byte_size, "--max-memory", max_memory)
     with progress_line(quiet) as show:
-        result = tuning.tune(
+        result = tuner.tune(
             loaded,
             point,
             aim=aim,
             target_fer=target_fer,
             gap=gap,
             max_memory=limit,
-            max_retries=max_retries,
             seconds=seconds,
             seed=seed,
             backend=backend,
@@ -85,54 +77,47 @@ def tune(
             device=device,
             progress=show,
         )
+    best, effort, check = result.best, result.effort, result.check
     start = ["lcosd", "simulate", code, *flags.words(), "--ebn0", f"{point:.9g}"]
-    words = [*start, "--delta", str(result.best.delta), "--max-list", str(result.best.max_list)]
-    words += ["--retries", str(result.best.retries)] if result.best.retries else []
-    command = readable(shlex.join(words))
+    endings = [
+        effort and f"--effort {effort.effort}",
+        best and f"--delta {best.delta} --max-list {best.max_list}",
+    ]
+    commands = [readable(f"{shlex.join(start)} {ending}") for ending in endings if ending]
     if layout == Layout.JSON:
-        summary = {
-            "delta": result.best.delta,
-            "max_list": result.best.max_list,
-            "retries": result.best.retries,
-            "effort": result.effort and asdict(result.effort),
-            "target_fer": result.target_fer,
-            "near_ml_fer": result.floor.fer,
-            "ml_fer": result.floor.ml_fer,
-            "checked_fer": result.check and result.check.fer,
-        }
         print_json(
-            summary
-            | {
+            {
+                "delta": best and best.delta,
+                "max_list": best and best.max_list,
+                "effort": effort and asdict(effort),
+                "target_fer": result.target_fer,
+                "near_ml_fer": result.floor.fer,
+                "ml_fer": result.floor.ml_fer,
+                "checked_fer": check and check.fer,
                 "hardware": result.hardware,
-                "command": command,
+                "command": commands[-1],
                 "options": [asdict(option) for option in result.options],
             }
         )
         return
     rows = [
         {
-            **{
-                name: getattr(option, name)
-                for name in ("delta", "max_list", "retries", "added_fer", "searches")
-            },
+            **{name: getattr(option, name) for name in ("delta", "max_list", "added_fer", "searches")},
             "mean_us": 1e6 * option.mean_seconds,
             "worst_us": 1e6 * option.worst_seconds,
             "memory_kb": option.memory_bytes / 1024,
-            "choice": "best" if option == result.best else "lowest effort" if option.effort else "",
+            "choice": "best" if option == best else "lowest effort" if option.effort else "",
             "effort": option.effort,
         }
-        for option in [*filter(None, [result.effort]), *result.options]
+        for option in [*filter(None, [effort]), *result.options]
     ]
     if layout == Layout.TABLE:
-        print_comment(ml_bracket(result.floor))
+        print_comment(tuner.ml_bracket(result.floor))
         print_comment(f"target {result.target_fer:.2e}; {result.hardware}")
-        if check := result.check:
+        if check:
             print_comment(
                 f"the best has an FER of {check.fer:.2e} ({check.fer_low:.2e} to {check.fer_high:.2e})"
             )
     print_rows(rows, layout, FORMATS)
     if layout == Layout.TABLE:
-        print()
-        if result.effort:
-            print(readable(shlex.join([*start, "--effort", str(result.effort.effort)])))
-        print(command)
+        print("", *commands, sep="\n")

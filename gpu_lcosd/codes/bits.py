@@ -6,8 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, check_integer
-from ..limits import check_matrix_size
+from .._util.errors import InputError, check_integer
+from .._util.limits import check_matrix_size
 from .gf2 import Bits
 
 

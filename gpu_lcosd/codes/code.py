@@ -1,6 +1,7 @@
 """A binary linear code, with its encoder."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, check_choice, check_integer, notify
-from ..limits import MAX_LENGTH, check_dimensions
+from .._util.errors import InputError, check_choice, check_integer, notify
+from .._util.limits import MAX_LENGTH, check_dimensions
 from . import gf2
 from .bits import MatrixLike, as_bits, as_matrix, as_positions
-from .crc import behind_crc
+from .crc import behind_crc, crc_name
 from .encoders import Encoder, generator_of
 from .gf2 import Bits
 
@@ -254,13 +255,14 @@ class Code:
             )
         return replace(self, generator=gf2.multiply(gf2.right_inverse(columns), self.generator))
 
-    def with_crc(self, polynomial: int) -> "Code":
+    def with_crc(self, polynomial: int, bits: int | None = None) -> "Code":
         """Make the last bits of the message a CRC of the others, so that decoding uses the CRC in full.
 
         The CRC runs from the highest bit and a zero register, with no final XOR.
 
         Args:
             polynomial: With its top bit: 0x61 is x^6 + x^5 + 1.
+            bits: Its degree. It is needed only if the polynomial is a well-known one without its top bit.
 
         Returns:
             A new code, whose k is less by the polynomial's degree.
@@ -273,14 +275,13 @@ class Code:
             Code('parity+crc0x61', n=16, k=9)
         """
         polynomial = check_integer("a CRC polynomial", polynomial, 2, 2**MAX_LENGTH, "2 or more")
+        name = f"{self.name}+{crc_name(polynomial, bits)}"
         if (degree := polynomial.bit_length() - 1) >= self.k:
             raise InputError(
                 f"the CRC 0x{polynomial:X} has {degree} bits, which leaves no message: {self.name} has"
                 f" k = {self.k}, and that must count the CRC too"
             )
-        folded = Code.from_generator(
-            behind_crc(self.generator, polynomial), f"{self.name}+crc0x{polynomial:X}"
-        )
+        folded = Code.from_generator(behind_crc(self.generator, polynomial), name)
         return replace(folded, origin=self.origin, frozen=self.frozen)
 
     def extend(self) -> "Code":
@@ -342,8 +343,15 @@ class Code:
     def _without(self, positions: Iterable[int]) -> list[int]:
         if isinstance(positions, range) and positions.step == 1 and positions.stop < positions.start:
             raise InputError("the number of positions cannot be negative")
-        dropped = {check_integer("a position", position, 0, self.n - 1) for position in positions}
-        return [position for position in range(self.n) if position not in dropped]
+        dropped = [check_integer("a position", position, 0, self.n - 1) for position in positions]
+        if twice := [position for position, count in Counter(dropped).items() if count > 1]:
+            period, zeros = len(dropped), [at for at, bit in enumerate(dropped) if bit == 0]
+            ranges = ",".join(f"{at}:{period}:{self.n - 1}" for at in zeros)
+            hint = f"; if that is a pattern which keeps its ones, the positions are {ranges}" * (
+                set(dropped) == {0, 1}
+            )
+            raise InputError(f"position {twice[0]} is listed more than once{hint}")
+        return sorted(set(range(self.n)).difference(dropped))
 
     def __repr__(self) -> str:
         return f"Code({self.name!r}, n={self.n}, k={self.k})"

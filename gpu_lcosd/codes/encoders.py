@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..tensors import on_host
+from .._util.errors import InputError
+from .._util.tensors import on_host
 from . import gf2
 from .bits import as_bits
 from .gf2 import Bits

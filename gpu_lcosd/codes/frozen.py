@@ -7,11 +7,10 @@ from collections.abc import Iterable
 from itertools import dropwhile
 from typing import Any
 
-from ..errors import InputError, check_integer, notify
-from ..limits import MAX_LENGTH
-from ..storage.atomic import file_errors
-from ..storage.numpy_files import read_npy
-from ..storage.sniff import COMMENT, HEAD_BYTES, container, text_encoding
+from .._util.errors import InputError, about, check_integer, file_errors, notify
+from .._util.limits import MAX_LENGTH
+from ..io.arrays import container, npy_variable
+from ..io.text import COMMENT, as_text
 
 FrozenLike = Iterable[int] | str | os.PathLike[str]
 MAX_FILE_BYTES = 1 << 20
@@ -99,10 +98,8 @@ def _values(given: Any, n: int) -> list[int]:
         path = os.fspath(given)
         with file_errors(path, "read"), open(path, "rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
-        try:
+        with about(path):
             return _of_file(data, n)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
     if isinstance(given, str):
         return _of_text(given, n)
     if not isinstance(given, Iterable):
@@ -123,11 +120,11 @@ def _is_a_path(text: str) -> bool:
 def _of_file(data: bytes, n: int) -> list[int]:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"it is over {MAX_FILE_BYTES >> 20} MB, too large for a frozen set")
-    if (layout := container(data[:HEAD_BYTES])) == "npy":
-        return _values(read_npy(io.BytesIO(data)), n)
-    if layout or not (encoding := text_encoding(data[:HEAD_BYTES])):
-        raise InputError("a frozen set is read from text or .npy; save it as one of those")
-    lines = [COMMENT.sub("", line) for line in data.decode(encoding, errors="replace").splitlines()]
+    if container(data) == "npy":
+        return _values(npy_variable(lambda: io.BytesIO(data)).load(), n)
+    lines = [
+        COMMENT.sub("", line) for line in as_text(data, " or .npy; save it as one of those").splitlines()
+    ]
     text = "\n".join(lines)
     if header := _AFF3CT_HEADER.match(text):
         return _of_text(text[header.end() :], n)

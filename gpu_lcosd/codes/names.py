@@ -4,9 +4,10 @@ import difflib
 import re
 from dataclasses import replace
 
-from ..errors import InputError, notify
-from ..limits import MAX_LENGTH, check_dimensions
+from .._util.errors import InputError, notify
+from .._util.limits import MAX_LENGTH, check_dimensions
 from .code import Code
+from .crc import crc_name
 from .families import FAMILIES
 from .families.bch import BCH, EBCH
 from .families.family import Family
@@ -29,22 +30,22 @@ def is_name(text: str) -> bool:
     return parts is not None and parts[1] in FAMILIES
 
 
-def split_crc(text: str) -> tuple[str, int | None]:
-    """What stands before a last +crcPOLY, and that polynomial."""
+def split_crc(text: str) -> tuple[str, int, int | None] | None:
+    """What stands before a last +crcPOLY, that polynomial, and any width that is stated."""
     if not (parts := _CRC.fullmatch(text.strip())):
-        return text, None
-    if not re.fullmatch(f"crc{_HEX}", parts[2], re.IGNORECASE):
+        return None
+    if not (crc := re.fullmatch(f"crc({_HEX})(?:-bits([0-9]{{1,4}}))?", parts[2], re.IGNORECASE)):
         raise InputError(
             f"+{parts[2]} must give one polynomial, in hexadecimal and with its top bit:"
             " +crc0x61 is x^6 + x^5 + 1, and +crc0xE21 is 5G's CRC-11"
         )
-    polynomial = int(parts[2][3:], 16)
+    polynomial = int(crc[1], 16)
     if polynomial > 1 and polynomial % 2 == 0:
         notify(
             f"the CRC polynomial 0x{polynomial:X} has no constant term, so its last bit is always 0;"
             f" if it is in Koopman's notation, write 0x{2 * polynomial + 1:X}"
         )
-    return parts[1], polynomial
+    return parts[1], polynomial, int(crc[2]) if crc[2] else None
 
 
 def with_ranges_spelled_out(texts: list[str]) -> list[str]:
@@ -59,7 +60,9 @@ def with_ranges_spelled_out(texts: list[str]) -> list[str]:
             raise InputError(
                 f"{text} must hold from 1 to {MOST_CRCS:,} polynomials; a range is start:step:stop"
             )
-        names += [f"{parts[1]}+crc0x{polynomial:X}" for polynomial in range(start, stop + 1, step)]
+        names += [
+            f"{parts[1]}+{crc_name(each, each.bit_length() - 1)}" for each in range(start, stop + 1, step)
+        ]
     return names
 
 
@@ -83,7 +86,8 @@ def named_code(text: str, frozen: FrozenLike | None = None) -> Code:
         return replace(family.build(n, k, *texts), name=name)
     if not family.takes_frozen:
         raise InputError(f"{FROZEN_FAMILIES}, not {name}")
-    return replace(family.build(n, k, *texts, frozen=frozen), name=f"{name}-custom")
+    code = family.build(n, k, *texts, frozen=frozen)
+    return replace(code, name=f"{name}-{code.encoder_fingerprint[:7]}-custom")
 
 
 def _explain_options(family: Family, name: str, options: str) -> str:

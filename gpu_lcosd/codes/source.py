@@ -1,20 +1,16 @@
 """A code from whatever names it, and back to a file."""
 
 import os
-import re
 from dataclasses import replace
 
-from ..errors import InputError, check_choice, check_integer
-from ..limits import MAX_LENGTH
-from ..storage.atomic import PathLike
+from .._util.errors import InputError, PathLike, check_choice, check_integer
+from .._util.limits import MAX_LENGTH
 from . import files
 from .code import Code
 from .frozen import FrozenLike
 from .names import FROZEN_FAMILIES, is_name, named_code, split_crc
 
 CodeLike = Code | str | os.PathLike[str]
-# These have always meant the built-in code. Any other name gives way to a file that has it.
-_BEFORE_FILES = re.compile(r"(e?bch|hamming|golay|rm|(ca)?polar|rs|ccsds|random)(-[0-9]+){2,3}")
 
 
 def load_code(
@@ -64,9 +60,8 @@ def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Fr
         kind = check_choice("kind", kind.replace("-", "_") if isinstance(kind, str) else kind, files.KINDS)
     lift = None if request.lift is None else check_integer("lift", request.lift, 1, MAX_LENGTH)
     if isinstance(source, str) and not _is_a_file(source):
-        inner, polynomial = split_crc(source)
-        if polynomial is not None:
-            return open_code(inner, request, frozen).with_crc(polynomial)
+        if crc := split_crc(source):
+            return open_code(crc[0], request, frozen).with_crc(*crc[1:])
         if is_name(source) or not (os.sep in source or "." in source):
             return named_code(source, frozen)
     if frozen is not None:
@@ -75,22 +70,22 @@ def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Fr
 
 
 def _is_a_file(text: str) -> bool:
-    if is_name(text):
-        return os.path.isfile(text) and not _BEFORE_FILES.fullmatch(text.strip().lower())
-    return os.path.exists(text)
+    """A code's name always means that code."""
+    return not is_name(text) and os.path.exists(text)
 
 
 def as_code(code: CodeLike) -> Code:
     return code if isinstance(code, Code) else load_code(code)
 
 
-def save_code(code: CodeLike, path: PathLike, kind: str = "parity_check") -> None:
+def save_code(code: CodeLike, path: PathLike, kind: str | None = None) -> None:
     """Write a code's matrix to a file.
 
     Args:
         code: A `Code`, a code's name, or the path of a matrix file.
         path: Its extension picks the format: .alist, .txt, .csv, .npy or .mat.
-        kind: "parity_check" for H, or "generator" for G.
+        kind: "parity_check" for H alone, or "generator" for G. By default it writes H, if that gives the
+            same messages. If not, a .mat file gets G too, and the other formats are refused.
 
     Raises:
         InputError: The code cannot be loaded, the format is unknown, or the file cannot be written.

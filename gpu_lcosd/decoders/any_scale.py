@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from .._util.errors import BackendError, notify
 from ..backends.arrays import rescued, to_float32, to_host
 from ..backends.choice import PAPERS_BACKENDS, Device
+from ..backends.efforts import default_effort
 from ..backends.gauge import Gauge, Vector, placed
 from ..backends.protocol import Backend, Decisions, Output, Settings
 from ..channels import Channel
-from ..errors import BackendError, notify
-from ..settings.efforts import default_effort
-from .scale_fit import MOST_SCOUTED, Pool, ScaleFit, Scales
+from .scale_fit import MOST_PROBED, Pool, ScaleFit, Scales
 
 # No run counts so far.
 FIRST_FITTED_FRAME = 2**49
@@ -98,7 +98,7 @@ class AnyScale:
 
 
 def _fitted_to(fit: ScaleFit, channel: Channel) -> Callable[[Any], Scales]:
-    return fit.like(to_float32(channel.draw(fit.code, FIRST_FITTED_FRAME + np.arange(MOST_SCOUTED)).llr))
+    return fit.like(to_float32(channel.draw(fit.code, FIRST_FITTED_FRAME + np.arange(MOST_PROBED)).llr))
 
 
 def _with_soft_output_of(own: Decisions, scaled: Decisions) -> Decisions:

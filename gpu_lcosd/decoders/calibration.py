@@ -12,14 +12,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.clock import clock_stopped
 from ..backends.cpu import CpuBackend
 from ..backends.merging import open_merging
+from ..backends.problem import Problem
 from ..backends.protocol import Backend
+from ..backends.settings import Output, Rule, Settings
 from ..channels import Awgn
 from ..channels.reliability import Reals
-from ..clock import clock_stopped
 from ..codes import Code
-from ..settings import Output, Problem, Rule, Settings
 
 # A search this short finds the light words that are common enough to matter.
 GLANCE_SECONDS = 0.02
@@ -57,9 +58,9 @@ def calibrated(problem: Problem, settings: Settings) -> Settings:
         output=Output.PROBABILITY,
         min_list=1,
         erase_above=1.0,
-        retries=min(settings.retries, tries),
+        tries=min(settings.tries, tries),
         persistence=min(settings.persistence, tries // 3 + 1),
-        least_retries=0,
+        least_tries=0,
     )
     with clock_stopped():
         missed_log, missed_slope, missed_power = _fitted(problem, plainest)
@@ -68,7 +69,7 @@ def calibrated(problem: Problem, settings: Settings) -> Settings:
 
 @lru_cache(maxsize=64)
 def _is_far_from_random(code: Code) -> bool:
-    from ..spectrum.randomness import Randomness
+    from ..analysis.spectrum.randomness import Randomness
 
     return bool(Randomness(code, GLANCE_SECONDS).excess_of_light_words())
 

@@ -9,18 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import InputError
+from .._util.tensors import on_host
+from .._util.user_code import UserFunction
 from ..backends.choice import Device
 from ..channels import Frames
 from ..codes.bits import as_bits
 from ..codes.gf2 import Bits
-from ..errors import InputError
-from ..scoring import RESERVED_COUNTERS, Answer
-from ..tensors import on_host
-from ..user_code import UserFunction
-from .interface import DecoderSpec, OpenDecoder
+from .interface import Answer, DecoderSpec, OpenDecoder
 
 # A count of one frame stays below this, so that a batch's sum fits 64 bits.
 MOST_COUNT = 2**40
+# The simulator keeps these itself.
+RESERVED_COUNTERS = (
+    *("frame_errors", "bit_errors", "ml_errors", "invalid_words"),
+    *("erasures", "undetected_errors", "list_misses", "rank_sum"),
+)
 
 
 @dataclass(frozen=True)

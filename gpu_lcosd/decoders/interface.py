@@ -1,22 +1,38 @@
 """What the simulator knows of a decoder."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..backends.choice import Device
+from ..backends.problem import Problem
 from ..channels import Channel, Frames, KernelChannel
 from ..codes import Code
-from ..scoring import Answer, Counts
-from ..settings import Problem
+from ..codes.gf2 import Bits
+
+# By counter, a number for each frame or each group of frames.
+Counts = dict[str, NDArray[np.int64]]
 
 
-class Reach(NamedTuple):
+@dataclass(frozen=True)
+class Answer:
+    """What a decoder says of some frames. It has a row for each, and words, messages or both."""
+
+    words: Bits | None = None
+    messages: Bits | None = None  # a decoder that gives these vouches that its words are their codewords
+    erased: NDArray[np.bool_] | None = None  # the frames that it would rather not decide
+    counts: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # its own, such as its searches
+
+
+class SearchSpace(NamedTuple):
     """What the importance sampler needs to know of a decoder, to find the frames on which it fails."""
 
     problem: Problem  # its basis, and the patterns that it tries there
-    retries: int
+    tries: int
     stops_early: bool  # whether a search can end before a lighter candidate of its list
 
 
@@ -46,7 +62,7 @@ class OpenDecoder(ABC):
     def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
         """The fast path of one that `is_fused`: it draws, decodes and scores at once, with the same counts.
 
-        Each row sums 2^group_bits frames. It also gives the "tilt_sum", for a tilted channel's weights.
+        Each row sums 2^group_bits frames.
         """
         raise NotImplementedError
 
@@ -107,6 +123,6 @@ class DecoderSpec(ABC):
         """For one that stands for ML decoding: ever stronger decoders, among which each point chooses."""
         return []
 
-    def reach(self, channel: Channel) -> Reach | None:
+    def search_space(self, channel: Channel) -> SearchSpace | None:
         """A decoder that gives None gets plain sampling."""
         return None

@@ -1,8 +1,7 @@
-"""What LC-OSD and classic OSD share: a back end runs them, and the kernels offer them a fast path."""
+"""LC-OSD or classic OSD at work in a simulation: a back end runs it, and the kernels offer a fast path."""
 
-from abc import abstractmethod
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,90 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backends.auto import AutoBackend
-from ..backends.choice import Device, Program
 from ..backends.merging import Merging
 from ..backends.protocol import Backend, Counter, Decisions, FusedBackend
+from ..backends.settings import Rule, Settings
 from ..channels import Channel, Frames, KernelChannel
-from ..scoring import Answer, Counts
-from ..settings import Problem, Rule, Settings
 from .any_scale import AnyScale
-from .interface import DecoderSpec, OpenDecoder, Reach
+from .interface import Answer, Counts, DecoderSpec, OpenDecoder
 
 # Where each frame needs a row of counters, a call takes at most this many frames, or so many for each warp.
 MOST_ROWS, MOST_ROWS_PER_WARP = 1 << 15, 256
-
-
-@dataclass(frozen=True)
-class BackendDecoder(DecoderSpec):
-    problem: Problem
-    program: Program
-    stop: str | float
-    device: Device = field(default=Device(), kw_only=True)  # its own choices, which come before a run's
-    scale: float | None = field(default=None, kw_only=True)  # the values times this are true LLRs
-    fits_scale: bool = field(default=False, kw_only=True)  # once for each channel
-
-    @abstractmethod
-    def settings(self, channel: Channel | None = None) -> Settings:
-        """A rule that needs the noise needs the channel."""
-
-    @abstractmethod
-    def soft_settings(self, min_list: int, bits: bool) -> Settings:
-        """For `Decoder.decode_soft`."""
-
-    def check_has_a_list(self) -> None:
-        """For `Decoder.candidates`."""
-
-    def open(self, device: Device) -> OpenDecoder:
-        return OnBackend(self, self.device.filled_from(device))
-
-    def for_unknown_scale(self) -> DecoderSpec:
-        needs_scale = self.columns().get("effort") or self.columns().get("erase_above") is not None
-        return replace(self, fits_scale=True) if needs_scale and self.scale is None else self
-
-    @property
-    def is_scaled(self) -> bool:
-        return self.fits_scale or self.scale not in (None, 1)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"scale": self.scale or "fitted"} if self.is_scaled else {}
-
-    def waits_for_a_gpu(self, device: Device) -> bool:
-        return self.runs_the_kernels and self.device.filled_from(device).kind == "cuda"
-
-    def columns(self) -> dict[str, Any]:
-        return {
-            "delta": self.problem.delta,
-            "max_list": self.problem.max_list,
-            # With the digits that the results file keeps, so that its row is found again.
-            "stop": self.stop if isinstance(self.stop, str) else float(f"{self.stop:.9g}"),
-            "implementation": self.program.implementation,
-            "arithmetic": self.program.arithmetic,
-        }
-
-    @property
-    def key(self) -> Hashable:
-        return super().key, self.stop, self.device
-
-    @property
-    def counters(self) -> tuple[str, ...]:
-        return ("searches",)
-
-    @property
-    def runs_the_kernels(self) -> bool:
-        return self.program.implementation == "kernels"
-
-    @property
-    def is_fused(self) -> bool:
-        return self.runs_the_kernels and not self.problem.merges_repeats and not self.is_scaled
-
-    @property
-    def has_slow_frames(self) -> bool:
-        return self.problem.has_slow_frames()
-
-    def reach(self, channel: Channel) -> Reach | None:
-        settings = self.settings(channel)
-        return None if self.is_scaled else Reach(self.problem, settings.retries, settings.stops_early)
 
 
 def answer_of(decode: Callable[[Any, Settings], Decisions], settings: Settings, frames: Frames) -> Answer:
@@ -109,9 +33,15 @@ def answer_of(decode: Callable[[Any, Settings], Decisions], settings: Settings, 
 
 
 class OnBackend(OpenDecoder):
-    def __init__(self, spec: BackendDecoder, device: Device) -> None:
-        self._spec, self._backend = spec, spec.program.open(spec.problem, device)
-        self._any_scale = AnyScale(self._backend, device, spec.scale, None) if spec.is_scaled else None
+    def __init__(
+        self,
+        spec: DecoderSpec,
+        backend: Backend,
+        settings_for: Callable[[Channel], Settings],
+        any_scale: AnyScale | None,
+    ) -> None:
+        self._spec, self._backend, self._any_scale = spec, backend, any_scale
+        self._settings_for = lru_cache(maxsize=4)(settings_for)  # the SAI threshold takes a millisecond
         self._has_ranks, self._is_warm = "list_misses" in spec.counters, False
 
     @property
@@ -133,7 +63,7 @@ class OnBackend(OpenDecoder):
                 self.run_fused(channel, 0, 1, 0)
             else:
                 certain = np.ones((1, self._spec.code.n), np.float32)
-                for settings in [_settings(self._spec, channel), *[Settings(Rule.RANK)] * self._has_ranks]:
+                for settings in [self._settings_for(channel), *[Settings(Rule.RANK)] * self._has_ranks]:
                     self._backend.decode(certain, settings)
         self._is_warm = True
 
@@ -141,7 +71,7 @@ class OnBackend(OpenDecoder):
         decode = (
             partial(self._any_scale.decode_on, frames.channel) if self._any_scale else self._backend.decode
         )
-        answer = answer_of(decode, _settings(self._spec, frames.channel), frames)
+        answer = answer_of(decode, self._settings_for(frames.channel), frames)
         if not self._has_ranks:
             return answer
         ranks = self._backend.decode(frames.as_if_zero_sent(), Settings(Rule.RANK)).searches
@@ -149,8 +79,8 @@ class OnBackend(OpenDecoder):
 
     def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
         assert isinstance(self._backend, FusedBackend)
-        table = self._backend.simulate(channel, _settings(self._spec, channel), first, frames, group_bits)
-        wanted = ("frame_errors", "bit_errors", "ml_errors", "tilt_sum", *self._spec.counters)
+        table = self._backend.simulate(channel, self._settings_for(channel), first, frames, group_bits)
+        wanted = ("frame_errors", "bit_errors", "ml_errors", *self._spec.counters)
         counts = {each.name.lower(): table[:, each] for each in Counter if each.name.lower() in wanted}
         if self._has_ranks:
             starts = np.arange(0, frames, 1 << group_bits)
@@ -159,7 +89,7 @@ class OnBackend(OpenDecoder):
         return counts
 
     def _of_ranks(self, ranks: NDArray[np.int32]) -> Counts:
-        missed = ranks >= self._spec.problem.max_list
+        missed = ranks >= self._backend.problem.max_list
         return {"list_misses": missed.astype(np.int64), "rank_sum": (ranks * ~missed).astype(np.int64)}
 
 
@@ -175,9 +105,3 @@ def ranks_on(backend: Backend, channel: KernelChannel, first: int, frames: int) 
             drawn = channel.draw(backend.problem.code, first + done + np.arange(len(part)))
             part[:] = backend.decode(drawn.as_if_zero_sent(), settings).searches
     return ranks
-
-
-@lru_cache(maxsize=4)
-def _settings(spec: BackendDecoder, channel: Channel) -> Settings:
-    """A threshold that depends on the channel takes a millisecond to find."""
-    return spec.settings(channel)

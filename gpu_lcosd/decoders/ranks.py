@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import check_integer, check_seed
+from .._util.limits import DEFAULT_MAX_LIST
 from ..backends.choice import BackendChoice
+from ..backends.problem import check_problem
 from ..channels import Awgn, check_db
 from ..codes import CodeLike, as_code
-from ..errors import check_integer, check_seed
-from ..limits import DEFAULT_MAX_LIST
-from ..settings import check_problem
 from .on_backend import ranks_on
 
 

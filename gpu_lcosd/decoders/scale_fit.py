@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from ..backends.arrays import to_host
 from ..backends.cpu import CpuBackend
+from ..backends.efforts import EFFORTS, problem_for_efforts
 from ..backends.gauge import Fits, Gauge, Vector
 from ..backends.merging import open_merging
 from ..backends.protocol import Backend
 from ..codes import Code
-from ..settings.efforts import EFFORTS, problem_for_efforts
 
 Values = NDArray[np.float32]
 
-# A batch of up to FEW frames is scouted whole. Of a larger one, one frame in FEW is, up to MOST_SCOUTED.
-FEW, MOST_SCOUTED = 64, 256
+# A batch of up to FEW frames is probed whole. Of a larger one, one frame in FEW is, up to MOST_PROBED.
+FEW, MOST_PROBED = 64, 256
 # In standard errors: what true LLRs pass in one fit of ten million; and a hint, worth a second look.
 CLEAR, HINT = 5.2, 2.4
 SURE = 0.01  # a noise probability
@@ -32,14 +32,14 @@ HARMLESS = 0.6
 # many message bits, true LLRs beyond the last have an FER near 1, and would only waste every try.
 TOO_LARGE, TOO_SMALL = 0.25, 16.0
 TOO_SMALL_FOR_TRIES, HOPELESS_BITS = 4.5, 48
-# Above this factor, noise may hide a few frames that would fail as they are, so each frame is scouted.
+# Above this factor, noise may hide a few frames that would fail as they are, so each frame is probed.
 HIDING = 2.0
 # With that factor in this range, a few frames are first decoded as they are, which suits true LLRs.
 WORTH_A_TRY = 0.1, 2.5
-# A frame whose sizes lie this far outside those of the scouted frames has a gain of its own.
+# A frame whose sizes lie this far outside those of the probed frames has a gain of its own.
 OUTLYING = 1.3
-# Below this share, too few of the scouted frames decode for a fit, and they get a higher effort.
-ENOUGH_DECODED, SCOUTS_EFFORT = 0.8, 4
+# Below this share, too few of the probed frames decode for a fit, and they get a higher effort.
+ENOUGH_DECODED, PROBE_EFFORT = 0.8, 4
 # Soft output is left as it is while the factor is at most about 7% above the least likely one.
 TRUSTED = 0.93
 
@@ -51,15 +51,15 @@ class Scales(NamedTuple):
     trust: Vector  # at most 1: a cautious factor, over the one that was taken
 
 
-class Scouted(NamedTuple):
+class Probed(NamedTuple):
     """Frames that were decoded at the scale that suits the code."""
 
     values: Values
     guesses: Vector  # the factors that gave that scale
     weights: Vector  # of the decisions, in the values' own unit
 
-    def rows(self, rows: Any) -> "Scouted":
-        return Scouted(*(part[rows] for part in self))
+    def rows(self, rows: Any) -> "Probed":
+        return Probed(*(part[rows] for part in self))
 
 
 class Pool(NamedTuple):
@@ -104,7 +104,7 @@ class ScaleFit:
     def __init__(self, code: Code, effort: int, threads: int | None) -> None:
         self.code, self._effort, self._threads = code, effort, threads
         self._gauge, self._sure = Gauge(code.n - code.k, threads), sure_of(code)
-        self._earlier: Scouted | None = None
+        self._earlier: Probed | None = None
         self._remembers = False
         # The mean LLR at about 3 dB above capacity, or at an Eb/N0 of 3.5 dB; and so their median size.
         mean = 4 * max(4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1, 2.24 * code.rate)
@@ -144,25 +144,25 @@ class ScaleFit:
     def of(self, values: Any) -> Scales:
         """For contiguous float32 values of shape (frames, n), on the host or on a GPU."""
         frames = len(values)
-        step = max(frames // min(max(frames // FEW, FEW), MOST_SCOUTED), 1)
+        step = max(frames // min(max(frames // FEW, FEW), MOST_PROBED), 1)
         # An odd step meets every phase of frames that take turns, such as those of two antennas.
         sample = slice(None, None, step - 1 + step % 2)
-        scouted = self._scouted(to_host(values[sample]), is_each_wanted=frames <= FEW)
-        pool = self._pooled(self._with_earlier(scouted))
+        probed = self._probed(to_host(values[sample]), is_each_wanted=frames <= FEW)
+        pool = self._pooled(self._with_earlier(probed))
         if frames <= FEW and (pool is None or pool.is_uneven or pool == Pool(1.0, 1.0)):
-            return self._singly(scouted, 1.0, is_eager=bool(pool and pool.is_uneven))
+            return self._singly(probed, 1.0, is_eager=bool(pool and pool.is_uneven))
         if pool and pool.is_uneven:
-            return self._singly(self._scouted(to_host(values)), 1.0, is_eager=True)
+            return self._singly(self._probed(to_host(values)), 1.0, is_eager=True)
         if pool is None:
-            pool = self._with_no_evidence(scouted)
-            if pool.factor == 1 and np.median(scouted.guesses) > HIDING:
-                return self._singly(self._scouted(to_host(values)), 1.0, is_eager=False)
+            pool = self._with_no_evidence(probed)
+            if pool.factor == 1 and np.median(probed.guesses) > HIDING:
+                return self._singly(self._probed(to_host(values)), 1.0, is_eager=False)
         scales = pool.for_frames(frames)
         if step > 1:
             sizes = self._gauge.typical_sizes(values)
             least, most = float(sizes[sample].min()) / OUTLYING, float(sizes[sample].max()) * OUTLYING
             if len(outlying := np.flatnonzero((sizes.astype(float) < least) | (sizes.astype(float) > most))):
-                own = self._singly(self._scouted(to_host(values)[outlying]), pool.factor, is_eager=False)
+                own = self._singly(self._probed(to_host(values)[outlying]), pool.factor, is_eager=False)
                 scales.factors[outlying], scales.trust[outlying] = (
                     own.factors,
                     np.minimum(own.trust, pool.trust),
@@ -171,10 +171,10 @@ class ScaleFit:
 
     def like(self, values: Values) -> Callable[[Values], Scales]:
         """For other frames of these frames' channel. What it gives a frame does not depend on its batch."""
-        scouted = self._scouted(values, is_each_wanted=False)
-        pool = self._pooled(scouted) or self._with_no_evidence(scouted)
+        probed = self._probed(values, is_each_wanted=False)
+        pool = self._pooled(probed) or self._with_no_evidence(probed)
         if pool.is_uneven:
-            return lambda others: self._singly(self._scouted(others), 1.0, is_eager=True)
+            return lambda others: self._singly(self._probed(others), 1.0, is_eager=True)
         return lambda others: pool.for_frames(len(others))
 
     def _weights(self, values: Values, factors: Vector, effort: int) -> Vector:
@@ -186,7 +186,7 @@ class ScaleFit:
                 / factors
             )
 
-    def _scouted(self, values: Values, is_each_wanted: bool = True) -> Scouted:
+    def _probed(self, values: Values, is_each_wanted: bool = True) -> Probed:
         # The decode that follows names the frame that holds a NaN.
         values = np.where(np.isnan(values), np.float32(0), values)
         # The median of the sizes that are neither erased nor known. Those sort last.
@@ -194,27 +194,27 @@ class ScaleFit:
         medians = sizes[np.arange(len(sizes)), (sizes < np.inf).sum(axis=1) // 2].astype(float)
         guesses = _rounded(np.where(medians < np.inf, self._suitable_size / medians, 1))
         weights = self._weights(values, guesses, 1)
-        effort = self._effort if is_each_wanted else min(self._effort, SCOUTS_EFFORT)
+        effort = self._effort if is_each_wanted else min(self._effort, PROBE_EFFORT)
         doubtful = self._gauge.fits(values, weights).noise_probability > self._sure
         if effort > 1 and doubtful.sum() > (0 if is_each_wanted else (1 - ENOUGH_DECODED) * len(values)):
             weights[doubtful] = self._weights(values[doubtful], guesses[doubtful], effort)
-        return Scouted(values, guesses, weights)
+        return Probed(values, guesses, weights)
 
-    def _with_earlier(self, scouted: Scouted) -> Scouted:
-        if self._earlier is not None and len(scouted.values) < FEW:
-            joined = Scouted(*map(np.concatenate, zip(self._earlier, scouted, strict=True)))
-            scouted = joined.rows(slice(-FEW, None))
+    def _with_earlier(self, probed: Probed) -> Probed:
+        if self._earlier is not None and len(probed.values) < FEW:
+            joined = Probed(*map(np.concatenate, zip(self._earlier, probed, strict=True)))
+            probed = joined.rows(slice(-FEW, None))
         if self._remembers:
-            self._earlier = scouted
-        return scouted
+            self._earlier = probed
+        return probed
 
-    def _pooled(self, scouted: Scouted) -> Pool | None:
+    def _pooled(self, probed: Probed) -> Pool | None:
         """None if the frames are like noise, and so say nothing of their scale."""
-        chances = self._gauge.fits(scouted.values, scouted.weights).noise_probability
+        chances = self._gauge.fits(probed.values, probed.weights).noise_probability
         decoded = chances <= self._sure
         if -np.log(chances).sum() <= noise_limit(len(chances)) or not decoded.any():
             return None
-        values, guesses, weights = scouted.rows(decoded)
+        values, guesses, weights = probed.rows(decoded)
         total = weights.sum(keepdims=True, dtype=float)
         factor, precision, misfit, _ = map(float, np.ravel(self._gauge.fits(values.reshape(1, -1), total, 1)))
         count = len(values)
@@ -238,18 +238,18 @@ class ScaleFit:
 
     def _is_implausible(self, guesses: Any, misfits: Any) -> Any:
         """Whether frames that are like noise are too large or too small to be taken for true LLRs."""
-        makes_tries = EFFORTS[self._effort].retries > 0 and self.code.k >= HOPELESS_BITS
+        makes_tries = EFFORTS[self._effort].tries > 0 and self.code.k >= HOPELESS_BITS
         is_too_small = guesses > (TOO_SMALL_FOR_TRIES if makes_tries else TOO_SMALL)
         return is_too_small | ((guesses < TOO_LARGE) & (2 * misfits > CLEAR**2))
 
-    def _with_no_evidence(self, scouted: Scouted) -> Pool:
-        guess = float(_rounded(np.median(scouted.guesses)))
-        misfit = np.median(self._gauge.fits(scouted.values, scouted.weights, 1).misfit)
+    def _with_no_evidence(self, probed: Probed) -> Pool:
+        guess = float(_rounded(np.median(probed.guesses)))
+        misfit = np.median(self._gauge.fits(probed.values, probed.weights, 1).misfit)
         return Pool(guess, 0.5) if self._is_implausible(guess, misfit) else Pool(1.0, 1.0)
 
-    def _singly(self, scouted: Scouted, base: float, is_eager: bool) -> Scales:
+    def _singly(self, probed: Probed, base: float, is_eager: bool) -> Scales:
         """A frame keeps the base factor, unless it clearly excludes that, or decodes better with its own."""
-        values, guesses, weights = scouted
+        values, guesses, weights = probed
         fits = self._gauge.fits(values, weights, base)
         is_decoded = fits.noise_probability <= self._sure
         own = _rounded(np.maximum(guesses, fits.factor * is_decoded))

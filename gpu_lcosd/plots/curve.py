@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..io.text import readable
 from ..results import Point
-from ..storage.sniff import readable
 
 
 class Mark(NamedTuple):

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._util.errors import InputError, PathLike, check_choice, check_real
 from ..codes import CodeLike, as_code
-from ..errors import InputError, check_choice, check_real
-from ..storage.atomic import PathLike, check_writable, replacing
+from ..io.files import check_writable, replacing
 from .curve import literal
 from .labels import Choice, chosen, relabelled
 from .legend import place_legend

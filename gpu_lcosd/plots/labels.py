@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError, check_integer
-from ..storage.atomic import PathLike
+from .._util.errors import InputError, PathLike, check_integer
 from .curve import Curve, literal
 
 Choice = Iterable[int | str] | int | str

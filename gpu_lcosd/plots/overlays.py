@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._util.errors import InputError, notify
 from ..channels import Awgn
 from ..channels.reliability import Reals
 from ..codes import Code, load_code
 from ..codes.names import is_name
-from ..errors import InputError, notify
 from ..results import Point
 from .curve import Curve, literal
 
@@ -90,8 +90,8 @@ class Overlays:
         return self._line(grid + self._offset(n, k), bound((n, k), grid), label + suffix, colour, dashes)
 
     def _union_bounds(self) -> list[Any]:
-        from ..spectrum import Survey
-        from ..spectrum.rows import union_of_rows
+        from ..analysis.spectrum import Survey
+        from ..analysis.spectrum.rows import union_of_rows
 
         firsts = {
             curve.points[0].fingerprint: (curve.points[0], colour)

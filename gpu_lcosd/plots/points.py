@@ -8,7 +8,6 @@ from itertools import product
 from ..channels import Awgn, describe_channel
 from ..results import Point
 from ..results.intervals import binomial_interval
-from ..settings import RULES
 from .curve import Curve, Mark, literal
 from .metrics import ERASURE_METRICS, METRICS, Metric
 
@@ -28,6 +27,7 @@ MAIN_TRAITS = (
 # The traits that a name of the user's stands for, unless several decoders have that name.
 SETTINGS = ("parameters", "order", "effort", "delta", "max_list", "stop", "retries", "program")
 OWN_NAMES = ("lc-osd", "osd")
+RULES = {"dai": "DAI", "sai": "SAI", "none": "no stopping"}
 LIST_ALGORITHMS = {"slva": " SLVA", "tfpt": " tFPT", None: ""}
 
 
@@ -59,7 +59,9 @@ def _decoder_traits(point: Point) -> dict[str, str]:
     return traits | {
         "delta": f"\N{GREEK SMALL LETTER DELTA} = {point.delta}",
         "max_list": f"list {size}",
-        "stop": RULES[point.stop].label if isinstance(point.stop, str) else f"threshold {point.stop:g}",
+        "stop": RULES.get(point.stop, point.stop)
+        if isinstance(point.stop, str)
+        else f"threshold {point.stop:g}",
         "retries": f"{point.retries or 'no'} {'retry' if point.retries == 1 else 'retries'}",
     }
 
@@ -147,12 +149,8 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
         if run.weight_sums is None
     }
     weighted = [run for run in runs if run.weight_sums is not None]
-    # A single tilt can miss an error floor, however sure it looks.
-    weighted = [run for run in weighted if not run.rho] or (
-        [] if any(run.fer for run in by_noise.values()) else weighted
-    )
-    # So can an earlier mixture, on a code whose positions are unequal.
-    latest = max((run.noise_version for run in weighted if run.trusted), default=0)
+    # An earlier sampler can miss an error floor, however narrow its interval.
+    latest = max((run.noise_version for run in weighted if run.fer), default=0)
     weighted = [run for run in weighted if run.noise_version >= latest]
     marks = [_pooled(list(by_noise.values()), metric, db)] if by_noise else []
     if not metric.is_rate:

@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ..errors import InputError, notify
+from .._util.errors import InputError, PathLike, about, file_errors, notify
+from ..io.text import as_text
 from ..results import Point
 from ..results.point import longest_runs
 from ..results.table import parse_csv
-from ..storage.atomic import PathLike, file_errors
-from ..storage.sniff import HEAD_BYTES, container, text_encoding
 from .curve import Curve
 from .labels import told_apart
 from .metrics import METRICS
@@ -72,29 +71,16 @@ def _columns_by_file(columns: ColumnsByFile | None, sources: list[Point | PathLi
 def _read(path: PathLike, wanted: Wanted) -> tuple[list[Point], list[Curve]]:
     with file_errors(path, "read"):
         data = Path(path).read_bytes()
-    try:
-        text, damage = _as_text(data), None
+    with about(path):
+        text, damage = as_text(data, "; save a workbook or an array as CSV"), None
         if not data or "format_version" in text.lower():
             try:
                 return [point for point, _ in parse_csv(text, will_save=False)] if data else [], []
             except InputError as error:
                 damage = error
         curves = table_curves(text, os.fspath(path), Path(path).stem, wanted)
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
     if damage:
         notify(
             f"{os.fspath(path)} is drawn from its rates as they stand; a run could not resume it ({damage})"
         )
     return [], curves
-
-
-def _as_text(data: bytes) -> str:
-    head = data[:HEAD_BYTES]
-    if container(head) or not (encoding := text_encoding(head)):
-        raise InputError("it is not text; save a workbook or an array as CSV")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # Only a name can hold a letter of a legacy code page, and this one is the commonest.
-        return data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")

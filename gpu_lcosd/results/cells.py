@@ -5,14 +5,14 @@ Each reader takes the column's name, for its message, and the cell.
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from .._util.errors import InputError
+from .._util.limits import GENIE_RULES, STOP_RULES
 from ..channels import Quantizer
-from ..errors import InputError
-from ..settings import RULES
 
 Reader = Callable[[str, str], Any]
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
@@ -21,6 +21,26 @@ _NOT_TEXT = re.compile(
     r"[^a-z]|(true|false|nan?|null|none|inf)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*\W*\d",
     re.IGNORECASE,
 )
+
+
+class Row(dict[str, str]):
+    """A row's cells by heading. Our own columns have their names in lower case, however they were typed."""
+
+    def __init__(self, headings: list[str], cells: list[str], ours: Container[str]) -> None:
+        named = {
+            name or f"column{at}": cell
+            for at, (name, cell) in enumerate(zip(headings, cells, strict=False), 1)
+            if name or cell
+        }
+        self.as_typed = {
+            name.lower(): name for name in named if name.lower() in ours and name.lower() not in named
+        }
+        super().__init__(
+            {name.lower() if name in self.as_typed.values() else name: cell for name, cell in named.items()}
+        )
+
+    def __missing__(self, name: str) -> str:
+        raise InputError(f"the column {name} is missing")
 
 
 def write_value(value: Any) -> str:
@@ -55,7 +75,7 @@ def matching(pattern: str) -> Reader:
 
 
 def read_rule(name: str, cell: str) -> str | float:
-    return cell.lower() if cell.lower() in RULES else read_real(name, cell)
+    return cell.lower() if cell.lower() in STOP_RULES + GENIE_RULES else read_real(name, cell)
 
 
 def read_quantizer(name: str, cell: str) -> str:

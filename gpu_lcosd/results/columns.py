@@ -1,7 +1,7 @@
 """How a column is declared. The declarations themselves are the fields of `Point`."""
 
 from collections.abc import Callable
-from dataclasses import MISSING, Field, dataclass, field
+from dataclasses import Field, dataclass, field
 from typing import Any, get_args
 
 from . import cells
@@ -17,8 +17,6 @@ _READERS: dict[type, cells.Reader] = {
 def column(
     *,
     identity: bool = False,
-    since: int = 1,
-    older: Any = MISSING,
     read: cells.Reader | None = None,
     write: Callable[[Any], str] = cells.write_value,
 ) -> Any:
@@ -26,19 +24,16 @@ def column(
 
     Args:
         identity: Whether rows that differ in it count different things, and so must never be merged.
-        since: The format version that added it.
-        older: Its value in rows of earlier versions. It is also the field's default.
         read: How to read a cell; by default, as the field's type suggests.
         write: How to write one.
     """
-    return field(default=older, metadata={"identity": identity, "since": since, "read": read, "write": write})
+    return field(metadata={"identity": identity, "read": read, "write": write})
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
     identity: bool
-    since: int
     optional: bool  # an empty cell means None
     reader: cells.Reader
     write: Callable[[Any], str]
@@ -50,7 +45,6 @@ class Column:
         return cls(
             name=declared.name,
             identity=options["identity"],
-            since=options["since"],
             optional=type(None) in types,
             reader=options["read"] or _READERS[types[0]],
             write=options["write"],

@@ -6,18 +6,13 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, notify
-from ..storage.atomic import FileError, PathLike, file_errors, replacing
-from ..storage.lock import sole_writer
-from ..storage.retry import persistently
-from ..storage.turns import turn_at
-from .open_fields import OpenFields
-from .point import COLUMNS, EARLIER_RETRIES, IDENTITY, Identity, Point, set_apart
+from .._util.errors import FileError, InputError, PathLike, notify
+from ..io.files import replacing, sole_writer, turn_at
+from .migrations import earlier_identities
+from .point import COLUMNS, IDENTITY, Identity, Point, set_apart
 from .reading import parse_rows, read_content
 from .table import Extras, format_line, format_row
 
@@ -44,11 +39,7 @@ class Results:
         return [point for point in self._points.values() if values(point) == tuple(wanted.values())]
 
     def has_earlier_row(self, point: Point) -> bool:
-        """Whether a row differs from this point's only by an earlier release's noise or method."""
-        older = OpenFields({name: value for name, value in point.parameters.items() if name == "effort"})
-        versions, methods = range(1, point.noise_version + 1), (point.parameters, EARLIER_RETRIES, older)
-        alike = (replace(point, noise_version=v, parameters=m) for v in versions for m in methods)
-        return any(each.identity in self._points for each in alike if each.identity != point.identity)
+        return any(identity in self._points for identity in earlier_identities(point))
 
     def record(self, point: Point) -> None:
         if point.frames > 0:
@@ -70,7 +61,7 @@ class SavedResults(Results):
         self._failing_since: float | None = None
         self._take_in_changes()
         try:
-            persistently(self._rehearse_save)  # fails now, rather than after work that cannot be kept
+            self._rehearse_save()  # fails now, rather than after work that cannot be kept
         except FileError as error:
             if error.number not in (errno.EBUSY, errno.EXDEV):
                 raise
@@ -91,10 +82,7 @@ class SavedResults(Results):
         if not self._has_recorded:
             return
         try:
-            if self._patience_left() > 0:
-                persistently(self._save)
-            else:
-                self._save()
+            self._save()
         except InputError as error:
             raise FileError(f"{error}{self._rescue()}") from error
 
@@ -107,25 +95,22 @@ class SavedResults(Results):
             if self._failing_since is None:
                 self._failing_since = time.monotonic()
                 notify(f"{error}; the run goes on, and will try to save again")
-            elif self._patience_left() <= 0:
+            elif self._is_out_of_patience(self._failing_since):
                 raise
         else:
             self._failing_since = None
         self._save_at = time.monotonic() + max(SAVE_PERIOD, (time.process_time() - start) / SAVING_SHARE)
 
-    def _patience_left(self) -> float:
-        if self._failing_since is None:
-            return LEAST_PATIENCE
-        age = self._failing_since - self._opened_at
-        patience = min(max(PATIENCE_SHARE * age, LEAST_PATIENCE), MOST_PATIENCE)
-        return self._failing_since + patience - time.monotonic()
+    def _is_out_of_patience(self, failing_since: float) -> bool:
+        patience = min(max(PATIENCE_SHARE * (failing_since - self._opened_at), LEAST_PATIENCE), MOST_PATIENCE)
+        return time.monotonic() >= failing_since + patience
 
     def _save(self) -> None:
-        with turn_at(self._path) as scratch:
+        with turn_at(self._path):
             has_changed = self._take_in_changes()
             if self._unsaved or has_changed:
                 self._unsaved, data = True, self._as_bytes()
-                with replacing(self._path, scratch) as file:
+                with replacing(self._path) as file:
                     file.write(data)
                 self._known, self._unsaved = data, False
         if has_changed and not self._has_warned:
@@ -135,18 +120,10 @@ class SavedResults(Results):
             )
 
     def _rehearse_save(self) -> None:
-        with turn_at(self._path) as scratch:
+        with turn_at(self._path):
             if (data := self._current()) is not None:
-                with replacing(self._path, scratch) as file:
+                with replacing(self._path) as file:
                     file.write(data)
-                return
-            # Under another name, since a script that watches the file must not see it come and go.
-            folder, name = os.path.split(os.path.realpath(self._path))
-            written, moved = Path(scratch, name), Path(folder, f".{name}.trial")
-            with file_errors(self._path, "write"):
-                written.touch()
-                os.replace(written, moved)
-                moved.unlink()
 
     def _current(self) -> bytes | None:
         """None only if the file is surely not there."""

@@ -51,14 +51,12 @@ def _rate_with_tail(errors: int, frames: int, tail: float) -> float:
     return high
 
 
-def weighted_interval(sums: WeightSums, frames: int, log_largest_weight: float) -> tuple[float, float]:
-    """Normal on a log scale. With no errors, the plain bound times the largest weight that a frame can have.
+def _weighted_interval(sums: WeightSums, frames: int) -> tuple[float, float]:
+    """Normal on a log scale.
 
     A run that has met too few frames of large importance weight is both low and sure of itself. So, as
     in Fay and Feuer's interval, the upper end allows for one more frame with the largest weight so far.
     """
-    if sums.effective_errors == 0:
-        return 0.0, math.exp(min(math.log(binomial_interval(0, frames)[1]) + log_largest_weight, 0))
 
     def end(of: WeightSums, deviations: float) -> float:
         relative_error = math.sqrt(max(1 / of.effective_errors - 1 / frames, 0))
@@ -79,7 +77,7 @@ def ml_lower_limit(tally: Tally, fer_low: float) -> float:
 
     if (sums := tally.weights) is None:
         return binomial_interval(tally.counts["ml_errors"], tally.frames)[0]
-    # A single tilt and noise version 1 keep no such sums of the ML errors. Those of all errors bound them.
+    # Where these sums were not kept for the ML errors, those of all errors bound them.
     squares, spectrum_low = sums.squared_ml_errors, sums.ml_spectrum_low
     if not squares:
         squares, spectrum_low = min(sums.squared_errors, sums.largest * sums.ml_errors), sums.spectrum_low
@@ -88,14 +86,6 @@ def ml_lower_limit(tally: Tally, fer_low: float) -> float:
     events = sums.ml_errors / squares * sums.ml_errors
     by_chance = sums.ml_errors * (1 - float(gammaincinv(events, TAIL)) / events)
     return min(max(sums.ml_errors - math.hypot(by_chance, spectrum_low), 0.0) / tally.frames, fer_low)
-
-
-def doubt_of(sums: WeightSums) -> str:
-    if not sums.errors:
-        return "no frame failed"
-    if sums.effective_errors < TRUSTED_ERRORS or sums.largest > TRUSTED_SHARE * sums.errors:
-        return "a few frames carry the estimate; run it longer"
-    return ""
 
 
 def has_few_list_misses(tally: Tally) -> bool:
@@ -110,18 +100,20 @@ def mixture_interval(sums: WeightSums, frames: int) -> Interval:
     # Errors of any kind that were commoner than this would have shown among the channel's own frames.
     undetectable = min(-math.log(TAIL) / sums.channel_frames, 1.0) if sums.channel_frames else 1.0
     if sums.effective_errors == 0:
-        return Interval(0.0, undetectable, doubt_of(WeightSums()))
-    fer, (low, high) = sums.errors / frames, weighted_interval(sums, frames, 0.0)
+        return Interval(0.0, undetectable, "no frame failed")
+    fer, (low, high) = sums.errors / frames, _weighted_interval(sums, frames)
     unseen = min(sums.unseen / frames, undetectable)
     unreached = min(sums.unreached / frames, undetectable)
     below = math.hypot(fer - low, sums.spectrum_low / frames)
     above = math.hypot(high - fer, sums.spectrum_high / frames) + unseen + unreached
-    doubt = doubt_of(sums)
+    doubt = ""
+    if sums.effective_errors < TRUSTED_ERRORS or sums.largest > TRUSTED_SHARE * sums.errors:
+        doubt = "a few frames carry the estimate; run it longer"
     if sums.spectrum_high > TRUSTED_SPECTRUM_SHARE * sums.errors:
         doubt = "the search found too few of the code's lightest words to count them well"
     if unreached > TRUSTED_SPECTRUM_SHARE * fer:
         doubt = (
-            "the sampler does not cover this code and decoder: its scouts met a kind of error"
+            "the sampler does not cover this code and decoder: its particles met a kind of error"
             f" that it hardly draws, which would add about {unreached:.1g} to the FER"
         )
     if unseen > TRUSTED_SPECTRUM_SHARE * fer:

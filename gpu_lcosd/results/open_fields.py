@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError
+from .._util.errors import InputError
 
 
 class OpenFields(dict[str, Any]):

@@ -6,19 +6,14 @@ from dataclasses import dataclass, fields, replace
 from operator import attrgetter
 from typing import Any
 
-from ..channels import Bsc
-from ..channels.bsc import crossover_at
-from ..channels.snr import esn0_offset
 from . import cells
 from .columns import Column, column
-from .intervals import ml_lower_limit
 from .open_fields import OpenFields, read_counters, read_parameters, write_fields
 from .tally import Tally, WeightSums
 from .trace import Trace
 
 Identity = tuple[Any, ...]
-# Up to format version 6, a retry was a whole decode. Its rows get these parameters, so no run adds to them.
-EARLIER_RETRIES = OpenFields({"retry_method": "0.1.0"})
+FORMAT_VERSION = 7
 _read_hash = cells.matching("[cg][0-9a-f]{15}")
 
 
@@ -48,16 +43,16 @@ class Point:
         delta: The number of local checks.
         max_list: The most candidates for a frame.
         stop: The stopping rule.
-        retries: The most tries for a frame; 0 with an effort.
+        retries: 0, unless the row is from a release that had this setting.
         order: The order of classic OSD.
         implementation: "kernels" on any CPU or GPU; "serial" or "reference"; or "python" for other decoders.
         list_algorithm: "slva" or "tfpt", for LC-OSD on the serial and reference back ends.
         arithmetic: "integer" for the kernels, and "float64" for those two back ends.
         erase_above: The error probability above which a frame is erased.
         sampling: "plain" or "importance".
-        rho: 0, or the single tilt that importance sampling used.
+        rho: 0, unless the row is from a release that could sample with this single tilt.
         seed: What chose the noise.
-        noise_version: 2 for importance sampling with no `rho`, and otherwise 1.
+        noise_version: Of the frames: 1 for plain sampling, and 2 for importance sampling.
         ranks: Whether ranks were measured.
         frames: How many frames were decoded.
         frame_errors: How many of them failed.
@@ -84,7 +79,7 @@ class Point:
         counters: All other counters, by name. One that some of the frames lack is left out.
         checksums: For your own decoder or channel, running sums of hashes of its words, as FRAME:SUM.
         weight_sums: What importance sampling needs to go on exactly: the fields of `WeightSums` in
-            `gpu_lcosd.results.tally`, as hexadecimal floats. Older rows have the first six or twelve.
+            `gpu_lcosd.results.tally`, as hexadecimal floats.
         stopped_by: "errors", "frames", "seconds", "min_fer", "interrupted", or "running" if it has not ended.
         seconds: The time of all the runs that added to it, with the setting up of their sampler.
         frames_per_second: The frames over that time.
@@ -139,49 +134,29 @@ class Point:
     encoder: str = column(identity=True, read=_read_hash)
     noise_version: int = column(identity=True)
     format_version: int = column()
-    channel: str = column(identity=True, since=2, older="awgn", read=cells.read_name, write=cells.write_name)
-    retries: int = column(identity=True, since=3, older=0)
-    erase_above: float | None = column(identity=True, since=3, older=None)
-    erasures: int | None = column(since=3, older=None)
-    erasure_rate: float | None = column(since=3, older=None)
-    undetected_errors: int | None = column(since=3, older=None)
-    undetected_rate: float | None = column(since=3, older=None)
-    order: int | None = column(identity=True, since=4, older=None)
-    implementation: str = column(
-        identity=True, since=4, older="kernels", read=cells.matching("kernels|serial|reference|python")
-    )
-    list_algorithm: str | None = column(identity=True, since=4, older=None, read=cells.matching("slva|tfpt"))
-    quantize: str | None = column(identity=True, since=5, older=None, read=cells.read_quantizer)
-    ml_fer_low: float = column(since=6, older=0.0)
-    decoder: str = column(identity=True, since=7, older="", read=cells.read_name, write=cells.write_name)
-    revision: int = column(identity=True, since=7, older=1)
-    effort: int | None = column(identity=True, since=7, older=None)
-    crossover: float | None = column(since=7, older=None)
-    parameters: OpenFields = column(
-        identity=True, since=7, older=OpenFields(), read=read_parameters, write=write_fields
-    )
-    counters: OpenFields = column(since=7, older=OpenFields(), read=read_counters, write=write_fields)
-    checksums: str | None = column(since=7, older=None)
+    channel: str = column(identity=True, read=cells.read_name, write=cells.write_name)
+    retries: int = column(identity=True)
+    erase_above: float | None = column(identity=True)
+    erasures: int | None = column()
+    erasure_rate: float | None = column()
+    undetected_errors: int | None = column()
+    undetected_rate: float | None = column()
+    order: int | None = column(identity=True)
+    implementation: str = column(identity=True, read=cells.matching("kernels|serial|reference|python"))
+    list_algorithm: str | None = column(identity=True, read=cells.matching("slva|tfpt"))
+    quantize: str | None = column(identity=True, read=cells.read_quantizer)
+    ml_fer_low: float = column()
+    decoder: str = column(identity=True, read=cells.read_name, write=cells.write_name)
+    revision: int = column(identity=True)
+    effort: int | None = column(identity=True)
+    crossover: float | None = column()
+    parameters: OpenFields = column(identity=True, read=read_parameters, write=write_fields)
+    counters: OpenFields = column(read=read_counters, write=write_fields)
+    checksums: str | None = column()
 
     def __post_init__(self) -> None:
-        """Fills in the columns that follow from others."""
-        vars(self).update(
-            decoder=self.decoder or ("lc-osd" if self.order is None else "osd"),
-            crossover=crossover_at(self.ebn0_db + esn0_offset(self.k / self.n))
-            if self.channel == Bsc.name
-            else None,
-            parameters=OpenFields.of(self.parameters),
-            counters=OpenFields.of(self.counters),
-        )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A point that an earlier release pickled gets the later columns, as a row of its files does."""
-        vars(self).update(state)
-        if "parameters" not in state and self.retries:
-            vars(self)["parameters"] = EARLIER_RETRIES
-        self.__post_init__()
-        if "ml_fer_low" not in state:
-            vars(self)["ml_fer_low"] = ml_lower_limit(tally_of(self), self.fer_low)
+        """So that `Point(**point.as_dict())` is the same point."""
+        vars(self).update(parameters=OpenFields.of(self.parameters), counters=OpenFields.of(self.counters))
 
     @property
     def identity(self) -> Identity:
@@ -217,7 +192,6 @@ class Point:
 COLUMNS = {field.name: Column.of(field) for field in fields(Point)}
 IDENTITY = [name for name, declared in COLUMNS.items() if declared.identity]
 _identity_of = attrgetter(*IDENTITY)
-FORMAT_VERSION = max(declared.since for declared in COLUMNS.values())
 # The counters that have a column of their own. All others are in `counters`.
 COUNTER_COLUMNS = (
     "frame_errors",
@@ -229,12 +203,13 @@ COUNTER_COLUMNS = (
     "erasures",
     "undetected_errors",
 )
-# The columns of a decoder's settings, for one that has none of them.
+# The columns of settings, for a run that has none of them.
 NO_SETTINGS = {
     **dict.fromkeys(
         ["delta", "max_list", "stop", "erase_above", "order", "effort", "list_algorithm", "arithmetic"]
     ),
     "retries": 0,
+    "rho": 0.0,
     "ranks": False,
     "implementation": "python",
 }

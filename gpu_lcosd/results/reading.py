@@ -1,29 +1,26 @@
 """Reading a results file."""
 
-import os
-
-from ..errors import InputError
-from ..storage.atomic import PathLike, file_errors
-from ..storage.sniff import HEAD_BYTES, text_encoding
+from .._util.errors import InputError, PathLike, about, file_errors
+from ..io.text import HEAD_BYTES, as_text
 from .point import Point, longest_runs
 from .table import Extras, parse_csv
 
+_NOT_OURS = ", so it is not a results file of lcosd"
+
 
 def read_content(path: PathLike) -> bytes:
-    with file_errors(path, "read"), open(path, "rb") as file:
-        head = file.read(HEAD_BYTES)
-        if not text_encoding(head):
-            raise InputError(f"{os.fspath(path)}: it is not a results file of lcosd: it is not text")
+    """A large file of another kind is not read to its end."""
+    with file_errors(path, "read"), open(path, "rb") as file, about(path):
+        as_text(head := file.read(HEAD_BYTES), _NOT_OURS)
         return head + file.read()
 
 
 def parse_rows(data: bytes, path: PathLike, will_save: bool) -> list[tuple[Point, Extras]]:
-    try:
-        return parse_csv(data.decode(text_encoding(data[:HEAD_BYTES]) or "utf-8"), will_save) if data else []
-    except UnicodeDecodeError:
-        raise InputError(f"{os.fspath(path)}: it is not UTF-8; save it again as CSV UTF-8") from None
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+    with about(path):
+        try:
+            return parse_csv(as_text(data, _NOT_OURS, "strict"), will_save) if data else []
+        except UnicodeDecodeError:
+            raise InputError("it is not UTF-8; save it again as CSV UTF-8") from None
 
 
 def read_results(*paths: PathLike) -> list[Point]:

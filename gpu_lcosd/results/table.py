@@ -1,19 +1,17 @@
-"""Points as CSV text, and back from any format version and whatever a spreadsheet has made of it."""
+"""Points as CSV text, and back from whatever a spreadsheet has made of it."""
 
 import csv
 import io
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_LENGTH
-from .cells import read_whole, write_value
-from .intervals import binomial_interval, ml_lower_limit
-from .point import COLUMNS, EARLIER_RETRIES, FORMAT_VERSION, Point, tally_of
-from .tally import WeightSums
-from .trace import Trace
+from .._util.errors import InputError
+from .._util.limits import MAX_LENGTH
+from .cells import Row
+from .intervals import binomial_interval
+from .migrations import migrated
+from .point import COLUMNS, Point, tally_of
 
 Extras = dict[str, str]  # a row's cells in columns that the user added
 
@@ -67,89 +65,35 @@ def _checked_header(names: list[str]) -> list[str]:
 def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     if any(cells[len(header) :]) or len(cells) < len(header):
         raise InputError(f"it has {len(cells)} cells, but the header has {len(header)}")
-    row = {
-        name or f"column{i + 1}": cell
-        for i, (name, cell) in enumerate(zip(header, cells, strict=False))
-        if name or cell
-    }
-    version = read_whole("format_version", row[_spelling("format_version", row)])
-    if not 1 <= version <= FORMAT_VERSION:
-        raise InputError(
-            f"its format is version {version}, and this release reads 1 to {FORMAT_VERSION};"
-            " upgrade gpu-lcosd"
-        )
-    # The columns that came later than the row take their defaults.
-    values = {
-        name: column.read(row.pop(_spelling(name, row)))
-        for name, column in COLUMNS.items()
-        if column.since <= version
-    }
-    if version < 4 and values["arithmetic"] == "float64":
-        # Those versions did not record the list algorithm, so the row gets the default one.
-        values |= {"implementation": "reference", "list_algorithm": "slva"}
-    if version < 7 and values.get("retries"):
-        values["parameters"] = EARLIER_RETRIES
-    if values["sampling"] == "importance" and values["noise_version"] == 1:
-        values["trusted"] = False  # those samplers can miss a kind of error, and be far too low
-    values["format_version"] = FORMAT_VERSION
-    _check_settings(values, version)
-    point = Point(**values)
+    row = migrated(Row(header, cells, COLUMNS))
+    point = Point(**{name: column.read(row[name]) for name, column in COLUMNS.items()})
+    _check_settings(point)
     _check_counts(point)
-    if point.weight_sums is None:
-        point = _with_its_own_interval(point)
-    if version < 6:
-        limit = ml_lower_limit(tally_of(point), point.fer_low)
-        point = replace(point, ml_fer_low=float(write_value(limit)))  # with the digits that a save keeps
-    return point, _users_own(row)
-
-
-def _spelling(name: str, row: dict[str, str]) -> str:
-    """A column's name in the file's letter case."""
-    if name in row:
-        return name
-    if found := [spelt for spelt in row if spelt.lower() == name]:
-        return found[0]
-    raise InputError(f"the column {name} is missing")
-
-
-def _users_own(row: dict[str, str]) -> Extras:
-    """A column of the user's whose name a later version has taken is kept under another name."""
-    extras = {}
-    for name, cell in row.items():
-        kept_as = name
-        while kept_as.lower() in COLUMNS or (kept_as != name and kept_as in row):
-            kept_as = f"user_{kept_as}"
-        extras[kept_as] = cell
-    return extras
+    extras = {name: cell for name, cell in row.items() if name not in COLUMNS}
+    return point if point.weight_sums else _with_its_own_interval(point), extras
 
 
 def _with_its_own_interval(point: Point) -> Point:
-    """The counts decide, since older files may hold a wrong interval. A right one keeps its digits."""
+    """The counts decide. A right interval keeps its digits."""
     low, high = binomial_interval(point.frame_errors, point.frames)
     if math.isclose(point.fer_low, low, rel_tol=1e-8) and math.isclose(point.fer_high, high, rel_tol=1e-8):
         return point
     return replace(point, fer_low=low, fer_high=high)
 
 
-def _check_settings(values: dict[str, Any], version: int) -> None:
+def _check_settings(point: Point) -> None:
     """A cell that was emptied would make the row pass for another decoder's."""
-    needed = ["channel"] * (version >= 2) + ["decoder"] * (version >= 7)
-    if values.get("implementation") != "python":
-        needed += ["arithmetic"] + ["delta", "max_list", "stop"] * (values.get("effort") is None)
-    if empty := [name for name in needed if values[name] in (None, "")]:
+    needed = ["channel", "decoder"]
+    if point.implementation != "python":
+        needed += ["arithmetic"] + ["delta", "max_list", "stop"] * (point.effort is None)
+    if empty := [name for name in needed if getattr(point, name) in (None, "")]:
         raise InputError(f"{empty[0]} is empty")
-    if not (1 <= values["k"] <= values["n"] <= MAX_LENGTH and abs(values["ebn0_db"]) < 1000):
+    if not (1 <= point.k <= point.n <= MAX_LENGTH and abs(point.ebn0_db) < 1000):
         raise InputError("n, k or ebn0_db is out of range")
 
 
 def _check_counts(point: Point) -> None:
     """An edited count would carry on into every later estimate."""
-    for name, read in ("weight_sums", WeightSums.from_text), ("checksums", Trace.from_text):
-        try:
-            if text := getattr(point, name):
-                read(text)
-        except (ValueError, OverflowError):
-            raise InputError(f"{name} is damaged") from None
     tally, is_ours = tally_of(point), point.implementation != "python"
     if tally.weights is not None and point.sampling != "importance":
         raise InputError(f"a row of {point.sampling} sampling has no weight_sums")

@@ -1,16 +1,15 @@
 """A point's running counts: all that it needs to go on."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._util.errors import InputError
 from .trace import Trace
-
-# How many sums the rows of earlier format versions have.
-EARLIER_SUMS = (6, 12)
 
 
 def cautious_squares(squares: ArrayLike, expected: ArrayLike, largest: ArrayLike) -> NDArray[np.float64]:
@@ -54,12 +53,14 @@ class WeightSums(NamedTuple):
 
     @classmethod
     def from_text(cls, text: str) -> "WeightSums":
-        """Raises ValueError for a damaged one."""
-        values = [float.fromhex(part) for part in text.split("|")]
-        is_whole = len(values) in (*EARLIER_SUMS, len(cls._fields))
-        if not is_whole or not all(0 <= value < float("inf") for value in values):
-            raise ValueError(text)
-        return cls(*values)
+        """Some samplers kept only the first six or twelve."""
+        with suppress(ValueError, OverflowError):
+            values = [float.fromhex(part) for part in text.split("|")]
+            if len(values) in (6, 12, len(cls._fields)) and all(
+                0 <= value < float("inf") for value in values
+            ):
+                return cls(*values)
+        raise InputError("weight_sums is damaged")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
+from .._util.errors import InputError
+
 MODULUS = 1 << 16
 # So many of the first signed frames have a mark each, and can be replayed alone. Later marks thin out.
 WITNESSES = 32
@@ -56,8 +58,7 @@ class Trace(NamedTuple):
 
     @classmethod
     def from_text(cls, text: str) -> "Trace":
-        """Raises ValueError for a damaged one."""
         if not re.fullmatch(r"sum:[0-9a-f]{4}( [0-9]{1,18}:[0-9a-f]{4})*", text):
-            raise ValueError(text)
+            raise InputError("checksums is damaged")
         (_, checksum), *marks = (part.split(":") for part in text.split())
         return cls(tuple((int(frame), int(total, 16)) for frame, total in marks), int(checksum, 16))

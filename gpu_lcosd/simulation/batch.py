@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from ..channels import Frames
 from ..channels.channel import Indices
-from ..decoders import OpenDecoder
+from ..decoders.interface import Counts, OpenDecoder
 from ..results.trace import Signature
-from ..scoring import Counts
 from .experiment import Experiment
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._util.errors import InputError
 from ..analysis.bounds import normal_approximation
 from ..codes import Code
-from ..errors import InputError
 from ..results import Point
 
 MOST_POINTS, LONGEST_STEP_DB, LEAST_STEP_DB = 24, 2.0, 0.01

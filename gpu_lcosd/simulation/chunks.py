@@ -7,11 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._util.processor import usable_cores
 from ..channels import Frames
 from ..channels.channel import Indices
-from ..decoders import OpenDecoder
-from ..processor import usable_cores
-from ..scoring import Answer
+from ..decoders.interface import Answer, OpenDecoder
 from .batch import Task
 
 Result = TypeVar("Result")

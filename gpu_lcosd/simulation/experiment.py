@@ -7,10 +7,9 @@ from typing import Any
 from ..channels import Awgn, Channel, ChannelKind, KernelChannel, Quantizer
 from ..channels.function import FunctionKind
 from ..codes import Code
-from ..decoders import DecoderSpec
+from ..decoders.interface import DecoderSpec
 from ..results.open_fields import OpenFields
 from ..results.point import NO_SETTINGS
-from ..scoring import kernels_count_all
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Experiment:
     @property
     def is_fused(self) -> bool:
         """Whether one kernel can be its source, its decoder and its scorer."""
-        return self.decoder.is_fused and isinstance(self.channel, KernelChannel) and kernels_count_all()
+        return self.decoder.is_fused and isinstance(self.channel, KernelChannel)
 
     @cached_property
     def channel(self) -> Channel:

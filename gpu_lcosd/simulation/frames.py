@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.errors import check_integer, check_seed
+from .._util.limits import MAX_FRAMES
 from ..channels import ChannelLike, Quantizer, QuantizerLike, channel_kind, check_db
 from ..codes import CodeLike, as_code
 from ..codes.gf2 import Bits
-from ..errors import check_integer, check_seed
-from ..limits import MAX_FRAMES
 from .stages import CHUNK_VALUES
 
 

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..errors import check_integer, check_real
-from ..limits import MAX_FRAMES, ML_SECONDS
+from .._util.errors import check_integer, check_real
+from .._util.limits import MAX_FRAMES, ML_SECONDS
 from ..results.tally import Tally
 from .sampling import Sampler
 
 
 @dataclass(frozen=True)
-class Limits:
+class PointLimits:
     errors: int | None
     frames: int
     seconds: float
@@ -33,28 +33,30 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class RequestedLimits:
-    """The limits as the user gave them. Each point's sampler fills in the defaults."""
+class Limits:
+    """When to stop, as the user gave it. Each point's sampler fills in the defaults."""
 
-    errors: int | None
-    frames: int | None
-    seconds: float | None
-    min_fer: float | None
+    errors: int | None = None
+    frames: int | None = None
+    seconds: float | None = None
+    min_fer: float | None = None
     default_seconds: float = math.inf
 
-    def checked(self) -> "RequestedLimits":
-        return RequestedLimits(
+    def checked(self) -> "Limits":
+        return Limits(
             errors=_check_count("errors", self.errors),
             frames=_check_count("frames", self.frames),
             seconds=None if self.seconds is None else check_real("seconds", self.seconds, 0, above=True),
             min_fer=None if self.min_fer is None else check_real("min_fer", self.min_fer, 0, 1, above=True),
         )
 
-    def for_ml(self) -> "RequestedLimits":
+    @property
+    def are_default(self) -> bool:
+        return self.frames is None and self.seconds is None
+
+    def for_ml(self) -> "Limits":
         """Near ML a frame can take seconds, so the default limit on frames is not enough to end a point."""
-        if self.frames is None and self.seconds is None:
-            return replace(self, default_seconds=ML_SECONDS)
-        return self
+        return replace(self, default_seconds=ML_SECONDS) if self.are_default else self
 
     @property
     def most_seconds(self) -> float:
@@ -64,17 +66,17 @@ class RequestedLimits:
     def climbing_seconds(self) -> float:
         return (self.seconds or ML_SECONDS) / 2
 
-    def for_sampler(self, sampler: Sampler) -> Limits:
+    def for_sampler(self, sampler: Sampler) -> PointLimits:
         """A run that names neither frames nor seconds gets defaults, so that it always ends."""
         errors, frames, seconds = self.errors, self.frames or MAX_FRAMES, self.most_seconds
         # Only plain frames can show by their number that a point lies below min_fer.
         min_fer = None if sampler.weighted else self.min_fer
-        if self.frames is None and self.seconds is None:
+        if self.are_default:
             errors = errors or sampler.default_errors
             frames = MAX_FRAMES if min_fer else sampler.default_frames
         if min_fer and errors and errors / min_fer < frames:
-            return Limits(errors, math.ceil(errors / min_fer), seconds, "min_fer")
-        return Limits(errors, frames, seconds)
+            return PointLimits(errors, math.ceil(errors / min_fer), seconds, "min_fer")
+        return PointLimits(errors, frames, seconds)
 
 
 def _check_count(name: str, count: int | None) -> int | None:

@@ -3,24 +3,21 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from statistics import NormalDist
 from typing import Any
 
-from ..advice import note_far_from_ml, unadvised
+from .._util.errors import InputError, check_real, notify
+from .._util.limits import ML_SECONDS, check_sweep
 from ..analysis.tilts import LEAST_FER
-from ..backends.choice import BackendChoice
 from ..channels import check_db
 from ..channels.quantizer import quantizers
 from ..codes import Code, CodeLike, as_code
-from ..errors import InputError, check_real, muted, notify
-from ..limits import ML_SECONDS
-from ..lineup import line_up
 from ..results import Point
+from .advice import note_far_from_ml
 from .bracketing import Bracketing
-from .campaign import simulate
-from .sampling import sampling_named
+from .run import Request
 
 DEFAULT_ERRORS = 1000
 # A plain point this far below the target has shown enough, and ends.
@@ -93,20 +90,58 @@ def required_ebn0(
         >>> round(found.ebn0_db, 1), found.ebn0_high - found.ebn0_low < 0.1
         (6.5, True)
     """
-    code = as_code(code)
-    check_fer(code, fer)
-    settings = _checked(settings)
+    request = request_to_search([as_code(code)], one_curve(settings))
+    [found] = required_ebn0s(request, [fer], None if guess_db is None else check_db("guess_db", guess_db))
+    note_far_from_ml(found.points[:1])
+    return found
 
+
+def one_curve(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Refuses the keywords that would give a code several curves."""
+    for name, value in settings.items():
+        if name in ("ebn0_db", "esn0_db", "crossover", "min_fer"):
+            raise InputError(f"required_ebn0 chooses its own points, so it takes no {name}")
+        if name == "quantize" and len(quantizers(value)) == 1:
+            continue
+        is_one_named = name == "decoder" and isinstance(value, Mapping) and len(value) == 1
+        if isinstance(value, Iterable) and not (isinstance(value, str) or callable(value) or is_one_named):
+            raise InputError(f"{name} must be one value; call required_ebn0 for each")
+    if settings.get("ml") and settings.get("decoder") is not None:
+        raise InputError("ml and decoder make two curves; call required_ebn0 for each")
+    return settings
+
+
+def request_to_search(codes: list[Code], settings: Mapping[str, Any]) -> Request:
+    """It has no points yet. They all share its sampler, and with that a code's spectrum."""
+    defaults: dict[str, Any] = {"sampling": settings.get("sampling") or "auto"}
+    if all(settings.get(limit) is None for limit in ("errors", "frames", "seconds")):
+        defaults["errors"] = DEFAULT_ERRORS
+    return Request.checked(code=codes, **{**settings, **defaults})
+
+
+def required_ebn0s(
+    request: Request, fers: list[float], guess_db: float | None = None
+) -> Iterator[RequiredEbn0]:
+    """For each of the request's curves, at each FER."""
+    plan = request.plan
+    check_sweep({"decoders": plan.decoders, "quantize": plan.quantizers, "fer": fers})
+    for spec, quantizer, fer in itertools.product(plan.decoders, plan.quantizers, fers):
+        limits = replace(request.limits, min_fer=check_fer(spec.code, fer) / FAR_BELOW)
+        curve = replace(plan, decoders=[spec], quantizers=[quantizer])
+        yield _search(Request(curve, limits, request.placement), fer, guess_db)
+
+
+def _search(request: Request, fer: float, guess_db: float | None) -> RequiredEbn0:
     def run(ebn0_db: float) -> Point:
-        # Each attempt goes on with the search for the spectrum, which all the points share.
+        # Each attempt goes on with the search for the spectrum.
         for _ in range(SETUP_ATTEMPTS):
-            with muted("cannot be trusted"), muted("could not be set up"), unadvised():
-                [point] = simulate(code, ebn0_db, min_fer=fer / FAR_BELOW, **settings)
+            [point] = request._replace(plan=replace(request.plan, ebn0_db=[ebn0_db])).run(notes_doubts=False)
             if point.frames:
                 return point
-        raise NotSetUp(point, settings.get("seconds") or ML_SECONDS)
+        raise NotSetUp(point, request.limits.seconds or ML_SECONDS)
 
-    bracketing = Bracketing(code, fer, run, None if guess_db is None else check_db("guess_db", guess_db))
+    [code] = request.plan.codes
+    bracketing = Bracketing(code, fer, run, guess_db)
     try:
         return _found(bracketing, code, fer)
     except NotSetUp as failure:
@@ -136,7 +171,6 @@ def _found(bracketing: Bracketing, code: Code, fer: float) -> RequiredEbn0:
             f"{code.name} at an FER of {fer:g}: the interval cannot be trusted;"
             f" simulate {(below if above.trusted else above).ebn0_db:g} dB to see why"
         )
-    note_far_from_ml([above])
     middle = _crossing(above, below, "fer", fer)
     high = _crossing(above, below, "fer_high", fer) + _bend(above, below, "fer_high", fer)
     pair, column = (above, below), "ml_fer_low" if above.stands_for_ml else "fer_low"
@@ -148,56 +182,12 @@ def _found(bracketing: Bracketing, code: Code, fer: float) -> RequiredEbn0:
     )
 
 
-def required_ebn0s(
-    codes: list[Code],
-    fers: list[float],
-    decoders: list[str] | None,
-    lists: Mapping[str, Any],
-    quantize: Any,
-    choice: BackendChoice,
-    ml: bool = False,
-    **shared: Any,
-) -> Iterator[RequiredEbn0]:
-    """For every combination. A mistake in the last of them is found before the first runs.
-
-    `lists` has the built-in decoders' settings, and `shared` the other keywords of `required_ebn0`.
-    """
-    receivers = quantizers(quantize)
-    specs = line_up(
-        codes, decoders, {**lists, "backend": choice.program}, {"quantize": receivers, "fer": fers}, ml
-    )
-    for spec, quantizer, fer in itertools.product(specs, receivers, fers):
-        yield required_ebn0(
-            spec.code, fer, decoder=spec, quantize=quantizer, backend=choice.place.kind, **shared
-        )
-
-
 def check_fer(code: Code, fer: float) -> float:
     if check_real("fer", fer, 100 * LEAST_FER, 1) >= 1 - 2.0**-code.k:
         raise InputError(
             f"fer must be below {1 - 2.0**-code.k:.7g}, which {code.name} reaches by guessing; got {fer:g}"
         )
     return fer
-
-
-def _checked(settings: dict[str, Any]) -> dict[str, Any]:
-    settings = dict(settings)
-    if len(receivers := quantizers(settings.get("quantize"))) == 1:
-        settings["quantize"] = receivers[0]
-    for name, value in settings.items():
-        if name in ("ebn0_db", "esn0_db", "crossover", "min_fer"):
-            raise InputError(f"required_ebn0 chooses its own points, so it takes no {name}")
-        is_one_named = name == "decoder" and isinstance(value, Mapping) and len(value) == 1
-        if isinstance(value, Iterable) and not (isinstance(value, str) or callable(value) or is_one_named):
-            raise InputError(f"{name} must be one value; call required_ebn0 for each")
-    if settings.get("ml") and settings.get("decoder") is not None:
-        raise InputError("ml and decoder make two curves; call required_ebn0 for each")
-    rho = settings.pop("rho", None)
-    # All the points share one sampler, and with it the code's spectrum.
-    sampling = sampling_named(settings.pop("sampling", "auto" if rho is None else "importance"), rho)
-    if all(settings.get(limit) is None for limit in ("errors", "frames", "seconds")):
-        settings["errors"] = DEFAULT_ERRORS
-    return settings | {"sampling": sampling}
 
 
 def _crossing(above: Point, below: Point, column: str, fer: float) -> float:

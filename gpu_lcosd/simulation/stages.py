@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from ..channels import Frames
 from ..channels.channel import Indices
-from ..decoders import OpenDecoder
+from ..decoders.interface import Answer, OpenDecoder
 from ..results.trace import MODULUS, Signature
-from ..scoring import Answer, joined_counts, score
 from .batch import Outcomes, Task
 from .chunks import Decode, map_chunks
+from .scorer import joined_counts, score
 
 # On a CPU, a decoder gets at most this many LLRs at a call.
 CHUNK_VALUES = 1 << 20
@@ -26,13 +26,11 @@ def run_in_stages(task: Task, decoder: OpenDecoder, threads: int | None) -> Outc
         counts = score(frames, answer := decode(frames))
         is_signed = source.experiment.has_foreign_code
         signatures = _signatures(frames, answer, counts["frame_errors"] > 0) if is_signed else []
-        return Outcomes(counts, frames.weights, signatures=signatures)
+        return Outcomes(counts, signatures=signatures)
 
     chunks = map_chunks(run_chunk, task, decoder, CHUNK_VALUES, threads)
-    weights = [chunk.weights for chunk in chunks if chunk.weights is not None]
     return Outcomes(
         joined_counts([chunk.counts for chunk in chunks]),
-        np.concatenate(weights) if weights else None,
         signatures=[signature for chunk in chunks for signature in chunk.signatures],
     )
 

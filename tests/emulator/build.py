@@ -6,13 +6,13 @@ from functools import cache
 
 from ..native import SANITIZERS, build
 
-JOBS = ("plain", "retrying", "soft", "candidates", "tries")
+JOBS = ("plain", "effort", "soft", "candidates", "tries")
 KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
     "CANDIDATES": ("candidates_long",),
     "TRIES": ("tries_long", "tries_merge"),
 }
 # The kernels of the two sources that serve every code.
-SHAPELESS = (("from_float64", "from_bfloat16"), ("typical_sizes", "noise_probabilities", "scale_rows"))
+SHAPELESS = (("from_float64",), ("typical_sizes", "noise_probabilities", "scale_rows"))
 
 
 def built_with(kernel):

@@ -112,6 +112,8 @@ class Machine:
             self.current.allocators.pop()
 
     def from_dlpack(self, tensor):
+        if not hasattr(tensor, "__dlpack__"):  # a capsule, which CuPy takes too
+            return DeviceArray(self, unpack(tensor), Device(self, self.current.device))
         memory = unpack(tensor.__dlpack__(stream=self.current_stream()))
         return DeviceArray(self, memory, Device(self, tensor.__dlpack_device__()[1]), owner=tensor)
 

@@ -47,22 +47,22 @@ void take_census(const lcosd::Target& target, int n) {
   std::free(worker.memory);
 }
 
-// A few scouts walk, and one frame's right part is picked.
+// A few particles walk, and one frame's right part is picked.
 void walk_and_pick(const lcosd::Target& target, int n) {
   const auto sizes = take<int>(4);
-  const int k = sizes[0], delta = sizes[1], cells = sizes[2], stride = sizes[3], scouts = 3;
+  const int k = sizes[0], delta = sizes[1], cells = sizes[2], stride = sizes[3], particles = 3;
   const auto matrix = take<unsigned char>(k * n);
   const auto units = take<int>(k), order = take<int>(n);
   const auto log_mass = take<double>(cells), mass_up_to = take<double>(cells);
   const auto gains = take<double>(cells * lcosd::kStrengths), costs = take<double>(lcosd::kStrengths);
-  auto crowd = take<int>(scouts * n);
+  auto crowd = take<int>(particles * n);
   const lcosd::Generator code = {n, k, delta, matrix.data(), units.data()};
   const lcosd::Worker worker = poisoned_worker(target.bases_bytes);
-  std::vector<double> sums(scouts * lcosd::kStrengths);
+  std::vector<double> sums(particles * lcosd::kStrengths);
   target.walk(code, worker,
               {cells, stride, 2, log_mass.data(), mass_up_to.data(), gains.data(), costs.data(), 7,
                crowd.data(), sums.data()},
-              0, scouts);
+              0, particles);
   std::vector<int> picked(size_t(k + delta)), live(picked), lifetime(order);
   target.pick(code, worker, {order.data(), picked.data(), live.data(), lifetime.data()}, 0, 1);
   for (const auto& each : {crowd, picked, live, lifetime}) give(each);
@@ -92,19 +92,19 @@ int main() {
   const lcosd::Decisions out = {codewords.data(), messages.data(), weights.data(), searches.data(),
                                 proven.data(),    chances.data(),  bit_llrs.data()};
   const auto alone = [&](LCOSD_TARGET::Step, long long count, auto work) { work(worker, 0, count); };
-  LCOSD_TARGET::run_with_retries(target, problem, settings, 1, sizes[5], alone,
-                                 [&](const lcosd::Doubts& doubts, long long begin, long long end) {
-                                   return target.decode(problem, worker, settings, doubts, llr.data(), out,
-                                                        begin, end) < 0;
-                                 });
+  LCOSD_TARGET::run_with_tries(target, problem, settings, 1, sizes[5], alone,
+                               [&](const lcosd::Doubts& doubts, long long begin, long long end) {
+                                 return target.decode(problem, worker, settings, doubts, llr.data(), out,
+                                                      begin, end) < 0;
+                               });
   lcosd::Settings simulated = settings;
   if (settings.output == lcosd::kBitLlrs) simulated.output = lcosd::kProbability;
-  LCOSD_TARGET::run_with_retries(target, problem, simulated, 1, sizes[5], alone,
-                                 [&](const lcosd::Doubts& doubts, long long begin, long long end) {
-                                   target.simulate(problem, worker, simulated, doubts, channel, 0, 0,
-                                                   counters.data(), begin, end);
-                                   return true;
-                                 });
+  LCOSD_TARGET::run_with_tries(target, problem, simulated, 1, sizes[5], alone,
+                               [&](const lcosd::Doubts& doubts, long long begin, long long end) {
+                                 target.simulate(problem, worker, simulated, doubts, channel, 0, 0,
+                                                 counters.data(), begin, end);
+                                 return true;
+                               });
   give(codewords);
   give(messages);
   give(weights);
@@ -115,10 +115,10 @@ int main() {
     give(bit_llrs);
   }
   give(counters);
-  std::vector<long long> indices(frames), tilt_sums(frames);
+  std::vector<long long> indices(frames);
   std::iota(indices.begin(), indices.end(), 0);
   target.transmit(problem, worker, channel, indices.data(),
-                  {codewords.data(), messages.data(), bit_llrs.data(), tilt_sums.data()}, 0, sizes[5]);
+                  {codewords.data(), messages.data(), bit_llrs.data()}, 0, sizes[5]);
   give(codewords);
   give(messages);
   give(bit_llrs);

@@ -20,10 +20,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._util.clock import clock_stopped
+from ..._util.errors import BackendError
 from ...channels import KernelChannel
-from ...clock import clock_stopped
 from ...codes.gf2 import Bits
-from ...errors import BackendError
 from ..cpu import CpuBackend
 from ..devices import current_device, on_device
 from ..protocol import Counters, Decisions, Problem, Rule, Settings
@@ -91,7 +91,7 @@ class CudaBackend:
     def _gpu(
         self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
-        use = (index, task, settings.build, settings.retries > 0, channel.description if channel else "")
+        use = (index, task, settings.build, settings.tries > 0, channel.description if channel else "")
         with cuda_failures(), on_device(self._cupy, index) as device:
             if use not in self._checked:
                 with clock_stopped():

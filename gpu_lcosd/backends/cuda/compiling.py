@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ...processor import usable_cores
+from ..._util.processor import usable_cores
 from .. import background
 from .runtime import load_cupy
 from .source import kernel_source

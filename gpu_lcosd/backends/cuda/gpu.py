@@ -3,8 +3,8 @@
 from typing import Any
 
 from ... import _native
+from ..._util.errors import DeviceFull, notify
 from ...codes.tables import pack_code
-from ...errors import DeviceFull, notify
 from ..protocol import Build, Problem, Settings
 from .jobs import Job
 from .launch import Launcher, TryKernels
@@ -64,7 +64,7 @@ class Gpu:
 
     def run(self, task: str, settings: Settings, job: Job) -> None:
         """Halves this call's batches and scratch memory for as long as the device runs out."""
-        pipeline, budget = Pipeline(job), self.memory.budget(has_tries=settings.retries > 0)
+        pipeline, budget = Pipeline(job), self.memory.budget(has_tries=settings.tries > 0)
         has_failed = False
         while True:
             try:
@@ -91,7 +91,7 @@ class Gpu:
     ) -> None:
         tiers = self.tiers(task, settings, budget.scratch_bytes)
         self.fewest_warps = tiers[-1].most_warps
-        tries = self._tries(settings, budget) if settings.retries else None
+        tries = self._tries(settings, budget) if settings.tries else None
         most_scratch = max(tier.scratch_bytes for tier in (*tiers, *(tries.tiers if tries else ())))
         # The tries' reports and queues share the batch's memory.
         batch_bytes = budget.batch_bytes - (tries.spare_bytes if tries else 0)

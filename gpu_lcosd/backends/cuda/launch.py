@@ -46,11 +46,11 @@ class Launcher:
     code: Any
     settings: Settings
     has_watchdog: bool
-    tries: TryKernels | None = None  # only with retries
+    tries: TryKernels | None = None  # only with tries
 
     @property
     def bytes_per_frame(self) -> int:
-        """A place in each queue. With retries, also a record and a place in two rounds."""
+        """A place in each queue. With tries, also a record and a place in two rounds."""
         return 4 * (len(self.tiers) + (self.tries.record_words + 2 if self.tries else 0))
 
     @property

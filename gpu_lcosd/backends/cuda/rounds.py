@@ -1,4 +1,4 @@
-"""A batch with retries: its first lists, the rounds of tries, and then the doubtful frames' results.
+"""A batch with tries: its first lists, the rounds of tries, and then the doubtful frames' results.
 
 kernels/cpu/rounds.hpp takes the same steps on the CPU. Only counts come back to the host between them.
 """
@@ -56,10 +56,8 @@ class Rounds:
         self._launcher = replace(launcher, tiers=launcher.tries.tiers)
         # The tries that are done before each round, and after the last.
         self._done = [0]
-        while self._done[-1] < launcher.settings.retries:
-            self._done.append(
-                self._done[-1] + _native.round_length(self._done[-1], launcher.settings.retries)
-            )
+        while self._done[-1] < launcher.settings.tries:
+            self._done.append(self._done[-1] + _native.round_length(self._done[-1], launcher.settings.tries))
         self._counts, self._seen = cupy.zeros(len(self._done), np.int32), pinned(len(self._done), np.int32)
         self.records = cupy.empty((frames, launcher.tries.record_words), np.int32)
         self._slots = [cupy.empty(frames, np.int32) for _ in range(2)]  # of even rounds, and of odd ones

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, Protocol
 
-from ...errors import BackendError, DeviceFull, InputError, NoGpu, Notice
+from ..._util.errors import BackendError, DeviceFull, InputError, NoGpu, Notice
 from ..protocol import NanFound
 
 NO_CUPY = (

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from ... import _native
-from ...errors import check_choice
+from ..._util.errors import check_choice
 from ..protocol import Problem, Settings
 
 COMMON_OPTIONS = ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda")
@@ -50,7 +50,7 @@ def job_for(task: str, settings: Settings) -> str:
 
 def options_for(problem: Problem, task: str, settings: Settings) -> list[tuple[str, ...]]:
     """Those of each module that a call needs."""
-    tries = [compile_options(problem.of_tries(), "tries")] if settings.retries else []
+    tries = [compile_options(problem.of_tries(), "tries")] if settings.tries else []
     return [compile_options(problem, job_for(task, settings)), *tries]
 
 

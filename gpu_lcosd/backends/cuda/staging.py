@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...processor import usable_cores
+from ..._util.processor import usable_cores
 
 # One core copies about 5 GB/s, and the bus takes several times that.
 MOST_THREADS = 8

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._util.errors import DeviceFull
 from ...channels import KernelChannel
 from ...codes.gf2 import Bits
-from ...errors import DeviceFull
 from ..cpu import CpuBackend
 from ..listing import Lists, ordered_candidates
 from ..protocol import Counters, Decisions, Rule, Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from .. import gf2
 from ..code import Code
 from ..gf2 import Bits

@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from .. import gf2
 from ..code import Code
 from .family import Family

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...limits import MAX_LENGTH
+from ..._util.limits import MAX_LENGTH
 from ..code import Code
 from ..crc import behind_crc
 from .family import Family

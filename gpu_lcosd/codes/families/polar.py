@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError, check_real
+from ..._util.errors import InputError, check_real
 from .. import gf2
 from ..code import Code
 from ..crc import behind_crc

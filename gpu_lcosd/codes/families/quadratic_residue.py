@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...limits import MAX_LENGTH
+from ..._util.limits import MAX_LENGTH
 from .. import gf2
 from ..code import Code
 from .family import Family

@@ -1,6 +1,6 @@
 """Binary images of narrow-sense Reed-Solomon codes."""
 
-from ...limits import MAX_LENGTH
+from ..._util.limits import MAX_LENGTH
 from ..code import Code
 from .family import Family
 from .field import code_with_roots

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from ..gf2 import Bits
 from .request import Request
 from .rows import LineError, Row

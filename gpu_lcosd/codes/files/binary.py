@@ -3,24 +3,30 @@
 import io
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError, notify
-from ...limits import MAX_LENGTH, MAX_ROWS
-from ...storage.matlab import mat_variables
-from ...storage.numpy_files import check_plain, npz_variables, read_npy, read_npy_header
-from ...storage.sniff import NPY_MAGIC
-from ...storage.sparse import from_compressed_rows, from_coordinates
-from ...storage.variables import Variable, choose_variable, own_name
+from ..._util.errors import InputError, notify
+from ..._util.limits import MAX_LENGTH, MAX_ROWS
+from ...io.arrays import (
+    USUAL_NAMES,
+    Variable,
+    choose_variable,
+    dense,
+    library_errors,
+    npy_variable,
+    npz_variables,
+    own_name,
+)
+from ...io.matlab import mat_variables
 from ..bits import as_bits
 from .dense import LIFT_HINT
 from .index_lists import look_like_index_lists, parse_index_lists
 from .quasi_cyclic import lift_base_matrix
 from .request import Found, Request
-from .roles import USUAL_NAMES
 from .text import COORDINATES
 
 # Of a table of indices. With more entries, the code is past the limits.
@@ -29,16 +35,10 @@ MOST_INDICES = MAX_ROWS * 32
 
 def parse_binary(data: bytes, container: str, request: Request) -> Found:
     if container == "npy":
-        file = io.BytesIO(data)
-        header = read_npy_header(file)
-        check_plain(header.dtype)
-        found = _load(Variable(header.shape, True, lambda: read_npy(file, header)), container, request)
-        if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
-            notify("several arrays were saved one after another in this file, and the first is read")
-        return found
+        return _load(npy_variable(partial(io.BytesIO, data)), container, request)
     variables = mat_variables(data) if container == "mat" else npz_variables(data)
     if container == "npz" and {"format", "shape", "data"} <= variables.keys():
-        return _load(_scipy_sparse(variables), container, request)
+        return _load(_scipy_sparse(data, variables), container, request)
     return parse_variables(variables, container, request)
 
 
@@ -138,29 +138,14 @@ def _within(container: str, found: Found) -> Found:
     return replace(found, layout=f"{container}, {found.layout}")
 
 
-def _scipy_sparse(variables: dict[str, Variable]) -> Variable:
-    """The layout of scipy.sparse.save_npz."""
-
-    def part(name: str) -> NDArray[Any]:
-        if name not in variables:
-            raise InputError(f"the sparse matrix is damaged: {name!r} is missing")
-        if (entries := math.prod(variables[name].shape)) > MAX_ROWS * MAX_LENGTH:
-            raise InputError(f"the sparse matrix is too large: {name!r} has {entries} entries")
-        return variables[name].load()
-
-    size, layout = part("shape"), part("format").tobytes().replace(b"\0", b"").decode(errors="replace")[:9]
-    if size.dtype.kind not in "iu" or size.ndim != 1 or (size < 0).any():
-        raise InputError("the sparse matrix is damaged: it has no shape")
-    shape = tuple(size.tolist())
+def _scipy_sparse(data: bytes, parts: dict[str, Variable]) -> Variable:
+    from scipy.sparse import load_npz
 
     def load() -> NDArray[Any]:
-        if layout == "csr":
-            return from_compressed_rows(shape, part("indptr"), part("indices"), part("data"))
-        if layout == "csc":
-            return from_compressed_rows(shape[::-1], part("indptr"), part("indices"), part("data")).T
-        if layout != "coo":
-            raise InputError(f"the sparse layout {layout!r} is not read; save matrix.tocsr() instead")
-        places = [part("row"), part("col")] if "row" in variables else list(np.atleast_2d(part("coords")))
-        return from_coordinates(shape, places[0], places[-1], part("data"))
+        with library_errors("the sparse matrix"):
+            return dense(load_npz(io.BytesIO(data)))
 
-    return Variable(shape, True, load)
+    if (entries := max(math.prod(part.shape) for part in parts.values())) > MAX_ROWS * MAX_LENGTH:
+        raise InputError(f"the sparse matrix is too large: it has {entries} entries")
+    with library_errors("the sparse matrix"):
+        return Variable(tuple(map(int, parts["shape"].load())), True, load)

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...errors import notify
-from ...storage.sniff import numbers_columns
+from ..._util.errors import notify
+from ...io.text import numbers_columns
 from ..gf2 import Bits
 from .request import Request
 from .rows import LineError, Row

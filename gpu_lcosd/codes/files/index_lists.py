@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from .request import Found, Request
 
 Lists = list[list[int]]

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
-from ...errors import InputError
-from ...limits import MAX_LENGTH, MAX_ROWS
+from ..._util.errors import InputError
+from ..._util.limits import MAX_LENGTH, MAX_ROWS
 from .dense import is_dense, width_of
 from .request import Request
 from .rows import Row, read_rows

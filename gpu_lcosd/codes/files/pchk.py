@@ -5,7 +5,7 @@ After a mark and the size, -r starts row r, a positive number is a column with a
 
 import numpy as np
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from .request import Found, Request
 
 PCHK_MARK, GEN_MARK = b"\x80P\0\0", b"\x80G\0\0"

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...errors import InputError, notify
+from ..._util.errors import InputError, notify
 from ..gf2 import Bits, expand_circulants
 from .alist import check_header
 from .request import Found, Request

@@ -1,6 +1,5 @@
 """From a matrix file to a code, with the record of how it was read."""
 
-import logging
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -8,48 +7,43 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, notify
-from ...storage.atomic import file_errors
-from ...storage.octave import is_octave_text, octave_variables
-from ...storage.sniff import HEAD_BYTES, container, readable, text_encoding
+from ..._util.errors import InputError, about, file_errors, notify
+from ...io.arrays import container
+from ...io.octave import is_octave_text, octave_variables
+from ...io.text import as_text, readable
 from ..code import Code
 from . import roles
 from .alist import AS_WRITTEN
 from .binary import parse_binary, parse_variables
 from .pchk import GEN_MARK, PCHK_MARK, parse_pchk
 from .request import Found, Request
-from .rows import LineError
 from .text import parse_text
 
 MAX_FILE_BYTES = 64 << 20
 # These hold parity checks by their nature.
 CHECK_LAYOUTS = ("alist", "qc", "pchk", "base matrix", "lists")
-log = logging.getLogger(__name__)
 
 
 def read_code(path: str, request: Request) -> Code:
     with file_errors(path, "read"), open(path, "rb") as file:
         data = b"".join(islice(iter(lambda: file.read(1 << 20), b""), (MAX_FILE_BYTES >> 20) + 1))
-    try:
+    with about(path):
         return _build(readable(path), *_parse(data, request), request)
-    except InputError as error:
-        raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
 
 
 def _parse(data: bytes, request: Request) -> tuple[Found, str]:
     """The matrix, and any text above it."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"it is over {MAX_FILE_BYTES >> 20} MB, too large for a matrix file")
-    if layout := container(data[:HEAD_BYTES]):
+    if layout := container(data):
         return parse_binary(data, layout, request), ""
     if data.startswith((PCHK_MARK, GEN_MARK)):
         return parse_pchk(data, request), ""
-    if not (encoding := text_encoding(data[:HEAD_BYTES])):
-        raise InputError(
-            "it is neither text nor .npy, .npz, .pchk or .mat (v5 to v7); pickles are never loaded,"
-            " and MATLAB v4 needs save(..., '-v7')"
-        )
-    text = data.decode(encoding, errors="replace")
+    text = as_text(
+        data,
+        ", .npy, .npz, .pchk or .mat (v5 to v7); pickles are never loaded,"
+        " and MATLAB v4 needs save(..., '-v7')",
+    )
     if is_octave_text(text):
         return parse_variables(octave_variables(text), "Octave text", request), ""
     return parse_text(text, request)
@@ -86,10 +80,9 @@ def _build(path: str, found: Found, title: str, request: Request) -> Code:
         *["transposed"] * transposed,
     ]
     origin = f"{path} ({', '.join(details)}), read as {role}"
-    if not (is_generator or request.kind or _is_said_to_be_h(path, found, title)):
-        log.info("%s: n = %d, k = %d; if it is G, add --generator", origin, code.n, code.k)
-    elif role != plain_role:
-        log.info("%s: n = %d, k = %d", origin, code.n, code.k)
+    is_assumed = not (is_generator or request.kind or _is_said_to_be_h(path, found, title))
+    if request.explains and (is_assumed or role != plain_role):
+        notify(f"{origin}: n = {code.n}, k = {code.k}{'; if it is G, add --generator' * is_assumed}")
     return replace(code, origin=origin)
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ...errors import InputError
-from ...limits import MAX_LENGTH, MAX_ROWS
-from ...storage.variables import Variable
+from ..._util.errors import InputError
+from ..._util.limits import MAX_LENGTH, MAX_ROWS
+from ...io.arrays import Variable
 from ..gf2 import Bits
 
 
@@ -15,6 +15,7 @@ class Request:
     transposed: bool | None = None
     lift: int | None = None
     stored_encoder: bool = False  # whether a G beside H is to encode the messages
+    explains: bool = False  # whether a note says how it was read; a program has `Code.origin` for that
 
     def check_size(self, height: int, width: int) -> None:
         """Checks the size of the matrix as written, which may be transposed, before it is allocated."""

@@ -5,16 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, notify
-from ...storage.variables import own_name
+from ..._util.errors import InputError, notify
+from ...io.arrays import own_name
 from .. import gf2
 from ..gf2 import Bits
 
 KINDS = ("parity_check", "generator")
-USUAL_NAMES = {
-    "parity_check": ("h", "pcm", "parity_check", "paritycheck", "parity_check_matrix"),
-    "generator": ("g", "gm", "generator", "generator_matrix"),
-}
 _GENERATOR_NAME = re.compile(r"(g|gm|gen|generator)(_?(mat|matrix|sys|systematic))?([0-9]+|_\w+)?")
 _ABOUT_CHECKS = re.compile(r"parity|check|dual|pcm|(?<![a-z])h(?![a-z])", re.IGNORECASE)
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ...errors import InputError
-from ...storage.sniff import COMMENT
+from ..._util.errors import InputError
+from ...io.text import COMMENT
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ...errors import InputError
+from ..._util.errors import InputError
 from .alist import parse_alist
 from .dense import has_name, is_dense, parse_dense, without_labels, without_row_names
 from .index_lists import look_like_index_lists, parse_index_lists

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import check_choice
-from ...storage.atomic import PathLike, check_writable, replacing
+from ..._util.errors import InputError, PathLike, check_choice
+from ...io.files import check_writable, replacing
 from ..code import Code
-from ..gf2 import Bits
+from ..gf2 import Bits, null_space
 from .alist import AS_WRITTEN, format_alist
 from .dense import format_dense
 from .roles import KINDS, spare_share
@@ -18,13 +18,19 @@ from .roles import KINDS, spare_share
 EXPORTS = ("alist", "txt", "csv", "npy", "mat")
 
 
-def save_code(code: Code, path: PathLike, kind: str = "parity_check") -> None:
-    """Write H, or G for `kind="generator"`. The extension picks the format: alist, txt, csv, npy or mat."""
-    is_generator = check_choice("kind", kind, KINDS) == "generator"
-    matrix = code.generator if is_generator else code.parity_check
-    if len(matrix) == 0:
-        matrix = np.zeros((1, code.n), np.uint8)  # text has no way to show a matrix with no rows
-    write_matrix(matrix, path, "G" if is_generator else "H")
+def save_code(code: Code, path: PathLike, kind: str | None = None) -> None:
+    if kind is not None and check_choice("kind", kind, KINDS) == "generator":
+        return write_matrices(path, G=code.generator)
+    # Text has no way to show a matrix with no rows.
+    checks = code.parity_check if len(code.parity_check) else np.zeros((1, code.n), np.uint8)
+    if kind is not None or np.array_equal(code.generator, null_space(checks)):
+        return write_matrices(path, H=checks)
+    if check_matrix_file(path) != "mat":
+        raise InputError(
+            f"H alone would give the codewords of {code.name} other messages; write G with --out-generator,"
+            " or H alone with --parity-check. In Python, name the kind"
+        )
+    return write_matrices(path, H=checks, G=code.generator)
 
 
 def check_matrix_file(path: PathLike, layouts: Sequence[str] = EXPORTS) -> str:
@@ -34,16 +40,16 @@ def check_matrix_file(path: PathLike, layouts: Sequence[str] = EXPORTS) -> str:
     return layout
 
 
-def write_matrix(matrix: Bits, path: PathLike, variable: str) -> None:
-    """A .mat file calls it `variable`."""
-    layout = check_matrix_file(path)
+def write_matrices(path: PathLike, **matrices: Bits) -> None:
+    """Only a .mat file has their names, and takes more than one."""
+    layout, [matrix, *_] = check_matrix_file(path), matrices.values()
     data = io.BytesIO()
     if layout == "npy":
         np.save(data, matrix)
     elif layout == "mat":
         from scipy.io import savemat
 
-        savemat(data, {variable: matrix.astype(float)}, do_compression=True)
+        savemat(data, {name: each.astype(float) for name, each in matrices.items()}, do_compression=True)
     elif layout == "alist":
         # Other tools may not expect a comment, so it is there only when the reader would be in doubt.
         doubtful = len(matrix) > matrix.shape[1] and spare_share(matrix) < 0.25

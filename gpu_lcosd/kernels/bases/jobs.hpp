@@ -23,8 +23,8 @@ struct Picks {
 
 constexpr int kStrengths = 64;
 
-// A scout is a frame's reliabilities, each as the number of a cell. Its log density is the sum of its bits'
-// log masses, plus the least over the strengths of (its sum of gains - the cost).
+// A particle is a frame's reliabilities, each as the number of a cell. Its log density is the sum of its
+// bits' log masses, plus the least over the strengths of (its sum of gains - the cost).
 struct Walk {
   int cells, stride, sweeps;  // a short move goes up to `stride` cells
   const double* log_mass;     // [cells]
@@ -32,8 +32,8 @@ struct Walk {
   const double* gains;        // [cells][kStrengths] of a bit in the right part; convex in the strength
   const double* costs;        // [kStrengths]
   Bits64 key;
-  int* scouts;   // [scout][n], moved in place
-  double* sums;  // [scout][kStrengths] of the gains afterwards
+  int* particles;  // [particle][n], moved in place
+  double* sums;    // [particle][kStrengths] of the gains afterwards
 };
 
 }  // namespace lcosd

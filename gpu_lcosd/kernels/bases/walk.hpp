@@ -1,4 +1,4 @@
-// Metropolis's walk for a scout: its reliabilities in, and others of the same density out.
+// Metropolis's walk for a particle: its reliabilities in, and others of the same density out.
 //
 // A move gives one position a new cell. That changes at most one reliability in the basis, and one among the
 // other bits, of which the `delta` most reliable are in the right part too.
@@ -16,10 +16,10 @@ class Walker {
     tableau_.open(code);
   }
 
-  void walk(long long scout) {
-    SplitMix random = {walk_.key ^ SplitMix{Bits64(scout)}.next()};
-    cells_ = walk_.scouts + scout * code_.n;
-    sums_ = walk_.sums + scout * kStrengths;
+  void walk(long long particle) {
+    SplitMix random = {walk_.key ^ SplitMix{Bits64(particle)}.next()};
+    cells_ = walk_.particles + particle * code_.n;
+    sums_ = walk_.sums + particle * kStrengths;
     load();
     for (int sweep = 0; sweep < walk_.sweeps; ++sweep)
       for (int position = 0; position < code_.n; ++position) try_move(position, random);

@@ -7,14 +7,11 @@
 
 namespace LCOSD_TARGET {
 
-// Returns the frame's tilt sum, which is 0 for a channel with no tilt.
-LCOSD_INLINE long long draw_frame(const Workspace& ws, const Channel& channel, unsigned long long frame) {
-  if (channel.kind == kTiltedAwgn) return tilted_noise(ws, channel, frame);
+LCOSD_INLINE void draw_frame(const Workspace& ws, const Channel& channel, unsigned long long frame) {
   plain_noise(ws, channel, frame);
   if (channel.kind == kRayleigh) fade(ws, channel, frame);
   if (channel.kind == kBsc) keep_signs(ws, channel);
   if (channel.most_steps > 0) quantize(ws, channel, frame);
-  return 0;
 }
 
 }  // namespace LCOSD_TARGET

@@ -45,14 +45,14 @@ void pick(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
 
 void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Array<const int> units,
           int delta, Array<const double> log_mass, Array<const double> mass_up_to, Array<const double> gains,
-          Array<const double> costs, int stride, int sweeps, Bits64 key, Array<int> scouts,
+          Array<const double> costs, int stride, int sweeps, Bits64 key, Array<int> particles,
           Array<double> sums) {
   const Target& target = target_named(name);
   const Generator code = checked_generator(matrix, units, delta);
   const int cells = int(log_mass.size());
-  const long long count = static_cast<long long>(scouts.size()) / code.n;
+  const long long count = static_cast<long long>(particles.size()) / code.n;
   require(0 < cells && cells <= 1 << 16 && (cells & (cells - 1)) == 0, "the cells are no power of two");
-  require_below(Array<const int>(scouts), cells);
+  require_below(Array<const int>(particles), cells);
   const Walk job = {cells,
                     std::clamp(stride, 1, cells),
                     sweeps,
@@ -61,7 +61,7 @@ void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
                     sized(gains, cells * kStrengths),
                     sized(costs, kStrengths),
                     key,
-                    sized(scouts, count * code.n),
+                    sized(particles, count * code.n),
                     sized(sums, count * kStrengths)};
   run_on_team(target, threads, code, job, count, target.walk);
 }

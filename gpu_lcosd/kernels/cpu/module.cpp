@@ -36,8 +36,8 @@ std::vector<std::pair<std::string, const Target*>> usable_targets() {
 
 Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
-  require(0 <= settings.retries && settings.retries <= 1 << 16 && settings.persistence >= 1,
-          "the retries are outside the limits");
+  require(0 <= settings.tries && settings.tries <= 1 << 16 && settings.persistence >= 1,
+          "the tries are outside the limits");
   require(0 <= settings.far_cut && settings.far_cut <= settings.dai_cut && settings.dai_cut <= kCutSteps &&
               0 <= settings.cut_span && settings.cut_span <= 16 &&
               (settings.cut_span == 0 || settings.rule == kDai) && 0 <= settings.shortcut_share &&
@@ -68,15 +68,14 @@ std::vector<CacheLine> aligned_tables(const Target& target, const Problem& probl
 
 void transmit(const std::string& name, int threads, Array<const int> code, int n, int k,
               const nb::bytes& source, Array<const int64_t> indices, Array<uint8_t> codewords,
-              Array<uint8_t> messages, Array<float> llr, Array<int64_t> tilt_sums) {
+              Array<uint8_t> messages, Array<float> llr) {
   const Target& target = target_named(name);
   Problem problem = checked_problem(n, k, 0, 1, -1);  // the least workspace
   const auto tables = aligned_tables(target, problem, code);
   problem.code = tables.front().words;
   const auto channel = channel_from(source);
   const auto frames = static_cast<long long>(indices.size());
-  const Transmitted out = {sized(codewords, frames * n), sized(messages, frames * k), sized(llr, frames * n),
-                           reinterpret_cast<long long*>(sized(tilt_sums, frames))};
+  const Transmitted out = {sized(codewords, frames * n), sized(messages, frames * k), sized(llr, frames * n)};
   Team team(std::max(threads, 1), target.plain_memory_words(problem), 256);
   team.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
     target.transmit(problem, worker, channel, reinterpret_cast<const long long*>(indices.data()), out, begin,
@@ -125,7 +124,7 @@ class Engine {
         settings.output >= kProbability ? sized(error_probability.value(), frames) : nullptr,
         settings.output == kBitLlrs ? sized(bit_llrs.value(), frames * problem_.n) : nullptr};
     long long nan = -1;
-    with_retries(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
+    in_passes(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
       nan = first_nan(team_, to - from, piece_, [&](const Worker& worker, long long begin, long long end) {
         return target_.decode(problem_, worker, settings, doubts, input, out, from + begin, from + end);
       });
@@ -142,7 +141,7 @@ class Engine {
     const auto settings = checked_settings(rule);
     require(settings.output != kBitLlrs, "a simulation has no room for the bits' LLRs");
     const auto channel = channel_from(source);
-    with_retries(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
+    in_passes(settings, frames, [&](const Doubts& doubts, long long from, long long to) {
       team_.run(to - from, piece_, [&](const Worker& worker, long long begin, long long end) {
         target_.simulate(problem_, worker, settings, doubts, channel, first, group_bits, sums, from + begin,
                          from + end);
@@ -165,7 +164,7 @@ class Engine {
 
  private:
   template <class Pass>
-  void with_retries(const Settings& settings, long long frames, Pass pass) {
+  void in_passes(const Settings& settings, long long frames, Pass pass) {
     const auto share = [&](LCOSD_TARGET::Step step, long long count, auto work) {
       // A step can be too short for the team to look for a signal.
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -176,13 +175,13 @@ class Engine {
       if (step == LCOSD_TARGET::kTries) team_.run(count, 8, whole_piece, 2);
       else team_.run(count, 256, whole_piece, 4096);
     };
-    LCOSD_TARGET::run_with_retries(target_, problem_, settings, team_.threads(), frames, share, pass);
+    LCOSD_TARGET::run_with_tries(target_, problem_, settings, team_.threads(), frames, share, pass);
   }
 
   Settings checked_settings(const SettingsTuple& fields) const {
     const Settings settings = settings_from(fields);
     require(problem_.order < 0 ||
-                (settings.rule < kNoRule && settings.retries == 0 && settings.output == kDecision),
+                (settings.rule < kNoRule && settings.tries == 0 && settings.output == kDecision),
             "an order gives only decisions");
     return settings;
   }
@@ -253,7 +252,7 @@ NB_MODULE(_native, module) {
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
   const auto in = nb::arg();
   const auto out = nb::arg().noconvert();
-  module.def("transmit", transmit, in, in, in, in, in, in, in, out, out, out, out);
+  module.def("transmit", transmit, in, in, in, in, in, in, in, out, out, out);
   module.def("instruction_sets", [] {
     std::vector<std::string> names;
     for (const auto& target : usable_targets()) names.push_back(target.first);

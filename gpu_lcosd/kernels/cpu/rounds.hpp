@@ -1,4 +1,4 @@
-// A call with retries on the CPU: the first lists, the rounds of tries, and then the doubtful frames'
+// A call with tries on the CPU: the first lists, the rounds of tries, and then the doubtful frames'
 // results. backends/cuda/rounds.py takes the same steps on a GPU.
 #pragma once
 #include <algorithm>
@@ -27,7 +27,7 @@ void run_rounds(const Target& target, const Problem& problem, const Settings& se
       spare(new int[size_t(waiting)]);
   int *slots = doubts.slots, *next_slots = spare.get();
   for (int done = 0, tries; waiting > 0; done += tries) {
-    tries = round_length(done, settings.retries);
+    tries = round_length(done, settings.tries);
     int next_count = 0;
     for (int first = 0, frames; first < waiting; first += frames) {
       frames = int(std::min<long long>(waiting - first, most_reports / tries));
@@ -47,9 +47,9 @@ void run_rounds(const Target& target, const Problem& problem, const Settings& se
 
 // `pass(doubts, begin, end)` decodes or simulates those frames, and returns false if the call must end.
 template <class Share, class Pass>
-void run_with_retries(const Target& target, const Problem& problem, const Settings& settings, int threads,
-                      long long frames, Share share, Pass pass) {
-  if (settings.retries == 0) return void(pass(Doubts{}, 0, frames));
+void run_with_tries(const Target& target, const Problem& problem, const Settings& settings, int threads,
+                    long long frames, Share share, Pass pass) {
+  if (settings.tries == 0) return void(pass(Doubts{}, 0, frames));
   const long long record = record_layout(problem.n, settings.output).size;
   const long long most_frames = std::min({frames, threads * kRecordWords / record, 1LL << 30});
   const std::unique_ptr<int[]> records(new int[size_t(most_frames * record)]),

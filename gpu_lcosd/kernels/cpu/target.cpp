@@ -125,15 +125,15 @@ LCOSD_STAGE void simulate_frames(const Problem& problem, const Worker& worker, c
   }
 }
 
-// As `Settings.build` in settings/kernel.py.
+// As `Settings.build` in backends/settings.py.
 Build build_for(const Settings& settings) {
   if (settings.output != kDecision) return kSoft;
-  return settings.retries > 0 || is_effort(settings) ? kRetrying : kPlain;
+  return settings.tries > 0 || is_effort(settings) ? kEffort : kPlain;
 }
 
 long long decode(const Problem& problem, const Worker& worker, const Settings& settings, const Doubts& doubts,
                  const float* llr, const Decisions& out, long long begin, long long end) {
-  constexpr decltype(&decode) builds[] = {decode_frames<kPlain>, decode_frames<kRetrying>,
+  constexpr decltype(&decode) builds[] = {decode_frames<kPlain>, decode_frames<kEffort>,
                                           decode_frames<kSoft>};
   return builds[build_for(settings)](problem, worker, settings, doubts, llr, out, begin, end);
 }
@@ -141,7 +141,7 @@ long long decode(const Problem& problem, const Worker& worker, const Settings& s
 void simulate(const Problem& problem, const Worker& worker, const Settings& settings, const Doubts& doubts,
               const Channel& channel, unsigned long long first, int group_bits, long long* counters,
               long long begin, long long end) {
-  constexpr decltype(&simulate) builds[] = {simulate_frames<kPlain>, simulate_frames<kRetrying>,
+  constexpr decltype(&simulate) builds[] = {simulate_frames<kPlain>, simulate_frames<kEffort>,
                                             simulate_frames<kSoft>};
   builds[build_for(settings)](problem, worker, settings, doubts, channel, first, group_bits, counters, begin,
                               end);
@@ -200,7 +200,7 @@ void pick(const Generator& code, const Worker& worker, const Picks& frames, long
 void walk(const Generator& code, const Worker& worker, const Walk& job, long long begin, long long end) {
   Walker& walker = *reinterpret_cast<Walker*>(worker.memory);
   walker.open(code, job);
-  for (long long scout = begin; scout < end; ++scout) walker.walk(scout);
+  for (long long particle = begin; particle < end; ++particle) walker.walk(particle);
 }
 
 }  // namespace

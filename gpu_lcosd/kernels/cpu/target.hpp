@@ -49,7 +49,7 @@ struct Target {
   long long (*window_bytes)(const Census&);
   void (*search_windows)(const Census&, const Worker&, CensusCounts&, long long begin, long long end);
 
-  // For the importance sampler: `begin` and `end` count frames, or scouts.
+  // For the importance sampler: `begin` and `end` count frames, or particles.
   long long bases_bytes;
   void (*pick)(const Generator&, const Worker&, const Picks&, long long begin, long long end);
   void (*walk)(const Generator&, const Worker&, const Walk&, long long begin, long long end);

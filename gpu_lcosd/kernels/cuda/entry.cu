@@ -149,9 +149,9 @@ __device__ constexpr int least_warps(bool is_long, Build build) {
 LCOSD_FRAMES(plain_short, false, kPlain)
 LCOSD_FRAMES(plain_long, true, kPlain)
 #endif
-#ifdef LCOSD_WITH_RETRYING
-LCOSD_FRAMES(retrying_short, false, kRetrying)
-LCOSD_FRAMES(retrying_long, true, kRetrying)
+#ifdef LCOSD_WITH_EFFORT
+LCOSD_FRAMES(effort_short, false, kEffort)
+LCOSD_FRAMES(effort_long, true, kEffort)
 #endif
 #ifdef LCOSD_WITH_SOFT
 LCOSD_FRAMES(soft_short, false, kSoft)
@@ -165,7 +165,7 @@ LCOSD_FRAMES(soft_long, true, kSoft)
 
 // The host compiles these two for the sizes of a try. Nearly every try fills its list, so there is no short
 // launch.
-LCOSD_KERNEL(tries_long, true, kRetrying, LCOSD_ROUND) {
+LCOSD_KERNEL(tries_long, true, kEffort, LCOSD_ROUND) {
   const LCOSD_TARGET::Try work = {settings, {records, slots, reports, next_slots, next_count, done, tries}};
   params.patience = 0;  // no try lasts long enough for a watchdog
   const int items = LCOSD_TARGET::least(LCOSD_TARGET::get(waiting), most) * tries;

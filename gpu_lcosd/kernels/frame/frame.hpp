@@ -3,7 +3,7 @@
 // A frame that is left for its tries writes nothing, and goes the same way again once they are over.
 #pragma once
 #include "channels/draw.hpp"
-#include "frame/review.hpp"
+#include "frame/soft_output.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -47,7 +47,7 @@ LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Se
   Listing unused;
   if constexpr (Kind == kPlain) {
     return decode_frame(ws, settings, {}, unused);
-  } else if constexpr (Kind == kRetrying) {
+  } else if constexpr (Kind == kEffort) {
     if (doubts.are_tried)
       return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape.n, kDecision));
     Demands demands;
@@ -55,7 +55,7 @@ LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Se
     const Outcome first = decode_frame(ws, settings, demands, unused);
     return first.finished && defer_if_doubtful(ws, settings, doubts, item, first) ? deferred() : first;
   } else {
-    return review_frame(ws, soft, settings, doubts, item, bit_llrs);
+    return decode_with_soft_output(ws, soft, settings, doubts, item, bit_llrs);
   }
 }
 
@@ -103,9 +103,8 @@ LCOSD_INLINE void write_decision(const Workspace& ws, const Outcome& outcome, co
 // The all-zero word is sent, so the decision is the error pattern.
 template <Build Kind>
 LCOSD_INLINE void count_decision(const Workspace& ws, const Settings& settings, const Outcome& outcome,
-                                 const Channel& channel, long long tilt, long long* counters) {
+                                 const Channel& channel, long long* counters) {
   add_to(counters + kSearches, outcome.searches);
-  if (tilt != 0) add_to(counters + kTiltSum, tilt);
   if (settings.rule == kRank || settings.last_stage != kAllStages) return;
   const bool erasing = Kind == kSoft;
   const bool erased = erasing && outcome.error_probability > settings.erase_above;
@@ -130,9 +129,8 @@ LCOSD_INLINE Status run_frame(const Workspace& ws, const SoftSpace& soft, const 
                               const Recorded& recorded, const Simulated& simulated) {
   const long long frame = Kind == kPlain ? item : frame_of(ws.shape, settings, doubts, item);
   const int n = ws.shape.n;
-  long long tilt = 0;
   sync();
-  if (!is_recorded) tilt = draw_frame(ws, simulated.channel, simulated.first + (unsigned long long)frame);
+  if (!is_recorded) draw_frame(ws, simulated.channel, simulated.first + (unsigned long long)frame);
   else if (!read_frame(ws, recorded.llr + frame * n)) return kHasNan;
   float* const bit_llrs = settings.output == kBitLlrs ? recorded.out.bit_llrs + frame * n : nullptr;
   const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, bit_llrs);
@@ -140,7 +138,7 @@ LCOSD_INLINE Status run_frame(const Workspace& ws, const SoftSpace& soft, const 
   if (Kind != kPlain && outcome.is_deferred) return kDone;
   if (is_recorded) write_decision<Kind>(ws, outcome, recorded.out, frame);
   else
-    count_decision<Kind>(ws, settings, outcome, simulated.channel, tilt,
+    count_decision<Kind>(ws, settings, outcome, simulated.channel,
                          simulated.counters + (frame >> simulated.group_bits) * kCounters);
   return kDone;
 }

@@ -11,7 +11,7 @@ namespace LCOSD_TARGET {
 LCOSD_INLINE void transmit_frame(const Workspace& ws, const Channel& channel, unsigned long long frame,
                                  const Transmitted& out, long long row) {
   const int n = ws.shape.n, k = ws.shape.k;
-  out.tilt_sums[row] = draw_frame(ws, channel, frame);
+  draw_frame(ws, channel, frame);
   const LaneWord sent = random_codeword(ws, channel, frame);
   for (int b = 0; 32 * b < n; ++b) {
     int word = 0;

@@ -3,12 +3,12 @@
 
 namespace lcosd {
 
-// The numbering is that of Rule, Stage and Output in settings/kernel.py, and of Counter in
+// The numbering is that of Rule, Stage and Output in backends/settings.py, and of Counter in
 // backends/protocol.py.
 enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };  // how a frame's threshold is found
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
-enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kTiltSum, kErasures, kUndetected, kCounters };
+enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kErasures, kUndetected, kCounters };
 
 // The efforts count their shares of a threshold in so many steps.
 constexpr int kCutSteps = 64;
@@ -19,13 +19,13 @@ struct Settings {
   int rule;                     // a Rule
   float threshold = 0;          // for kThreshold, in the units of the LLRs; 0 is the trivial rule
   int last_stage = kAllStages;  // benchmarks end a frame early to time the stages
-  int retries = 0;              // the most tries for a doubtful frame
+  int tries = 0;                // the most tries for a doubtful frame
   int output = kDecision;       // an Output
   int min_list = 1;             // with soft output, the stopping rule waits for this many candidates
   float erase_above = 1;  // with soft output, a simulation erases a frame whose error probability is higher
   int persistence = 1;    // the tries for a frame whose doubt is 1
-  int least_retries = 0;  // the tries for any frame that is not proven ML
-  // The rest are for the efforts, which settings/efforts.py explains.
+  int least_tries = 0;    // the tries for any frame that is not proven ML
+  // The rest are for the efforts, which backends/efforts.py explains.
   int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, soft_list = 0;
   // For soft output's Missed, in soft/posterior.hpp. With a power of 0 there is none.
   float missed_log = 0, missed_power = 0, missed_slope = 0;
@@ -33,7 +33,7 @@ struct Settings {
 
 // The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before
 // it.
-enum Build { kPlain, kRetrying, kSoft };
+enum Build { kPlain, kEffort, kSoft };
 
 // Where a pass over frames leaves the doubtful ones, or takes them up again.
 struct Doubts {
@@ -87,7 +87,6 @@ struct Transmitted {
   unsigned char* codewords;
   unsigned char* messages;
   float* llr;
-  long long* tilt_sums;
 };
 
 // The start of each frame's list, in lexicographic order of the flips.

@@ -12,7 +12,7 @@ LCOSD_INLINE int all_seats(const Shape& s) { return right_seats(s) + 32 * s.word
 
 // Offsets of the arrays that outlast a search.
 struct SavedLayout {
-  int decision, stray_total, stray_partial, size;
+  int decision, unlisted_total, unlisted_partial, size;
 };
 
 LCOSD_INLINE SavedLayout saved_layout() { return {0, 2 * kPad, 3 * kPad, 4 * kPad}; }

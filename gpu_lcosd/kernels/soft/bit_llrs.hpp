@@ -85,8 +85,8 @@ LCOSD_INLINE void seat_candidate(const Workspace& ws, const BitSpace& bits, cons
   });
 }
 
-LCOSD_INLINE void seat_stray(const Workspace& ws, const SoftSpace& soft, const BitSpace& bits,
-                             int first_local, const int* flips) {
+LCOSD_INLINE void seat_unlisted(const Workspace& ws, const SoftSpace& soft, const BitSpace& bits,
+                                int first_local, const int* flips) {
   LCOSD_ROLLED
   for (int first = 0; first < all_seats(ws.shape); first += 32) {
     int word = 0;
@@ -120,12 +120,12 @@ LCOSD_STAGE bool add_up_listed(const Workspace& ws, const SoftSpace& soft, const
     for (int index = 0; index < list.count + posterior.finds; ++index) {
       if (index % 1024 == 1023 && interrupted(ws)) return false;
       const int find = index - list.count;
-      const int partial = get(find < 0 ? list.partial + index : soft.stray_partial + find);
-      const int total = get(find < 0 ? list.total + index : soft.stray_total + find);
+      const int partial = get(find < 0 ? list.partial + index : soft.unlisted_partial + find);
+      const int total = get(find < 0 ? list.total + index : soft.unlisted_total + find);
       if (total == kInfinity) continue;
       sync();
       if (find < 0) seat_candidate(ws, bits, list, index);
-      else seat_stray(ws, soft, bits, listing.weights.first_local, finds.flips(find));
+      else seat_unlisted(ws, soft, bits, listing.weights.first_local, finds.flips(find));
       LCOSD_ROLLED
       for (int start = 0; start < seats; start += kLanes) {
         const Mask differs = mask_at(bits.pattern, start);

@@ -8,7 +8,7 @@
 #pragma once
 #include "soft/mass_transform.hpp"
 #include "soft/mass_trellis.hpp"
-#include "soft/strays.hpp"
+#include "soft/unlisted.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -45,7 +45,7 @@ struct Posterior {
   int weight = 0;  // the decision's
   Floats listed = kLogOfZero, unlisted = kLogOfZero;
   bool lists_all = false;
-  int finds = 0;            // if any of them is a stray
+  int finds = 0;            // if any of them is an unlisted find
   bool by_trellis = false;  // only then are the seats taken, and the next two set
   Floats left_part = 0.f;   // the mean mass of a random left part
   Cooling cooling = {1.f, 0.f};
@@ -56,11 +56,11 @@ struct Posterior {
   }
 };
 
-LCOSD_INLINE Floats log_mass_with_strays(const int* weights, int count, const int* of_strays,
-                                         const Posterior& posterior, Floats per_weight) {
+LCOSD_INLINE Floats log_mass_with_unlisted(const int* weights, int count, const int* of_unlisted,
+                                           const Posterior& posterior, Floats per_weight) {
   const Floats listed = log_mass_of(weights, count, posterior.weight, per_weight);
   if (posterior.finds == 0) return listed;
-  return log_sum(listed, log_mass_of(of_strays, posterior.finds, posterior.weight, per_weight));
+  return log_sum(listed, log_mass_of(of_unlisted, posterior.finds, posterior.weight, per_weight));
 }
 
 // Gives the weight kInfinity to every candidate but the listed codewords other than the decision, and
@@ -157,9 +157,9 @@ LCOSD_STAGE void find_unlisted_by_trellis(const Workspace& ws, const SoftSpace& 
     sync();
     const LocalMass local = mass_of_other_patterns(ws, soft);
     const Floats all = local.logarithm + weight * cooling.factor;
-    const Floats share =
-        share_left(all, log_mass_with_strays(listing.list.partial, listing.list.count, soft.stray_partial,
-                                             posterior, nats.per_weight * cooling.factor));
+    const Floats share = share_left(
+        all, log_mass_with_unlisted(listing.list.partial, listing.list.count, soft.unlisted_partial,
+                                    posterior, nats.per_weight * cooling.factor));
     posterior.unlisted =
         lower(cooling.undone(all + logarithm(share)) + posterior.left_part, posterior.unlisted);
     const bool resolved = !local.is_floor && shared_value(share) > kLeastShare;
@@ -184,11 +184,11 @@ LCOSD_INLINE Posterior find_posterior(const Workspace& ws, const SoftSpace& soft
   if (!is_winner || finds.room > 1) {
     const Placed placed = place_finds(ws, soft, listing, finds);
     posterior.weight = placed.decision_weight;
-    posterior.finds = placed.strays > 0 ? finds.room : 0;
-    others += placed.strays - placed.had_decision;
+    posterior.finds = placed.unlisted > 0 ? finds.room : 0;
+    others += placed.unlisted - placed.had_decision;
   }
-  posterior.listed = log_mass_with_strays(list.total, list.count, soft.stray_total, posterior,
-                                          Nats(listing.weights.scale).per_weight);
+  posterior.listed = log_mass_with_unlisted(list.total, list.count, soft.unlisted_total, posterior,
+                                            Nats(listing.weights.scale).per_weight);
   posterior.lists_all = others + 1 >= ws.shape.codewords;
   if (posterior.lists_all) return posterior;
   if (!is_winner || posterior.finds > 0 ||

@@ -8,10 +8,10 @@ namespace LCOSD_TARGET {
 
 // What soft output needs beside the workspace.
 struct SoftSpace {
-  int* decision;       // as a find, for a frame that has no record
-  int* stray_total;    // [find] see soft/strays.hpp
-  int* stray_partial;  // [find]
-  int* rows;           // two, of a float for each state
+  int* decision;          // as a find, for a frame that has no record
+  int* unlisted_total;    // [find] see soft/unlisted.hpp
+  int* unlisted_partial;  // [find]
+  int* rows;              // two, of a float for each state
   int* by_position;
   int* by_seat;
   int* odds;  // [seat] e^-reliability, for the most reliable bits
@@ -20,8 +20,8 @@ struct SoftSpace {
 LCOSD_INLINE SoftSpace make_soft_space(const Shape& shape, int* saved, int* posterior) {
   const SavedLayout kept = saved_layout();
   const PosteriorLayout at = posterior_layout(shape);
-  return {saved + kept.decision, saved + kept.stray_total,   saved + kept.stray_partial,
-          posterior + at.rows,   posterior + at.by_position, posterior + at.by_seat,
+  return {saved + kept.decision, saved + kept.unlisted_total, saved + kept.unlisted_partial,
+          posterior + at.rows,   posterior + at.by_position,  posterior + at.by_seat,
           posterior + at.odds};
 }
 

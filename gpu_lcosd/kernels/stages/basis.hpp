@@ -1,4 +1,4 @@
-// The elimination's books: which position holds each row of H, and which slot has each other's column.
+// The elimination's index: which position holds each row of H, and which slot has each other's column.
 #pragma once
 #include "base/workspace.hpp"
 
@@ -114,7 +114,7 @@ LCOSD_INLINE int row_to_displace(const Workspace& ws, const Column<Words>& colum
 }
 
 // The entrant takes the row, and its slot passes to the bit that leaves. One thread does it.
-struct Books {
+struct PivotIndex {
   int *holder, *place, rows;
   LCOSD_INLINE void record(Entrant entrant, int row) const {
     write(place + (read(holder + row) & kIndexMask), rows + entrant.slot());

@@ -207,7 +207,7 @@ class ShortElimination {
         for (int i = 0; i < kLongLanes; ++i)
           columns[later] = add_where_bit(columns[later], bits[i], changes[i]);
       }
-      // Read back from the log, the books are kept while the next block's pivots wait for each other.
+      // Read back from the log, the index is updated while the next block's pivots wait for each other.
       asm("" ::: "memory");
       LCOSD_UNROLL
       for (int i = 0; i < kLongLanes; ++i) {

@@ -42,7 +42,7 @@ struct PivotsInMemory {
                           BasisRange& range) const {
     const int stride = ws.shape.k_pad;
     int* const columns = ws.columns;
-    const Books books = {ws.holder, ws.place, ws.shape.rows};
+    const PivotIndex index = {ws.holder, ws.place, ws.shape.rows};
     auto next = Column<Words>::at(columns + Entrant{get(ws.queue)}.slot(), stride);
     LCOSD_ROLLED
     for (const int *waiting = ws.queue, *const end = waiting + count; waiting < end; ++waiting) {
@@ -59,7 +59,7 @@ struct PivotsInMemory {
       syndrome.follow(pivot_row, change);
       sync();
       pivot(columns, stride, entrant.slot(), row, change);
-      if (thread_index() == 0) books.record(entrant, row);
+      if (thread_index() == 0) index.record(entrant, row);
       sync();
     }
   }

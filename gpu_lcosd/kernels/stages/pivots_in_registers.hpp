@@ -71,14 +71,14 @@ struct PivotsInRegisters {
 
   LCOSD_INLINE void enter(const Workspace& ws, int count, Column<Words>& open, Column<Words>& syndrome,
                           BasisRange& range) {
-    const Books books = {ws.holder, ws.place, ws.shape.rows};
+    const PivotIndex index = {ws.holder, ws.place, ws.shape.rows};
     LCOSD_ROLLED
     for (int first = 0; first < count; first += kLanes) {
-      // Each lane keeps the books for one entrant, when they are next needed.
+      // Each lane updates the index for one entrant, when they are next needed.
       const Ints own = load_first(ws.queue + first, count - first);
       Ints own_row = -1;
       const auto keep_books = [&] {
-        if (own_row >= 0) books.record({own}, own_row);
+        if (own_row >= 0) index.record({own}, own_row);
         own_row = -1;
       };
       LCOSD_ROLLED

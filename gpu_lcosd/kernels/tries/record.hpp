@@ -1,5 +1,5 @@
 // A doubtful frame between launches: its first list's outcome in, a record that any warp or thread can take
-// up. cpu_reference/retries.py has the same test of doubt.
+// up. cpu_reference/tries.py has the same test of doubt.
 #pragma once
 #include "search/decode.hpp"
 #include "soft/finds.hpp"
@@ -13,8 +13,8 @@ constexpr float kDoubtPower = 0.3f;
 // weight.
 LCOSD_INLINE bool deserves_try(const Settings& settings, int number, Floats others, const Scale& scale,
                                int best) {
-  if (number > settings.retries) return false;
-  if (number <= settings.least_retries) return true;
+  if (number > settings.tries) return false;
+  if (number <= settings.least_tries) return true;
   const Floats log_doubt = others + Nats(scale).of_weight(best);
   const Floats needed = logarithm(to_floats(Ints(number)) / to_floats(Ints(settings.persistence)));
   return common_value(bits_of(log_doubt * kDoubtPower - needed)) >= 0;
@@ -40,7 +40,7 @@ struct Record {
 // Returns whether the frame is in doubt, and so has been left for the tries.
 LCOSD_INLINE bool defer_if_doubtful(const Workspace& ws, const Settings& settings, const Doubts& doubts,
                                     long long frame, const Outcome& first) {
-  if (settings.retries == 0 || first.proven || settings.last_stage != kAllStages) return false;
+  if (settings.tries == 0 || first.proven || settings.last_stage != kAllStages) return false;
   const Floats others = mass_under_random_checks(ws);
   if (!deserves_try(settings, 1, others, first.scale, first.weight)) return false;
   const int n = ws.shape.n, slot = take_ticket(doubts.count);

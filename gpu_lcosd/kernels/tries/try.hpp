@@ -3,7 +3,7 @@
 // The reliabilities are shaken, which gives another basis and another order. The list holds the candidates
 // that could beat the best word so far, and each is judged by the true LLRs. A try reads the record as its
 // round began, and writes only its own report, so the tries of a round can run anywhere and in any order.
-// cpu_reference/retries.py has the same noise and the same list.
+// cpu_reference/tries.py has the same noise and the same list.
 #pragma once
 #include "tries/record.hpp"
 

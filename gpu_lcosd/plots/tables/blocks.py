@@ -1,169 +1,151 @@
-"""Finding the tables in a text: each header, and the lines that stand under it."""
+"""Finding the tables in a text: each header, and the rows that stand under it."""
 
+import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...errors import InputError
-from ...storage.sniff import COMMENT
+from ..._util.errors import InputError
+from ...io.text import COMMENT
 from . import aff3ct
-from .cells import SEPARATORS, SPACES, has_no_value, is_number, split, starts_as_number
-from .headings import Headings, names_an_axis
+from .headings import heading_of
 
-# A quick test, since most lines are rows.
-_MAY_BE_A_HEADER = re.compile(r"(?i)e.{0,12}[bs].{0,16}n.{0,4}[0o\N{SUBSCRIPT ZERO}]|\bep\b|cross")
-_LONG_HEADING = re.compile(r"(?i)\b((frame|block|word|bit) error(s| rate)|(avg|mean|num|total) \w+)\b")
-_UNIT = re.compile(r"(?i)db|%|[(\[].*")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
+SPACES = " "
+SEPARATORS = ("|", "\t", ";", ",", SPACES)
+# Where spaces part the cells, a unit belongs to the word before it.
+_WORD = re.compile(
+    r'"[^"]*"|(?:(?i:(?:frame|block|word|bit) error(?:s| rate))|\S+)'
+    r"(?: +(?:[(\[][^)\]]*[)\]]|(?:dB|%)(?!\S)))?"
+)
+_NUMBER = re.compile(r"(?i)[-+\N{MINUS SIGN}]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?\s*(db|%)?")
+_UNIT = re.compile(r"(?i)|-+|db|%|[(\[].*")
 
 
 class Row(NamedTuple):
-    line: Line
+    number: int
     cells: list[str]
-    caption: Line | None  # the nearest line of text above it, other than the header
+    caption: str  # the nearest line of text above it, other than the header
 
 
 @dataclass
 class Block:
-    header: Line  # with no text, if the table has none
+    number: int
+    header: list[str]  # empty if it has none
+    above: list[str]  # the text since the last table's rows
     separator: str
-    above: list[Line]  # the text since the last table's rows
     rows: list[Row] = field(default_factory=list)
 
 
-def header_cells(line: str, separator: str) -> list[list[str]]:
-    """The ways to read a header. Among aligned columns, one space may stand inside a heading."""
-    line = line.lstrip(" ").lstrip("#%")  # AFF3CT and NumPy write the header as a comment
-    cells = split(line, separator)
-    if separator != SPACES:
-        return [cells]
-    joined = split(_LONG_HEADING.sub(lambda heading: heading[0].replace(" ", "_"), line), SPACES)
-    return [re.split(r"\s{2,}", line.strip()), joined, cells]
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [word.strip('"') for word in _WORD.findall(line)]
+    try:
+        return [
+            cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        ]
+    except csv.Error as error:
+        raise InputError(str(error)) from None
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip("' ")) is not None
 
 
 def blocks_in(text: str) -> list[Block]:
-    """A header with no rows under it, such as a title that names both axes, is passed over."""
-    lines = [
-        Line(number, line)
+    lines = {
+        number: line
         for number, line in enumerate(aff3ct.without_colours(text).splitlines(), start=1)
         if re.search(r"[^\W_]", line) and not aff3ct.is_progress(line)
-    ]
-    headers = {line: separator for line in lines if (separator := _separator_of_header(line.text))}
-    blocks = list(_blocks(lines, headers)) or _blocks_with_unknown_headings(lines)
-    return [_without_outer_bars(block) for block in blocks]
-
-
-def _without_outer_bars(block: Block) -> Block:
-    """Markdown's outer bars would count as two more columns."""
-    header = block.header.text.strip()
-    texts = [header or "|", *(row.line.text.strip() for row in block.rows)]
-    if block.separator != "|" or not all(text[0] == text[-1] == "|" for text in texts):
-        return block
-    rows = [row._replace(cells=row.cells[1:-1]) for row in block.rows]
-    return replace(block, header=block.header._replace(text=header[1:-1]), rows=rows)
-
-
-def _separator_of_header(line: str) -> str | None:
-    if _MAY_BE_A_HEADER.search(line):
-        for separator in SEPARATORS:
-            if any(Headings(cells).describe_curves for cells in header_cells(line, separator)):
-                return separator
-    return None
-
-
-def _blocks(lines: list[Line], headers: dict[Line, str]) -> Iterator[Block]:
-    block, texts, caption = None, list[Line](), None
-    for line in lines:
-        if line in headers:
-            if block and block.rows:
-                yield block
-            elif block:
-                texts = [*block.above, block.header, *texts]
-            block, texts, caption = Block(line, headers[line], texts), [], texts[-1] if texts else None
-        elif block and _is_row(line.text, block):
-            if block.rows and (other := _other_header(texts, line.text, block)):
-                yield block
-                block = other
-            caption = next((text for text in reversed(texts) if not _is_units(text.text, block)), caption)
-            block.rows.append(Row(line, split(line.text, block.separator), caption))
-            texts = []
-        elif not _is_a_row_commented_out(line.text):
-            texts.append(line)
-    if block and block.rows:
-        yield block
-
-
-def _is_row(line: str, block: Block) -> bool:
-    if COMMENT.match(line.strip()):
-        return False
-    cells = split(line, block.separator)
-    if block.separator != SPACES:
-        return any(map(starts_as_number, cells))
-    numbers = sum(map(is_number, cells))
-    is_as_wide = bool(block.rows) and len(cells) == len(block.rows[-1].cells)
-    return starts_as_number(cells[0]) or numbers > 1 or (numbers == 1 and is_as_wide)
-
-
-def _is_a_row_commented_out(line: str) -> bool:
-    return re.match(r"\s*(#|%|//)\W*[0-9][0-9.,]*\s*[\s,;|]\s*[0-9]", line) is not None
-
-
-def _is_units(line: str, block: Block) -> bool:
-    return all(
-        has_no_value(cell) or _UNIT.fullmatch(cell) for cell in header_cells(line, block.separator)[-1]
-    )
-
-
-def _other_header(texts: list[Line], row: str, block: Block) -> Block | None:
-    """The table that starts at one of these texts, which stand between a table's rows and the next row."""
-    width = len(split(row, block.separator))
-    for index, line in enumerate(texts):
-        is_comment = COMMENT.match(line.text.strip()) is not None
-        ways = header_cells(line.text, block.separator)
-        named = [cell for cell in ways[0] if not has_no_value(cell)]
-        # Any remark has words, and a comment may have commas, so those must name an axis to be a header.
-        has_columns = len(named) > 1 and (not is_comment or block.separator == "|")
-        has_axis = any(map(names_an_axis, ways[-1])) and not any(map(is_number, ways[-1]))
-        fits = any(len(cells) == width for cells in ways)
-        if (fits and has_columns) or (has_axis and (fits or not is_comment)):
-            return Block(line, block.separator, texts[:index])
-    if texts and width > max(len(each.cells) for each in block.rows):
-        return Block(texts[-1], block.separator, texts[:-1])
-    return None
-
-
-def _blocks_with_unknown_headings(lines: list[Line]) -> list[Block]:
-    """For a refusal to list their headings, and for the user to name their columns."""
-    shapes = {line: shape for line in lines if (shape := _shape_of_row(line.text))}
-    if not shapes:
-        return []
-    starts = [re.split(r"\b[0-9]", line.text)[0] for line in shapes]
-    if sum(map(names_an_axis, starts)) == 1 and len(starts) > 1 and all(starts):
-        raise InputError("its table is transposed: the headings start its rows, and must stand above columns")
-    separator, width = Counter(shapes.values()).most_common(1)[0][0]
-    first = next(line for line, shape in shapes.items() if shape == (separator, width))
-    headless = Block(Line(0, ""), separator, [])
-    for line in reversed(lines[: lines.index(first)][-2:]):
-        ways = header_cells(line.text, separator)
-        is_wide_enough = len(ways[-1]) >= width and not any(map(is_number, ways[-1]))
-        if is_wide_enough and not _is_units(line.text, headless):
-            return list(_blocks(lines, {each: separator for each in lines if each.text == line.text}))
-    return list(_blocks([headless.header, *lines], {headless.header: separator}))
-
-
-def _shape_of_row(line: str) -> tuple[str, int] | None:
-    """The separator that makes the most of its cells numbers, and the number of cells."""
-    if COMMENT.match(line.strip()):
-        return None
-    shares = {}
-    for separator in SEPARATORS:
+    }
+    if all(
+        re.fullmatch(r"\s*\|.*\|\s*", line) for line in lines.values() if "|" in line
+    ):  # Markdown's outer bars
+        lines = {number: line.strip()[1:-1] if "|" in line else line for number, line in lines.items()}
+    separators = {number: mark for number, line in lines.items() if (mark := _separator_of_row(line))}
+    if not separators:
+        raise InputError("it is no results file, and has no table of numbers")
+    separator = Counter(separators.values()).most_common(1)[0][0]
+    # A title may have numbers, so nothing above the first known header is a row.
+    start = next((number for number, line in lines.items() if _is_known(_header_cells(line, separator))), 0)
+    blocks: list[Block] = []
+    texts, caption = dict[int, str](), ""
+    for number, line in lines.items():
         cells = split(line, separator)
-        if (numbers := sum(map(is_number, cells))) > 1:
-            shares[separator, len(cells)] = numbers / sum(map(bool, cells))
+        if number <= start or not _is_row(line, cells, separator, bool(blocks)):
+            if not re.match(
+                r"\s*(#|%|//)\W*[0-9][0-9.,]*\s*[\s,;|]\s*[0-9]", line
+            ):  # a row that is commented out
+                texts[number] = line
+            continue
+        texts = {
+            at: each
+            for at, each in texts.items()
+            if not all(map(_UNIT.fullmatch, _header_cells(each, separator)))
+        }
+        if (header := _header_among(texts, separator, len(cells), is_first=not blocks)) or not blocks:
+            at, headings = header or (number, [])
+            blocks.append(
+                Block(at, headings, [each for place, each in texts.items() if place != at], separator)
+            )
+            texts, caption = {place: each for place, each in texts.items() if place != at}, ""
+        caption = list(texts.values())[-1].strip('#%/*=-:;,|"\t ') if texts else caption
+        blocks[-1].rows.append(Row(number, cells, caption))
+        texts = {}
+    if not blocks:
+        raise InputError("its header has no rows of numbers under it")
+    return blocks
+
+
+def _separator_of_row(line: str) -> str | None:
+    """The one that makes the most of its cells numbers."""
+    shares = {}
+    for separator in () if COMMENT.match(line.strip()) else SEPARATORS:
+        cells = split(line, separator)
+        if (numbers := sum(map(is_number, cells))) > (separator == SPACES) and len(cells) > 1:
+            shares[separator] = numbers > 1, numbers / sum(map(bool, cells))
     return max(shares, key=shares.__getitem__, default=None)
+
+
+def _is_row(line: str, cells: list[str], separator: str, is_under_a_row: bool) -> bool:
+    numbers = sum(map(is_number, cells))
+    if COMMENT.match(line.strip()) or not numbers:
+        return False
+    if separator != SPACES:
+        return len(cells) > 1 or is_under_a_row
+    return (is_number(cells[0]) and (numbers > 1 or is_under_a_row)) or 2 * numbers >= len(cells) > 2
+
+
+def _header_cells(line: str, separator: str) -> list[str]:
+    return split(line.lstrip(" ").lstrip("#%"), separator)  # AFF3CT and NumPy write the header as a comment
+
+
+def _is_known(cells: list[str]) -> bool:
+    kinds = {heading_of(cell).kind for cell in cells}
+    return "axis" in kinds and bool(kinds & {"rate", "value"})
+
+
+def _header_among(
+    texts: dict[int, str], separator: str, width: int, is_first: bool
+) -> tuple[int, list[str]] | None:
+    """Of the lines of text above a row of this width, the one that heads a table, with its headings."""
+    fitting = []
+    for number, line in reversed(texts.items()):
+        ways = [_header_cells(line, separator)]
+        if separator == SPACES:
+            # In aligned columns one space may stand inside a heading, and pandas' row numbers have none.
+            ways.insert(0, re.split(r"\s{2,}", line.strip().lstrip("#% ")))
+            ways += [["", *way] for way in ways if line[0] == " "]
+        cells = next((way for way in ways if len(way) == width), ways[separator == SPACES])
+        if _is_known(cells):
+            return number, cells
+        has_axis = any(heading_of(cell).kind == "axis" for cell in cells)
+        # Among rows, a remark may have as many words, and a comment as many commas.
+        is_remark = not is_first and (
+            separator == SPACES or (COMMENT.match(line.strip()) and separator != "|")
+        )
+        if (((len(cells) >= width and separator != SPACES) or len(cells) == width) and not is_remark) or (
+            has_axis and not is_first and len(cells) > 1
+        ):
+            fitting.append((number, cells))
+    return fitting[0] if fitting else None

@@ -1,137 +1,136 @@
-"""One column of rates as marks, with the columns that go with it."""
+"""One column of rates as marks."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
-from typing import NamedTuple
+import re
+from contextlib import suppress
 
-from ...errors import InputError, notify
+from ..._util.errors import InputError, notify
+from ...results.cells import read_real
 from ...results.intervals import binomial_interval
 from ..curve import Mark
 from ..metrics import METRICS
-from .blocks import Row
-from .cells import counts_in, number_in, starts_as_number
-from .headings import Headings, names_rate, words
+from .blocks import SPACES, Row
+from .columns import Table
+from .headings import heading_of
 
 # A rate that is printed with two digits is within this share of its counts' ratio.
 ROUNDING = 0.05
+# What programs and spreadsheets write where there is no value.
+_NO_VALUE = re.compile(r"(?i)|[-\N{EN DASH}\N{EM DASH}]+|-?nan|n/?a|none|null|#.*")
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sums?|mean|average|avg|overall|all)\W*")
 
 
-class Entry(NamedTuple):
-    row: Row
-    mark: Mark
-
-    def cell(self, column: int | None) -> str:
-        return _cell(self.row, column)
+def cell(row: Row, column: int | None) -> str:
+    return row.cells[column].strip("' ") if column is not None and column < len(row.cells) else ""
 
 
-def _cell(row: Row, column: int | None) -> str:
-    return row.cells[column] if column is not None and column < len(row.cells) else ""
-
-
-@dataclass(frozen=True)
 class Series:
-    headings: Headings
-    axis: int
-    rate: int
-    metric: str
-    is_alone: bool  # only then can a column of counts be known to belong to it
-    allows_more_cells: bool
+    def __init__(self, table: Table, rate: int) -> None:
+        self._table, self.rate, self._heading = table, rate, table.headings[rate]
+        # Where curves stand side by side, each rate goes with the nearest axis to its left.
+        axes = table.columns("axis", table.wanted.axis)
+        self._axis = max((axis for axis in axes if axis < rate), default=axes[0])
+        self._ends = [
+            next(
+                (
+                    each
+                    for each in table.columns(end, self._heading.of)
+                    if table.headings[each].label == self._heading.label
+                ),
+                None,
+            )
+            for end in ("low", "high")
+        ]
+        # Beside several rates, it is not known whose the counts are.
+        has_counts = table.wanted.metric == "fer" and len(table.rates) == 1
+        self._counts = [table.columns("count", of)[:1] if has_counts else [] for of in ("frames", "errors")]
 
-    @cached_property
-    def is_against_crossover(self) -> bool:
-        return self.axis in self.headings.axes("crossover")
-
-    def entries(self, rows: list[Row]) -> list[Entry]:
-        entries, zeros = [], 0
-        for row in filter(self._holds_the_rate, rows):
+    def marks(self) -> dict[int, Mark]:
+        """By the place of the row in its table."""
+        marks, table, has_zeros = {}, self._table, False
+        for index, row in enumerate(table.block.rows):
             try:
                 mark = self._mark(row)
             except InputError as error:
-                raise InputError(f"line {row.line.number}: {error}") from None
+                raise InputError(f"line {row.number}: {error}") from None
             if mark and (mark.value or mark.high):
-                entries.append(Entry(row, mark))
+                marks[index] = mark
             elif mark:
-                zeros += 1
-        if zeros and entries:
-            notify(
-                f"{self.headings.shown(self.rate)} is 0 in {zeros} of a table's rows,"
-                " which a log scale cannot show"
-            )
-        return entries
-
-    @cached_property
-    def _column(self) -> dict[str, int | None]:
-        return {name: next(iter(self.headings.named(name)), None) for name in ("trusted", "ml fer", "metric")}
-
-    @cached_property
-    def _ends(self) -> tuple[int | None, int | None]:
-        return self.headings.ends(self.rate)
-
-    @cached_property
-    def _counts(self) -> list[tuple[int, int]]:
-        pairs = product(self.headings.counts("frames"), self.headings.counts("errors"))
-        return list(pairs) if self.metric == "fer" and self.is_alone else []
-
-    def _holds_the_rate(self, row: Row) -> bool:
-        """A remark does not. In a table with a row for each metric, only some rows do."""
-        if not any(starts_as_number(_cell(row, column)) for column in (self.axis, self.rate)):
-            return False
-        is_long_form = self.headings.meanings[self.rate].lower() == "value"
-        return not is_long_form or names_rate(_cell(row, self._column["metric"]), self.metric)
-
-    def _number(self, row: Row, column: int | None) -> float | None:
-        if column is None:
-            return None
-        percent = " %" * ("%" in self.headings.given.get(column, ""))
-        return number_in(_cell(row, column), self.headings.shown(column) + percent)
+                has_zeros = True
+        if has_zeros and marks:
+            notify(f"{table.path}: {table.shown(self.rate)} is 0 in a row, which a log scale cannot show")
+        return marks
 
     def _mark(self, row: Row) -> Mark | None:
-        headings = self.headings
-        if not self.allows_more_cells and any(row.cells[len(headings.written) :]):
-            raise InputError(
-                f"it has {len(row.cells)} cells, but the header has {len(headings.written)};"
-                " if the header lacks some, give them all with --columns"
-            )
-        value = self._number(row, self.rate)
-        if value is None:
+        table, width = self._table, len(self._table.written)
+        names = table.columns("name")
+        if summary := [
+            each for at, each in enumerate(row.cells) if _SUMMARY.fullmatch(each) and at not in names
+        ]:
+            notify(f"{table.path}: the {summary[0]} row on line {row.number} is passed over")
             return None
-        place = self._place(row)
-        if not METRICS[self.metric].is_rate:
-            return Mark(place, value)
+        # AFF3CT marks a row after its last column. Between spaces, a gap would move the cells after it.
+        if (any(row.cells[width:]) and table.block.separator != "|") or (
+            1 < len(row.cells) < width and table.block.separator == SPACES
+        ):
+            raise InputError(
+                f"it has {len(row.cells)} cells, but the table has {width} columns; write nan for a missing"
+                " value, or if the header lacks some, give them all with --columns"
+            )
+        is_long_form = self._heading.kind == "value"
+        if is_long_form and heading_of(cell(row, table.columns("metric")[0]))[:2] != (
+            "rate",
+            table.wanted.metric,
+        ):
+            return None
+        if (value := self._number(row, self.rate)) is None:
+            return None
+        if not METRICS[table.wanted.metric].is_rate:
+            return Mark(self._place(row), value)
         if not 0 <= value <= 1:
             raise InputError(
-                f"{headings.shown(self.rate)} must be between 0 and 1, got {value:g};"
+                f"{table.shown(self.rate)} must be between 0 and 1, got {value:g};"
                 " if it is no rate, choose others with --columns"
             )
-        trusted = _cell(row, self._column["trusted"]).lower() not in ("0", "false")
-        ml_fer = self._number(row, self._column["ml fer"]) if headings.is_ours else None
-        return Mark(place, value, *self._interval(row, value), ml_fer or 0.0, trusted)
+        is_trusted = not any(cell(row, each).lower() in ("0", "false") for each in table.columns("trusted"))
+        ml_fer = self._number(row, next(iter(table.columns("ml_fer")), None))
+        return Mark(self._place(row), value, *self._interval(row, value), ml_fer or 0.0, is_trusted)
+
+    def _number(self, row: Row, column: int | None) -> float | None:
+        if column is None or _NO_VALUE.fullmatch(text := cell(row, column)):
+            return None
+        value = read_real(self._table.shown(column), re.sub(r"(?i)\s*(db|%)$", "", text))
+        return value / 100 if "%" in text + self._table.headings[column].unit else value
 
     def _place(self, row: Row) -> float:
-        name, place = self.headings.shown(self.axis), self._number(row, self.axis)
-        if place is None:
+        name, heading = self._table.shown(self._axis), self._table.headings[self._axis]
+        if (place := self._number(row, self._axis)) is None:
             raise InputError(f"it has no {name}")
-        if self.is_against_crossover:
-            if not 0 < place <= 1:
-                raise InputError(f"{name} must be above 0 and at most 1, got {place:g}")
-            return place
-        if {"lin", "linear"} & set(words(f"{name} {self.headings.meanings[self.axis]}").split()):
+        if heading.unit == "linear":
             place = 10 * math.log10(place) if place > 0 else -math.inf
-        if not -100 <= place <= 200:
-            raise InputError(f"{name} must be between -100 and 200 dB, got {place:g}")
+        if not (0 < place <= 1 if heading.of == "crossover" else -100 <= place <= 200):
+            limits = "above 0 and at most 1" if heading.of == "crossover" else "between -100 and 200 dB"
+            raise InputError(f"{name} must be {limits}, got {place:g}")
         return place
 
     def _interval(self, row: Row, value: float) -> tuple[float | None, float | None]:
-        """The table's own, or that of its counts if they give this rate."""
+        """The table's own, or that of its counts."""
         low, high = (self._number(row, column) for column in self._ends)
         if low is not None and high is not None:
             return low, high
-        for columns in self._counts:
-            frames, errors = counts_in(*(_cell(row, column) for column in columns))
-            if not frames or errors is None or errors > frames:
-                continue
-            if math.isclose(errors / frames, value, rel_tol=ROUNDING):
-                return binomial_interval(errors, frames)
+        if not all(self._counts):
+            return None, None
+        # The mark that is not the row's decimal mark parts thousands.
+        thousands = "." if "," in cell(row, self.rate) + cell(row, self._axis) else ","
+        with suppress(InputError):
+            frames, errors = (
+                read_real(
+                    "a count", re.sub(rf"(?<=\d)[{thousands}'\s](?=\d{{3}}(?![\deE]))", "", cell(row, column))
+                )
+                for [column] in self._counts
+            )
+            are_counts = 0 <= errors <= frames < 2**63 and frames % 1 == errors % 1 == 0 < frames
+            if are_counts and math.isclose(errors / frames, value, rel_tol=ROUNDING):
+                return binomial_interval(int(errors), int(frames))
+        notify(f"{self._table.path}: a point has no error bar, since its counts do not give its rate")
         return None, None

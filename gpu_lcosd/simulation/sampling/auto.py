@@ -3,8 +3,8 @@
 from contextlib import closing
 
 from ..experiment import Experiment
-from ..pace import Pace, uncounted
-from ..workers import Workers
+from ..workers.local import Workers
+from ..workers.pace import Pace, uncounted
 from .importance import Importance
 from .plain import ChannelFrames, Plain
 from .sampler import Sampler

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
+from ..._util.processor import chosen_instruction_set, usable_cores
 from ...channels.reliability import Reals
 from ...codes import Code, gf2
-from ...processor import chosen_instruction_set, usable_cores
 from .hardness import Hardness
 
 Indices = NDArray[np.int32]
@@ -57,14 +57,14 @@ class Bases:
         return picks
 
     def walk(
-        self, scouts: Indices, hardness: Hardness, level: float, sweeps: int, key: int, threads: int | None
+        self, particles: Indices, hardness: Hardness, level: float, sweeps: int, key: int, threads: int | None
     ) -> Reals:
-        """Moves the scouts' cells in place, at their density for this level. Returns their sums of gains."""
-        grid, sums = hardness.grid, np.empty((len(scouts), _native.STRENGTHS))
+        """Moves the particles' cells in place, at this level's density. Returns their sums of gains."""
+        grid, sums = hardness.grid, np.empty((len(particles), _native.STRENGTHS))
         code = (self.generator, self.units, self.delta)
         density = (grid.log_plain_folded, grid.shares_below[1:], hardness.gains, hardness.strengths * level)
         moves = (round(grid.deviation / grid.width), sweeps, key)
         _native.walk(
-            chosen_instruction_set(), threads or usable_cores(), *code, *density, *moves, scouts, sums
+            chosen_instruction_set(), threads or usable_cores(), *code, *density, *moves, particles, sums
         )
         return sums

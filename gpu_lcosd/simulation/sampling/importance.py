@@ -7,8 +7,8 @@
 - Pilot: 4,500 or more uncounted frames, or 1,500 with many tries, set the shares for the least variance for
   the work. A quarter of the work goes to parts like the favoured ones, and a tenth to all alike. A list of up
   to 256 also misses by bad luck in the local checks, so the pilot adds the misses that the model expects.
-- Coverage: the scouts make 30% of the pilot's frames. An error is unreached if even its best part would give
-  it 2,000 times the FER as its importance weight. The rate of such errors is added to the upper end.
+- Coverage: the particles make 30% of the pilot's frames. An error is unreached if even its best part would
+  give it 2,000 times the FER as its importance weight. The rate of such errors is added to the upper end.
 - Variance: the largest of what the run's frames show, four times the part of its largest importance weight,
   what the pilot expects, and a floor of 20 frames for each effective error, which is lower for costly frames.
 - Upper end: it allows for one more error with the largest importance weight. It adds the largest term of the
@@ -23,27 +23,27 @@ from typing import Any
 
 import numpy as np
 
+from ..._util.errors import notify
+from ...analysis.spectrum import Spectrum, Survey
 from ...analysis.tilts import LEAST_FER, Tilts, has_errors
 from ...channels import Awgn
 from ...channels.channel import MIXTURE_NOISE_VERSION, noise_key
 from ...channels.reliability import Reals
 from ...codes import Code
-from ...decoders import OpenDecoder
-from ...errors import notify
-from ...results.intervals import Interval, mixture_interval
+from ...decoders.interface import OpenDecoder, SearchSpace
+from ...results.intervals import Interval, has_few_list_misses, mixture_interval
 from ...results.tally import Tally
-from ...spectrum import Spectrum, Survey
 from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
-from ..workers import Workers
+from ..workers.local import Workers
 from .bases import Bases
 from .levels import ladders_for
 from .mixture import Family, Mixture
+from .particles import climb
 from .pilot import run_pilot
 from .plain import ChannelFrames
 from .rivals import Rivals
-from .sampler import AwgnSampler, reach_of
-from .scouts import climb
+from .sampler import Sampler
 
 # The spectrum is searched for the first of these, in seconds of a nominal core, and for the later ones
 # while its errors would add more than a set share to the point's interval.
@@ -94,12 +94,51 @@ def _too_rare(experiment: Experiment) -> Source:
     return UnweightedFrames(experiment, experiment.channel)
 
 
-class Importance(AwgnSampler):
+def search_space_of(experiment: Experiment) -> SearchSpace:
+    """For a point that has no obstacle."""
+    space = experiment.decoder.search_space(experiment.channel)
+    assert space is not None
+    return space
+
+
+class Importance(Sampler):
+    name = "importance"
+    weighted = True
     default_errors = 1000
     default_frames = 10**7
 
     def __init__(self) -> None:
         self._spectra: dict[tuple[Code, int], Spectra] = {}
+
+    def obstacle(self, experiment: Experiment) -> str:
+        if not experiment.is_plain_awgn:
+            return (
+                f"needs the awgn channel, unquantised; use plain sampling on {experiment.channel.description}"
+            )
+        decoder = experiment.decoder
+        if (space := decoder.search_space(experiment.channel)) is None:
+            return (
+                f"cannot measure the decoder {decoder.name!r}: it draws the frames on which LC-OSD and"
+                " classic OSD fail, with all-zero sent, so it would miss that decoder's errors and give too"
+                " low an FER; use plain sampling"
+            )
+        # ML's errors lie where they do whichever decoder finds them, and its bracket rests on those alone.
+        if space.problem.merges_repeats and not decoder.rungs():
+            return (
+                f"cannot measure an effort on {experiment.code.name}: that decodes repeated positions as one,"
+                " and the sampler would miss some of its errors; use plain sampling, or --ml"
+            )
+        if "erasures" in decoder.counters:
+            return "weighs only frame errors, so it cannot count erasures; use plain sampling"
+        return ""
+
+    def remark(self, experiment: Experiment, tally: Tally) -> str:
+        has_list_fer = (
+            "list_misses" in experiment.decoder.counters and search_space_of(experiment).problem.can_miss
+        )
+        return "list_fer rests on few frames, and may be far off" * (
+            has_list_fer and has_few_list_misses(tally)
+        )
 
     def columns(self) -> dict[str, Any]:
         return super().columns() | {"noise_version": MIXTURE_NOISE_VERSION}
@@ -111,25 +150,26 @@ class Importance(AwgnSampler):
             return _too_rare(experiment)
         if (code, seed) not in self._spectra:
             self._spectra = {(code, seed): Spectra(code, seed, workers.local_threads)}
-        reach = reach_of(experiment)
-        spectra, bases = self._spectra[code, seed], Bases.of(code, reach.problem.delta)
+        space = search_space_of(experiment)
+        spectra, bases = self._spectra[code, seed], Bases.of(code, space.problem.delta)
         key = partial(noise_key, code, experiment.ebn0_db, seed)
-        scouts = [
+        # The key's text chooses the noise, so it stays as the saved rows had it.
+        particles = [
             climb(ladder, key(f"scouts {index}"), workers.local_threads)
-            for index, ladder in enumerate(ladders_for(reach, bases, channel.sigma))
+            for index, ladder in enumerate(ladders_for(space, bases, channel.sigma))
         ]
         families: tuple[Family, ...] = (
             WholeTilts(code.n, channel.sigma),
-            *(each.imitation() for each in scouts),
+            *(each.imitation() for each in particles),
         )
 
         def evenly(spectrum: Spectrum) -> Mixture:
-            rivals = Rivals(spectrum, channel, reach.stops_early)
+            rivals = Rivals(spectrum, channel, space.stops_early)
             shares = np.ones(sum(map(len, families)) + len(rivals), np.int64)
-            return Mixture(experiment, reach, key("mixture"), bases, families, rivals, shares)
+            return Mixture(experiment, space, key("mixture"), bases, families, rivals, shares)
 
         mixture = evenly(spectra.after(0))
-        findings, stage = run_pilot(mixture, scouts, workers), 0
+        findings, stage = run_pilot(mixture, particles, workers), 0
         if findings.fer < LEAST_FER:
             return _too_rare(experiment)
         while stage + 1 < len(SEARCH_SECONDS):
@@ -139,7 +179,7 @@ class Importance(AwgnSampler):
             stage += 1
             mixture = evenly(spectra.after(stage))
         if stage:
-            findings = run_pilot(mixture, scouts, workers)
+            findings = run_pilot(mixture, particles, workers)
         return replace(
             mixture,
             shares=findings.shares,

@@ -1,7 +1,7 @@
 """Frames whose right parts are hard, at a ladder of levels, with their densities.
 
 The ideal reliabilities for a level have the channel's density times Chernoff's bound on reaching that level.
-Scouts have that density, but only as far as a random walk can be trusted. `BasisTilts` imitate them with a
+Particles have that density, but only as far as a random walk can be trusted. `BasisTilts` imitate them with a
 density that is exact, and so they alone make frames that are counted.
 
 A reliability's *depth* is -ln of the chance that a bit is less reliable. On the channel, the depth grows from

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...decoders import Reach
+from ...decoders.interface import SearchSpace
 from .bases import Bases
 from .hardness import hardness_of
 from .ladder import Ladder
@@ -13,15 +13,15 @@ from .ladder import Ladder
 # In nats above the level of a full list.
 LEVELS_ABOVE = (1, 2, 3, 4, 5.5, 7)
 # Retries mend the frames just beyond the list, and leave those further out. Thousands of them go further.
-RETRY_LEVELS_ABOVE, MANY_RETRIES, MANY_RETRIES_LEVELS_ABOVE = (9, 12), 1024, (15, 18)
+TRY_LEVELS_ABOVE, MANY_TRIES, MANY_TRIES_LEVELS_ABOVE = (9, 12), 1024, (15, 18)
 # A frame that no basis mends is noisy far beyond its right part.
-RETRY_MORE_BITS, RETRY_WIDER_LEVELS_ABOVE = (10, 30), (4, 8, 11, 15)
+TRY_MORE_BITS, TRY_WIDER_LEVELS_ABOVE = (10, 30), (4, 8, 11, 15)
 # A list this short can be lost to one or two wrong bits, of which ln Z says little.
 SHORT_LIST, SHORT_LIST_ERRORS = 256, 3
 
 
-def ladders_for(reach: Reach, bases: Bases, sigma: float) -> list[Ladder]:
-    problem = reach.problem
+def ladders_for(space: SearchSpace, bases: Bases, sigma: float) -> list[Ladder]:
+    problem = space.problem
 
     def of_errors(most: int) -> Ladder:
         levels = np.minimum(np.arange(0.5, most + 0.1, 0.5), bases.size - 0.1)
@@ -32,13 +32,13 @@ def ladders_for(reach: Reach, bases: Bases, sigma: float) -> list[Ladder]:
     # The list misses once D(r) is about max_list 2^delta, and ln Z lies a few nats above ln D. The lower
     # levels are for searches that stop early, and for codes whose local checks are far from random.
     full = math.log(min(problem.max_list, 2**problem.code.k)) + problem.delta * math.log(2)
-    above = LEVELS_ABOVE + RETRY_LEVELS_ABOVE * (reach.retries > 0)
-    above += MANY_RETRIES_LEVELS_ABOVE * (reach.retries >= MANY_RETRIES)
+    above = LEVELS_ABOVE + TRY_LEVELS_ABOVE * (space.tries > 0)
+    above += MANY_TRIES_LEVELS_ABOVE * (space.tries >= MANY_TRIES)
     levels = [*np.arange(full, 0, -2.0)[::-1].tolist(), *(full + each for each in above)]
     ladders = [Ladder(bases, hardness_of(sigma, False), levels)]
-    if reach.retries:
-        deltas = {problem.delta + min(more, problem.left) for more in RETRY_MORE_BITS} - {problem.delta}
-        levels = [full + each for each in RETRY_WIDER_LEVELS_ABOVE]
+    if space.tries:
+        deltas = {problem.delta + min(more, problem.left) for more in TRY_MORE_BITS} - {problem.delta}
+        levels = [full + each for each in TRY_WIDER_LEVELS_ABOVE]
         ladders += [
             replace(ladders[0], bases=replace(bases, delta=delta), levels=levels) for delta in sorted(deltas)
         ]

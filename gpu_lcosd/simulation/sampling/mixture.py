@@ -19,11 +19,11 @@ from ...channels.channel import Indices
 from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
 from ...codes.gf2 import Bits
-from ...decoders import OpenDecoder, Reach
-from ...scoring import Counts, score
+from ...decoders.interface import Counts, OpenDecoder, SearchSpace
 from ..batch import Evidence, Outcomes, Task
 from ..chunks import Decode, map_chunks
 from ..experiment import Experiment
+from ..scorer import score
 from .bases import Bases
 from .levels import SHORT_LIST
 from .rivals import Rivals
@@ -87,14 +87,14 @@ class Mixture:
     """Its parts are the tilts and then the contests. The first tilt is the channel itself."""
 
     experiment: Experiment
-    reach: Reach
+    space: SearchSpace
     key: int
     bases: Bases
     families: tuple[Family, ...]
     rivals: Rivals
     shares: NDArray[np.int64]  # whole numbers, so that every machine chooses the same part
     mean_square: float = 0.0  # of a frame's weighted error, as the pilot expects it
-    unreached_fer: float = 0.0  # of the errors that the pilot's scouts met, and that it would hardly draw
+    unreached_fer: float = 0.0  # of the errors that the pilot's particles met, and that it would hardly draw
     keeps_evidence: bool = False  # for a pilot
 
     @cached_property
@@ -167,7 +167,7 @@ class Mixture:
 
     def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
         """The frames that are worth weighing, and what they show."""
-        problem, miss_chance = self.reach.problem, np.zeros(len(drawn.rows))
+        problem, miss_chance = self.space.problem, np.zeros(len(drawn.rows))
         is_short = problem.order is None and problem.max_list <= SHORT_LIST and problem.can_miss
         # A short list can also miss by bad luck in the local checks, on frames that are common and seldom
         # fail. A pilot may meet none of those failures, so it is also told their chance.

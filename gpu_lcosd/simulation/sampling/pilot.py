@@ -1,7 +1,7 @@
 """Uncounted frames that set the shares of a mixture, and check that it covers the decoder's errors.
 
-Some of the frames come from the scouts, which are not bound to the forms of the mixture's tilts. An error of
-theirs that no part of the mixture would draw often enough is *unreached*.
+Some of the frames come from the particles, which are not bound to the forms of the mixture's tilts. An error
+of theirs that no part of the mixture would draw often enough is *unreached*.
 """
 
 from collections.abc import Sequence
@@ -12,17 +12,17 @@ from numpy.typing import NDArray
 
 from ...channels.channel import noise_key
 from ...channels.reliability import Reals
-from ...decoders import Reach
+from ...decoders.interface import SearchSpace
 from ..batch import Evidence, Outcomes
-from ..pace import Pace, uncounted
-from ..workers import Workers
+from ..workers.local import Workers
+from ..workers.pace import Pace, uncounted
 from .mixture import Mixture, joined
-from .scouts import Scouts
+from .particles import Particles
 from .shares import best_shares, whole_shares
 
 # The frames of each round. The first is spread evenly, and each later one by what the others showed.
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
-# Where retries let one frame examine this many candidates, the rounds are a third as long.
+# Where tries let one frame examine this many candidates, the rounds are a third as long.
 COSTLY_SEARCHES = 2**16
 # It ends once it has had these rounds and this work, and has enough effective errors or has done the most
 # work. Where frames are cheap, the least work buys enough of them to meet the rarer kinds of error.
@@ -30,7 +30,7 @@ LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10
 # A few percent of the errors can be of a kind that is seldom drawn, and a short run would end without
 # meeting one. So an effective error takes at least this many frames, or this much work if that is less.
 SAFE_FRAMES, SAFE_WORK = 20, 4e4
-# The scouts' share of the frames. An error is unreached if even the part that draws it best would give it
+# The particles' share of the frames. An error is unreached if even the part that draws it best would give it
 # an importance weight of this many times the FER: a run would take minutes to meet enough of its kind.
 SCOUTED, REACH = 0.3, 2000
 
@@ -46,11 +46,11 @@ class Findings:
 
 
 class Pilot:
-    """What the rounds so far have shown. Its parts are the scouts' crowds, and then the mixture's own."""
+    """What the rounds so far have shown. Its parts are the particles' crowds, and then the mixture's own."""
 
-    def __init__(self, mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> None:
-        self._mixture, self._families, self._workers = mixture, (*scouts, *mixture.families), workers
-        self._crowds, self._pace = sum(map(len, scouts)), Pace(mixture.experiment, workers)
+    def __init__(self, mixture: Mixture, particles: Sequence[Particles], workers: Workers) -> None:
+        self._mixture, self._families, self._workers = mixture, (*particles, *mixture.families), workers
+        self._crowds, self._pace = sum(map(len, particles)), Pace(mixture.experiment, workers)
         self._expected, self._frames, self._work = np.zeros(
             (3, self._crowds + len(mixture.shares))
         )  # by part
@@ -111,9 +111,9 @@ class Pilot:
         return reached, log_weights[~unreached], float(np.exp(log_weights[unreached]).sum())
 
 
-def run_pilot(mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> Findings:
-    pilot, shares = Pilot(mixture, scouts, workers), mixture.shares
-    for number, frames in enumerate(_rounds(mixture.reach), start=1):
+def run_pilot(mixture: Mixture, particles: Sequence[Particles], workers: Workers) -> Findings:
+    pilot, shares = Pilot(mixture, particles, workers), mixture.shares
+    for number, frames in enumerate(_rounds(mixture.space), start=1):
         pilot.run_round(number, frames, shares)
         findings = pilot.findings()
         shares = findings.shares
@@ -123,8 +123,8 @@ def run_pilot(mixture: Mixture, scouts: Sequence[Scouts], workers: Workers) -> F
     return findings
 
 
-def _rounds(reach: Reach) -> Sequence[int]:
-    if reach.retries * reach.problem.max_list < COSTLY_SEARCHES:
+def _rounds(space: SearchSpace) -> Sequence[int]:
+    if space.tries * space.problem.max_list < COSTLY_SEARCHES:
         return ROUNDS
     return [frames // 3 for frames in ROUNDS]
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from ...channels import Channel, Frames, KernelChannel
 from ...channels.channel import Indices
-from ...decoders import OpenDecoder
+from ...decoders.interface import OpenDecoder
 from ...results.intervals import Interval, binomial_interval
 from ...results.tally import Tally
 from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
 from ..stages import run_in_stages
-from ..workers import Workers
+from ..workers.local import Workers
 from .sampler import Sampler
 
 
@@ -26,8 +26,7 @@ class ChannelFrames:
         if not self.experiment.is_fused:
             return run_in_stages(task, decoder, threads)
         assert isinstance(self.channel, KernelChannel)
-        counts = decoder.run_fused(self.channel, task.first, task.frames, task.group_bits)
-        return Outcomes(counts, self.channel.weights(counts.pop("tilt_sum")))
+        return Outcomes(decoder.run_fused(self.channel, task.first, task.frames, task.group_bits))
 
 
 class Plain(Sampler):

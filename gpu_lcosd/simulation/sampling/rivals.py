@@ -4,7 +4,7 @@ The rival's *lead* is the sum of the LLRs on its ones: its soft weight less that
 *contest* draws a rival, and then a frame from the channel given that the lead is below the contest's
 margin. Each rival is drawn in proportion to the chance of that. The frame counts only if the decoder
 outputs that very rival, so no error is counted twice, and its density over the channel's is one over
-the sum of those chances: the union bound, at that margin. In some contests the other bits are also lucky.
+the sum of those chances: the union bound, at that margin. In some contests the other bits are also damped.
 """
 
 import math
@@ -14,23 +14,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...analysis.spectrum import Spectrum, WeightCount
+from ...analysis.spectrum.estimates import most_unseen
+from ...analysis.spectrum.exact import random_code_distance
 from ...channels import Awgn
 from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
 from ...codes.gf2 import Bits
-from ...spectrum import Spectrum, WeightCount
-from ...spectrum.estimates import most_unseen
-from ...spectrum.exact import random_code_distance
-from .luck import Luck, log_ratio_of_luck, with_luck
+from .damping import Damping, damped, log_ratio_of_damping
 
 # A rival with a lead above 0 is no ML error, but a search that stops early can output it.
 MARGINS = (0.0, 1.5, 3.0, 5.0, 7.0, 9.0, 12.0, 15.0, 18.0, 22.0, 26.0, 30.0, 35.0, 40.0)
-# Lucky contests go on in steps of this, as far as luck can make up for the lead.
+# Damped contests go on in steps of this, as far as damping can make up for the lead.
 MARGIN_STEP = 7.0
 # Where heavy words swell the union bound, further contests leave them out: one for each such factor.
 SWELLING, MOST_CUTS = 8.0, 4
 # The columns of a frame's uniforms.
-WEIGHT, WORD, LEAD, NOISE, LUCK = 1, 2, 3, 1024, 2048
+WEIGHT, WORD, LEAD, NOISE, DAMPING = 1, 2, 3, 1024, 2048
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Contest:
     margin: float
     heaviest: int  # the Hamming weight of its heaviest rivals
     log_union: float
-    luck: float  # of the bits on which the rival is 0
+    damping: float  # of the bits on which the rival is 0
 
 
 class Rivals:
@@ -59,7 +59,7 @@ class Rivals:
         self.unseen_fer = self._unseen_fer(spectrum)
         self.members = [contest for margin in MARGINS for contest in self._contests(margin)]
         if stops_early:
-            self.members += self._lucky_contests(Luck(self._n - self.least_weight, channel))
+            self.members += self._damped_contests(Damping(self._n - self.least_weight, channel))
 
     def __len__(self) -> int:
         return len(self.members)
@@ -72,22 +72,22 @@ class Rivals:
         """Over the words up to each listed weight."""
         return np.logaddexp.accumulate(self._log_counts + self._log_chance(self._weights, margin))
 
-    def _contests(self, margin: float, luck: float = 0.0, log_largest_union: float = 0.0) -> list[Contest]:
+    def _contests(self, margin: float, damping: float = 0.0, log_largest_union: float = 0.0) -> list[Contest]:
         """With a larger union bound than the largest, the channel itself does better."""
         contests: list[Contest] = []
         for weight, log_union in zip(self._weights[::-1], self._log_unions(margin)[::-1], strict=True):
             if log_union < (contests[-1].log_union - math.log(SWELLING) if contests else log_largest_union):
-                contests.append(Contest(margin, int(weight), float(log_union), luck))
+                contests.append(Contest(margin, int(weight), float(log_union), damping))
         return contests[:MOST_CUTS]
 
-    def _lucky_contests(self, luck: Luck) -> list[Contest]:
-        farthest = luck.reach + 2 * MARGIN_STEP
+    def _damped_contests(self, damping: Damping) -> list[Contest]:
+        farthest = damping.reach + 2 * MARGIN_STEP
         margins = [*MARGINS[1:], *np.arange(MARGINS[-1] + MARGIN_STEP, farthest, MARGIN_STEP).tolist()]
         return [
             contest
             for margin in margins
-            if margin < farthest and (needed := luck.taking_off(margin))
-            for contest in self._contests(margin, needed, luck.divergence(needed))
+            if margin < farthest and (needed := damping.taking_off(margin))
+            for contest in self._contests(margin, needed, damping.divergence(needed))
         ]
 
     def _unseen_fer(self, spectrum: Spectrum) -> float:
@@ -132,22 +132,25 @@ class Rivals:
         llr = self._mean + self._deviation * special.ndtri(uniforms.columns(NOISE, self._n))
         # Gaussians given their sum are free ones, all shifted alike.
         llr += rivals * ((lead - (llr * rivals).sum(axis=1)) / weight)[:, None]
-        luck = np.array([contest.luck for contest in self.members])[members]
-        lucky = luck > 0
-        llr[lucky] = with_luck(
-            llr[lucky], luck[lucky, None] * (1 - rivals[lucky]), uniforms.rows(lucky).columns(LUCK, self._n)
+        damping = np.array([contest.damping for contest in self.members])[members]
+        rows = damping > 0
+        llr[rows] = damped(
+            llr[rows], damping[rows, None] * (1 - rivals[rows]), uniforms.rows(rows).columns(DAMPING, self._n)
         )
         return rivals, llr
 
     def log_ratios(self, llr: Reals, outputs: Bits) -> Reals:
         """ln(q / p), with shape (contests, frames), for frames on which the decoder gave these words."""
         weight, lead = outputs.sum(axis=1, dtype=np.intp), (llr * outputs).sum(axis=1)
-        lucks = {contest.luck for contest in self.members}
-        by_luck = {luck: log_ratio_of_luck(llr, luck, outputs == 0) if luck else 0.0 for luck in lucks}
+        dampings = {contest.damping for contest in self.members}
+        by_damping = {
+            damping: log_ratio_of_damping(llr, damping, outputs == 0) if damping else 0.0
+            for damping in dampings
+        }
         ratios = np.empty((len(self), len(llr)))
         for ratio, contest in zip(ratios, self.members, strict=True):
             could_draw = self._is_listed[weight] & (weight <= contest.heaviest) & (lead < contest.margin)
-            ratio[:] = np.where(could_draw, by_luck[contest.luck] - contest.log_union, -np.inf)
+            ratio[:] = np.where(could_draw, by_damping[contest.damping] - contest.log_union, -np.inf)
         return ratios
 
 

@@ -1,0 +1,1 @@
+"""Choosing: among codes, among a decoder's settings, and among back ends."""

@@ -1,6 +1,0 @@
-"""Comparing the back ends of this machine: their answers, and their speed."""
-
-from .bench import Benchmark, bench
-from .selftest import Check, environment, selftest
-
-__all__ = ["Benchmark", "Check", "bench", "environment", "selftest"]

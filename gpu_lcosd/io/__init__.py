@@ -1,0 +1,1 @@
+"""Files: writing them safely, and text, arrays and recorded frames from them."""

@@ -1,0 +1,1 @@
+"""Files of frames in, files of decisions out."""

@@ -1,0 +1,1 @@
+"""Running a point: from its saved row to its limit, and back to a row."""

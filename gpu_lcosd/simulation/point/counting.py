@@ -1,0 +1,71 @@
+"""Adding a batch to a point's tally, up to the exact frame at which the point ends.
+
+Frames are added in order, and floats one frame at a time. The counts after any frame are then the
+same however the frames were cut into batches, and wherever those ran.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...results.tally import Tally, WeightSums, cautious_squares
+from ..batch import Batch, Outcomes
+
+
+def add_batch(tally: Tally, batch: Batch, error_limit: int | None) -> Tally:
+    """Adds the batch up to the frame that reaches the limit.
+
+    If that frame lies within a group of several, this stops before the group, which the caller must
+    run again in smaller ones.
+    """
+    counts = batch.outcomes.counts
+    if tally.weights is None:
+        history = None
+        errors = tally.frame_errors + np.cumsum(counts["frame_errors"], dtype=np.float64)
+    else:
+        history = _weight_history(tally.weights, batch.outcomes)
+        total = history["errors"][1:]
+        squares = cautious_squares(
+            history["squared_errors"], history["expected_squares"], history["largest"]
+        )[1:]
+        errors = total * total / np.where(squares > 0, squares, np.inf)
+    rows = len(errors)
+    if error_limit is not None and (reached := errors >= error_limit).any():
+        rows = int(reached.argmax()) + (batch.group_bits == 0)
+    frames = tally.frames + min(rows << batch.group_bits, batch.frames)
+    weights, trace = None, tally.trace
+    if history is not None:
+        weights = WeightSums(**{name: float(values[rows]) for name, values in history.items()})
+    if trace is not None:
+        signatures = (each for each in batch.outcomes.signatures if each.frame < frames)
+        trace = trace.extended(tally.frame_errors, signatures)
+    # A counter that some of the frames lack is dropped, since its sum would be too low.
+    kept = [name for name in counts if name in tally.counts or not tally.frames]
+    return replace(
+        tally,
+        counts={name: tally.counts.get(name, 0) + int(counts[name][:rows].sum()) for name in kept},
+        frames=frames,
+        weights=weights,
+        trace=trace,
+        backends=tally.backends | {batch.backend},
+    )
+
+
+def _weight_history(start: WeightSums, outcomes: Outcomes) -> dict[str, NDArray[np.float64]]:
+    """For each field of `WeightSums`, its value after 0, 1, 2, ... more frames."""
+    counts, weights = outcomes.counts, outcomes.weights
+    assert weights is not None
+    failed, missed = weights * counts["frame_errors"], counts.get("list_misses", 0)
+    terms = {
+        "errors": failed,
+        "squared_errors": failed * failed,
+        "bit_errors": weights * counts["bit_errors"],
+        "ml_errors": weights * counts["ml_errors"],
+        "list_misses": weights * missed,
+        "squared_list_misses": (weights * missed) ** 2,
+    }
+    for name in WeightSums._fields:
+        terms.setdefault(name, np.broadcast_to((outcomes.terms or {}).get(name, 0.0), failed.shape))
+    history = {name: np.cumsum(np.append(getattr(start, name), each)) for name, each in terms.items()}
+    return history | {"largest": np.maximum.accumulate(np.append(start.largest, failed))}

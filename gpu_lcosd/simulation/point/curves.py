@@ -1,0 +1,175 @@
+"""Running curves point by point: each resumed from the results, and recorded there."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from ..._util.clock import OutOfTime, Stopwatch
+from ..._util.errors import InputError, notify
+from ..._util.limits import ML_SHARE
+from ...results import Point
+from ...results.file import Results
+from ...results.point import tally_of
+from ...results.tally import Tally
+from ...results.trace import WITNESSES
+from ..batch import Source
+from ..experiment import Experiment
+from ..limits import Limits, PointLimits
+from ..sampling import Sampler, Sampling
+from ..workers.local import Workers
+from ..workers.placement import Placement
+from .climb import Climb
+from .failures import FailedFrames
+from .loop import PointLoop
+from .revisions import Revisions
+from .sign import is_suspect, note_opposite_sign
+from .summary import empty_tally, summarise, without_estimate
+
+
+@dataclass
+class CurveRunner:
+    sampling: Sampling
+    limits: Limits
+    placement: Placement
+    results: Results
+    workers: Workers
+    failed: dict[Hashable, FailedFrames]  # by the decoder's key
+    notes_doubts: bool
+    _told_of_the_sign: set[Hashable] = field(default_factory=set)
+
+    def run_curve(self, curve: list[Experiment]) -> list[Point]:
+        if curve[0].has_foreign_code:
+            sampler = self.sampling.for_point(curve[0], self.workers)
+            revision = Revisions(self.results, sampler, self.workers, self.placement.batch_size).of(curve)
+            curve = [replace(experiment, revision=revision) for experiment in curve]
+        points, last_db = [], math.inf
+        for experiment in curve:
+            if experiment.ebn0_db <= last_db:
+                points.append(self.run_point(experiment))
+                if points[-1].fer < (self.limits.min_fer or 0):
+                    last_db = experiment.ebn0_db
+        return points
+
+    def run_point(self, experiment: Experiment) -> Point:
+        rungs = [replace(experiment, decoder=decoder) for decoder in experiment.decoder.rungs()]
+        if rungs:
+            return replace(self, limits=self.limits.for_ml())._run_near_ml(rungs)
+        watch = Stopwatch(self.limits.most_seconds)
+        try:
+            with watch.enforced():
+                sampler = self.sampling.for_point(experiment, self.workers)
+        except OutOfTime:
+            return self._not_set_up(experiment, self.sampling.candidates())
+        return self._count(experiment, sampler, watch)
+
+    def _run_near_ml(self, rungs: list[Experiment]) -> Point:
+        """Goes on from the highest rung with a saved row, and climbs again only if that row is open."""
+        rows = [
+            (height, sampler, row)
+            for height, rung in enumerate(rungs)
+            for sampler in self.sampling.candidates()
+            if (row := self.results.find(rung.columns() | sampler.columns()))
+        ]
+        height, sampler, row = max(rows, key=lambda each: each[0], default=(0, None, None))
+        start, stronger, spent = rungs[height], rungs[height + 1 :], row.seconds if row else 0.0
+        watch, climbing = Stopwatch(self.limits.most_seconds), Stopwatch(self.limits.climbing_seconds - spent)
+        if row and sampler and not (row.ml_share < ML_SHARE and stronger and climbing.limit > 0):
+            return self._count(start, sampler, watch)
+        climb = Climb(self.sampling, self.limits, self.workers, self._show_trial)
+        try:
+            with watch.enforced():
+                first = climb.set_up(start, sampler)
+        except OutOfTime:
+            return self._not_set_up(start, self.sampling.candidates())
+        chosen = climb.run(first, stronger, climbing)
+        if chosen is not first:
+            watch.start -= spent  # the time of the saved row is part of the new row's climb
+        return self._count(chosen.experiment, chosen.sampler, watch, chosen.source)
+
+    def _show_trial(self, experiment: Experiment, sampler: Sampler) -> None:
+        if self.placement.progress:
+            self.placement.progress(
+                summarise(experiment, sampler, empty_tally(experiment, sampler), "running"), 0.0
+            )
+
+    def _count(
+        self, experiment: Experiment, sampler: Sampler, watch: Stopwatch, source: Source | None = None
+    ) -> Point:
+        limits = self.limits.for_sampler(sampler)
+        tally = self._saved_tally(experiment, sampler)
+        report = partial(self._report, experiment, sampler, limits)
+        point = report(tally)
+        if point.stopped_by == "running":
+            failed = self.failed.get((experiment.decoder.rungs() or [experiment.decoder])[0].key)
+            if not tally.frames and self.results.has_earlier_row(point):
+                notify(
+                    f"{point.code} at {point.ebn0_db:g} dB starts afresh: its saved row is from an earlier"
+                    " release, which drew other frames or decoded them otherwise. That row is kept"
+                )
+            watch.limit -= tally.seconds
+            try:
+                with watch.enforced():
+                    source = source or sampler.source(experiment, self.workers)
+                tally = replace(tally, seconds=tally.seconds + watch.seconds)
+                is_tried = False
+                loop = PointLoop(source, tally, limits, self.workers, self.placement.batch_size, failed)
+                for tally in loop.run():
+                    point = report(tally)
+                    is_tried = is_tried or self._try_the_sign(source, point)
+            except OutOfTime:
+                return self._not_set_up(experiment, [sampler])
+            except (KeyboardInterrupt, InputError):
+                report(tally, "interrupted")
+                raise
+        if self.notes_doubts and (doubt := sampler.interval(experiment, tally).doubt):
+            notify(f"{point.code} at {point.ebn0_db:g} dB: the interval cannot be trusted, since {doubt}")
+        elif remark := sampler.remark(experiment, tally):
+            notify(f"{point.code} at {point.ebn0_db:g} dB: {remark}")
+        return point
+
+    def _try_the_sign(self, source: Source, point: Point) -> bool:
+        """Returns False while it is too early to tell whether that is needed."""
+        if point.frame_errors < WITNESSES and point.stopped_by == "running":
+            return False
+        decoder = source.experiment.decoder
+        is_open = decoder.is_foreign and decoder.key not in self._told_of_the_sign
+        if (
+            is_open
+            and is_suspect(point)
+            and note_opposite_sign(source, point, self.workers, self.placement.batch_size)
+        ):
+            self._told_of_the_sign.add(decoder.key)
+        return True
+
+    def _saved_tally(self, experiment: Experiment, sampler: Sampler) -> Tally:
+        saved = self.results.find(experiment.columns() | sampler.columns())
+        return tally_of(saved) if saved else empty_tally(experiment, sampler)
+
+    def _not_set_up(self, experiment: Experiment, samplers: Sequence[Sampler]) -> Point:
+        """The saved row of one of these samplers, or else a point with no estimate."""
+        sampler = max(samplers, key=lambda each: self._saved_tally(experiment, each).effective_errors)
+        limits, tally = self.limits.for_sampler(sampler), self._saved_tally(experiment, sampler)
+        if self.notes_doubts and not limits.reached(tally):
+            outcome = "its saved row is not added to" if tally.frames else "it has no estimate"
+            notify(
+                f"{experiment.code.name} at {experiment.ebn0_db:g} dB could not be set up within"
+                f" {limits.seconds:g} s, so {outcome}; raise --seconds"
+            )
+        return self._report(experiment, sampler, limits, tally, "seconds")
+
+    def _report(
+        self,
+        experiment: Experiment,
+        sampler: Sampler,
+        limits: PointLimits,
+        tally: Tally,
+        unfinished: str = "running",
+    ) -> Point:
+        point = summarise(experiment, sampler, tally, limits.reached(tally) or unfinished)
+        if point.stopped_by == "seconds" and not point.frames:
+            point = without_estimate(point)
+        self.results.record(point)
+        if self.placement.progress:
+            self.placement.progress(point, limits.fraction(tally))
+        return point

@@ -1,1 +1,0 @@
-"""What all the file readers and writers share. Nothing here knows about codes."""

@@ -1,0 +1,174 @@
+"""Every kernel through NVRTC. The quick tests take one shape on one architecture."""
+
+import os
+import subprocess
+import sys
+from itertools import product
+
+import pytest
+
+from gpu_lcosd import BackendError, _native, load_code
+from gpu_lcosd.backends.cuda.runtime import device_count
+from gpu_lcosd.backends.efforts import problem_for_efforts
+from gpu_lcosd.backends.protocol import Problem
+
+from ...cases import has_ended
+from ...emulator.build import JOBS, KERNELS
+from ...emulator.machine import ATTRIBUTES, Machine
+from ...nvrtc import DEVICES, compile_kernels
+from ...results.test_results import wait_until
+
+pytestmark = pytest.mark.nvrtc
+IN_CI = bool(os.environ.get("CI"))
+SHAPES = {
+    "small": ("random-2-1", 0, 1),
+    "typical": ("ebch-128-64", 8, 2**14),
+    "limit": ("random-1024-512", 16, 2**20),
+    "wide": ("random-1024-1007", 16, 2**20),
+}
+QUICK = ("typical", 89, "plain")
+# By whether the kernels give soft output, and then by device. Shared memory sets all that are below 12.
+LEAST_WARPS = {False: {75: 8, 80: 12, 89: 11, 90: 12, 120: 11}, True: {75: 4, 80: 8, 89: 8, 90: 8, 120: 8}}
+
+
+@pytest.fixture(autouse=True)
+def nvrtc():
+    try:
+        from cupy_backends.cuda.libs import nvrtc
+
+        nvrtc.getVersion()
+    except Exception as error:
+        (pytest.fail if IN_CI else pytest.skip)(f"NVRTC is missing: {error}")
+
+
+@pytest.mark.parametrize(
+    ("shape", "arch", "job"),
+    [
+        pytest.param(*case, marks=[pytest.mark.long] * (case != QUICK))
+        for case in product(SHAPES, DEVICES, JOBS)
+    ],
+)
+def test_the_kernels_compile_within_their_budget(shape, arch, job):
+    name, delta, max_list = SHAPES[shape]
+    cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
+    assert cubin.startswith(b"\x7fELF")
+    assert set(kernels) == set(KERNELS[job.upper()])
+    for used in kernels.values():
+        assert used.warps_per_sm >= 1
+        if shape == "typical":
+            assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+            assert used.warps_per_sm >= LEAST_WARPS[job == "soft"][arch]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("job", ["effort", "soft", "tries"])
+@pytest.mark.parametrize(
+    ("name", "arch"), [("ebch-128-64", 89), ("capolar-256-128", 80), ("capolar-256-128", 90)]
+)
+def test_the_efforts_compile_with_no_spills(name, arch, job):
+    problem = problem_for_efforts(load_code(name))
+    for used in compile_kernels(problem.of_tries() if job == "tries" else problem, job, arch)[1].values():
+        assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+
+
+@pytest.mark.long
+def test_the_compiler_sees_that_the_lanes_stay_together():
+    """Guards against divergence would bring these to about 9,500 and 14,500."""
+    kernels = compile_kernels(problem_for_efforts(load_code("ebch-128-64")), "effort", 90)[1]
+    assert kernels["effort_short"].instructions < 8000 and kernels["effort_long"].instructions < 12_500
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "order", "arch", "job"),
+    [
+        ("ebch-128-64", 4, 80, "plain"),
+        ("random-1024-512", 2, 120, "plain"),
+        ("random-2-1", 0, 75, "plain"),
+    ],
+)
+def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
+    used = compile_kernels(Problem.of_order(load_code(name), order), job, arch)[1][f"{job}_long"]
+    assert (used.spill_bytes, used.stack_bytes) == (0, 0)
+    assert used.warps_per_sm >= (12 if name == "ebch-128-64" else 1)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("name", "job"), [("random-1024-1", "plain"), ("random-1024-500", "effort")])
+def test_over_512_checks_compile(name, job):
+    for used in compile_kernels(Problem(load_code(name), 12, 4096), job, 89)[1].values():
+        assert used.warps_per_sm >= 1
+
+
+def test_no_shape_asks_for_more_than_a_device_gives():
+    for n in [*range(2, 1024, 13), 1024]:
+        for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512, 513, 769, 1023)}:
+            for delta in range(min(n - k, 16) + 1):
+                for is_long, is_soft in product((False, True), repeat=2):
+                    shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
+                    assert 0 <= shared <= 48 << 10
+                    assert 0 <= scratch < 640 << 20
+
+
+SCRIPT = """
+import sys, time
+from gpu_lcosd import load_code
+from gpu_lcosd.backends import background
+from gpu_lcosd.backends.cuda import compiler_process, compiling
+from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
+from gpu_lcosd.backends.protocol import Problem
+
+if sys.argv[1] == "leave":
+    module = compiling.Module("80", compile_options(Problem(load_code("ebch-128-64"), 8, 8), "soft"))
+    background.start(lambda: compiling.compile_modules([module], beside_work=True))
+    while not compiling._started:
+        time.sleep(0.01)
+    print(compiling._started[module].pid)
+else:
+    import cupy
+
+    module = compiling.Module("80", compile_options(Problem.of_order(load_code("hamming-7-4"), 1), "plain"))
+    compiling.compile_modules([module])
+    cupy.cuda.compiler._compile_using_nvrtc_no_warning = None
+    assert compiler_process.compile_for("80", kernel_source(), module.options).startswith(b"\\x7fELF")
+    assert compiling._start(module, 0) is None
+"""
+
+
+def run_script(mode, folder):
+    (scratch := folder / "tmp").mkdir()
+    variables = os.environ | {"CUPY_CACHE_DIR": str(folder / "cache"), "TMPDIR": str(scratch)}
+    done = subprocess.run([sys.executable, "-c", SCRIPT, mode], env=variables, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_cupy_finds_what_another_process_has_compiled(tmp_path):
+    run_script("finish", tmp_path)
+    assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_a_program_ends_without_its_compiler_and_takes_it_along(tmp_path):
+    compiler = int(run_script("leave", tmp_path))
+    wait_until(lambda: has_ended(compiler))
+    assert not [*tmp_path.glob("cache/*"), *tmp_path.glob("tmp/*")]
+
+
+def test_the_stand_in_offers_only_what_cupy_has():
+    import cupy
+    import cupyx
+
+    stand_in = Machine().modules()
+    pairs = [(stand_in["cupy"], cupy), (stand_in["cupy"].cuda, cupy.cuda), (stand_in["cupyx"], cupyx)]
+    for ours, real in [*pairs, (stand_in["cupy"].cuda.runtime, cupy.cuda.runtime)]:
+        assert [name for name in vars(ours) if not hasattr(real, name)] == []
+    assert all(hasattr(cupy.cuda.runtime, f"cudaDevAttr{name}") for name in ATTRIBUTES)
+    assert hasattr(cupy.RawKernel, "num_regs") and hasattr(cupy.cuda.Device, "mem_info")
+    assert all(word in cupy.ndarray.get.__doc__ for word in ("stream", "out", "blocking"))
+
+
+def test_real_cupy_with_no_gpu_gives_a_remedy():
+    try:
+        assert device_count() > 0
+    except BackendError as error:
+        assert "nvidia-smi" in str(error)

@@ -1,0 +1,104 @@
+"""Tries. test_soft_output.py holds them to the reference, and to the same bits on every target."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from cpu_reference import shaken
+from gpu_lcosd import Decoder, load_code, transmit
+from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.protocol import NanFound, Output, Problem, Rule, Settings
+from gpu_lcosd.backends.reference import ReferenceBackend
+
+from ..cases import with_tries
+
+EBCH = load_code("ebch-128-64")
+
+
+def tried(llr, tries, backend=None, output=Output.DECISION):
+    """By default behind a short list, which leaves them much to mend."""
+    backend = backend or CpuBackend(Problem(EBCH, 4, 32))
+    return backend.decode(llr, with_tries(Settings(Rule.DAI, output=output), tries))
+
+
+def test_the_noise_is_about_one_nat_and_differs_by_try_and_position():
+    noise = np.array([shaken(np.full(1024, -100.0), attempt) + 100 for attempt in range(1, 65)])
+    assert abs(noise.mean()) < 0.02 and 0.98 < noise.std() < 1.04
+    for later, earlier in (noise[1:], noise[:-1]), (noise[:, 1:], noise[:, :-1]):
+        assert abs(np.corrcoef(later.ravel(), earlier.ravel())[0, 1]) < 0.02
+
+
+def test_more_tries_never_make_a_frame_heavier_and_mend_most_misses():
+    sent, llr = transmit(EBCH, 2.5, 6000)
+    results = [tried(llr, tries) for tries in (0, 1, 8, 128)]
+    for fewer, more in pairwise(results):
+        assert (more.soft_weights <= fewer.soft_weights).all() and (more.searches >= fewer.searches).all()
+    last = results[-1]
+    np.testing.assert_allclose(
+        last.soft_weights, (np.abs(llr) * (last.codewords != (llr < 0))).sum(axis=1), rtol=1e-5
+    )
+    np.testing.assert_array_equal(EBCH.encode(last.messages), last.codewords)
+    errors = [(result.codewords != sent).any(axis=1).sum() for result in results]
+    assert errors[0] > 100 and errors[-1] < errors[0] / 8
+
+
+def test_a_frame_is_tried_just_if_its_doubt_says_so():
+    llr = transmit(EBCH, 3.0, 3000)[1]
+    first, later = (tried(llr, tries) for tries in (0, 200))
+    log_doubt = np.log1p(np.exp(-np.abs(llr))).sum(axis=1) - 64 * np.log(2) + first.soft_weights
+    deserves = ~first.proven_ml & (200 * np.exp(0.3 * log_doubt) >= 1)
+    np.testing.assert_array_equal(later.searches > first.searches, deserves)
+    assert 0.05 < deserves.mean() < 0.5 and (later.searches <= 201 * 32).all()
+
+
+def test_threads_and_batches_change_nothing():
+    """Frames of 1024 bits have large records, so this call runs in several parts on one thread."""
+    code = load_code("random-1024-1000")
+    llr = transmit(code, 5.0, 9000)[1]
+    one, several = (CpuBackend(Problem(code, 3, 4), threads) for threads in (1, 5))
+    whole, parts = tried(llr, 5, one), [tried(part, 5, several) for part in np.array_split(llr, 7)]
+    for field in "codewords", "soft_weights", "searches":
+        np.testing.assert_array_equal(
+            getattr(whole, field), np.concatenate([getattr(p, field) for p in parts])
+        )
+    assert (whole.searches[-1000:] > 4).any()
+    llr[8500, 3] = np.nan
+    with pytest.raises(NanFound, match="8500"):
+        tried(llr, 5, one)
+
+
+def test_soft_output_counts_the_words_that_only_tries_meet():
+    """A polar code has far more close rivals than a random one, and a list of 4 holds few of them."""
+    llr = transmit("polar-128-64", 2.5, 4000)[1]
+    truth = Decoder("polar-128-64", effort=4, backend="cpu").decode_soft(llr)
+    backend, soft = (
+        CpuBackend(Problem(load_code("polar-128-64"), 8, 4)),
+        Settings(Rule.DAI, output=Output.PROBABILITY),
+    )
+    first, later = (backend.decode(llr, with_tries(soft, tries)) for tries in (0, 1000))
+    has_rival = (truth.error_probability > 0.02) & (first.codewords == truth.codewords).all(axis=1)
+    missed = [
+        (soft.error_probability < truth.error_probability / 3)[has_rival].sum() for soft in (first, later)
+    ]
+    assert missed[0] > 30 and missed[1] < missed[0] / 2
+
+
+def test_they_give_the_references_bits_where_they_mend_frames():
+    code = load_code("ebch-64-36")
+    llr = np.round(transmit(code, 1.5, 60)[1] * 1024) / 1024
+    ours, theirs = (
+        tried(llr, 12, kind(Problem(code, 2, 4)), Output.PROBABILITY)
+        for kind in (CpuBackend, ReferenceBackend)
+    )
+    assert (ours.soft_weights < Decoder(code, 2, 4, backend="cpu").decode(llr).soft_weights).sum() > 5
+    for field in "codewords", "soft_weights", "searches", "proven_ml":
+        np.testing.assert_array_equal(getattr(ours, field), getattr(theirs, field))
+    np.testing.assert_allclose(ours.error_probability, theirs.error_probability, rtol=0.02, atol=1e-12)
+
+
+def test_the_error_pattern_does_not_depend_on_the_sent_word():
+    sent, llr = transmit(EBCH, 2.0, 500)
+    np.testing.assert_array_equal(
+        tried(llr, 16).codewords ^ sent, tried(llr * (1 - 2.0 * sent), 16).codewords
+    )
