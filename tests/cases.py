@@ -8,8 +8,9 @@ import numpy as np
 
 from gpu_lcosd import Code, transmit
 from gpu_lcosd.backends.efforts import EFFORTS
-from gpu_lcosd.backends.problem import count_patterns
-from gpu_lcosd.backends.protocol import Counter, Output, Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem, count_patterns
+from gpu_lcosd.backends.protocol import Counter
+from gpu_lcosd.backends.settings import Output, Rule, Settings
 from gpu_lcosd.channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh
 from gpu_lcosd.decoders.on_backend import answer_of
 from gpu_lcosd.simulation.scorer import score

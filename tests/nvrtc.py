@@ -13,7 +13,7 @@ from unittest import mock
 from gpu_lcosd import _native, load_code
 from gpu_lcosd.backends.cuda.compiler_process import compile_for
 from gpu_lcosd.backends.cuda.source import compile_options, kernel_source
-from gpu_lcosd.backends.protocol import Problem
+from gpu_lcosd.backends.problem import Problem
 
 from .emulator.build import JOBS
 

@@ -5,7 +5,8 @@ from functools import partial
 from gpu_lcosd import load_code, transmit
 from gpu_lcosd._util.clock import best_times
 from gpu_lcosd._util.limits import DEFAULT_DELTA, DEFAULT_MAX_LIST
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Rule, Settings
 from gpu_lcosd.design.inventory import cpu_variants, papers_variants
 
 from ..figure import Figure

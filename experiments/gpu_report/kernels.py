@@ -13,7 +13,8 @@ from gpu_lcosd.backends.cuda import CudaBackend, launch
 from gpu_lcosd.backends.cuda.compiling import compile_modules
 from gpu_lcosd.backends.cuda.tensors import adopt
 from gpu_lcosd.backends.efforts import EFFORTS, problem_for_efforts
-from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Output, Rule, Settings
 from gpu_lcosd.backends.timing import run_frames
 from gpu_lcosd.channels import Awgn
 

@@ -23,8 +23,10 @@ from .arrays import rescued
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .cuda.runtime import device_count
-from .protocol import Counters, Decisions, NanFound, Problem, Rule, Settings
+from .problem import Problem
+from .protocol import Counters, Decisions, NanFound
 from .race import Race
+from .settings import Rule, Settings
 
 Result = TypeVar("Result")
 Kernels = CpuBackend | CudaBackend

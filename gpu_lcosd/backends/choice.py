@@ -10,7 +10,8 @@ from .auto import AutoBackend
 from .cpu import CpuBackend
 from .cuda import CudaBackend
 from .merging import open_merging
-from .protocol import Backend, FusedBackend, Problem
+from .problem import Problem
+from .protocol import Backend, FusedBackend
 from .serial import SerialBackend
 
 # These run the paper's own list algorithms, in float64. The others run the kernels.

@@ -13,7 +13,9 @@ from ..codes.gf2 import Bits
 from ..codes.tables import pack_code
 from .arrays import to_float32, to_host
 from .listing import Lists, ordered_candidates
-from .protocol import Counters, Decisions, NanFound, Problem, Settings, counters_shape
+from .problem import Problem
+from .protocol import Counters, Decisions, NanFound, counters_shape
+from .settings import Settings
 
 
 class CpuBackend:

@@ -17,7 +17,9 @@ from ..codes.repeats import repeats_of
 from .arrays import to_float32, to_host
 from .auto import AutoBackend
 from .devices import on_device
-from .protocol import Backend, Decisions, Problem, Settings
+from .problem import Problem
+from .protocol import Backend, Decisions
+from .settings import Settings
 
 # Infinite LLRs of both signs then cancel, where they would make a NaN.
 LARGEST = np.finfo(np.float32).max

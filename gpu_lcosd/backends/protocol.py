@@ -11,24 +11,7 @@ from ..channels import KernelChannel
 from ..codes import Code
 from ..codes.gf2 import Bits
 from .problem import Problem
-from .settings import Build, Output, Rule, Settings, Stage
-
-__all__ = [
-    "Backend",
-    "Build",
-    "Counter",
-    "Counters",
-    "Decisions",
-    "FusedBackend",
-    "NanFound",
-    "Output",
-    "Problem",
-    "Rule",
-    "Settings",
-    "Stage",
-    "counters_shape",
-    "refuse_nan",
-]
+from .settings import Output, Settings
 
 Counters = NDArray[np.int64]
 

@@ -13,8 +13,9 @@ from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 from .._util.processor import processor_name
 from ..codes import gf2
 from .arrays import to_host
-from .protocol import Decisions, Output, Problem, Rule, Settings, refuse_nan
-from .settings import CUT_STEPS
+from .problem import Problem
+from .protocol import Decisions, refuse_nan
+from .settings import CUT_STEPS, Output, Rule, Settings
 
 LIST_ALGORITHMS = {"slva": cpu_reference.slva, "tfpt": cpu_reference.tfpt}
 # Soft output counts so many of the lightest words that tries have met, as in kernels/shape/tries_layout.hpp.

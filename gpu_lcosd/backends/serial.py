@@ -11,7 +11,9 @@ from .._util.errors import BackendError
 from .._util.processor import describe_processor, usable_cores
 from ..codes.gf2 import Bits
 from .arrays import to_host
-from .protocol import Decisions, NanFound, Problem, Rule, Settings
+from .problem import Problem
+from .protocol import Decisions, NanFound
+from .settings import Rule, Settings
 
 
 class SerialBackend:

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._util.clock import best_times
 from ..channels import KernelChannel
-from .protocol import Backend, Counter, FusedBackend, Settings
+from .protocol import Backend, Counter, FusedBackend
+from .settings import Settings
 
 # Groups this large put all of a batch's frames in one row of counters.
 ONE_GROUP = 40

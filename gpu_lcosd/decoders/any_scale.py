@@ -12,7 +12,8 @@ from ..backends.arrays import rescued, to_float32, to_host
 from ..backends.choice import PAPERS_BACKENDS, Device
 from ..backends.efforts import default_effort
 from ..backends.gauge import Gauge, Vector, placed
-from ..backends.protocol import Backend, Decisions, Output, Settings
+from ..backends.protocol import Backend, Decisions
+from ..backends.settings import Output, Settings
 from ..channels import Channel
 from .scale_fit import MOST_PROBED, Pool, ScaleFit, Scales
 

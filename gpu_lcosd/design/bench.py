@@ -13,7 +13,8 @@ from .._util.errors import BackendError, check_integer, notify
 from .._util.processor import chosen_instruction_set
 from ..backends.choice import PAPERS_BACKENDS, BackendChoice
 from ..backends.merging import open_merging
-from ..backends.protocol import Backend, Decisions, Settings, Stage
+from ..backends.protocol import Backend, Decisions
+from ..backends.settings import Settings, Stage
 from ..backends.timing import frames_lasting, run_frames
 from ..channels import Awgn, KernelChannel, check_db, transmit
 from ..codes import CodeLike, as_code

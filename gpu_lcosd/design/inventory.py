@@ -10,7 +10,8 @@ from ..backends.choice import LIST_ALGORITHMS, BackendChoice
 from ..backends.cpu import CpuBackend
 from ..backends.cuda import CudaBackend
 from ..backends.cuda.runtime import device_count
-from ..backends.protocol import Backend, Problem
+from ..backends.problem import Problem
+from ..backends.protocol import Backend
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,10 @@ from ..backends.cpu import CpuBackend
 from ..backends.cuda import CudaBackend
 from ..backends.cuda.compiling import Module, compile_modules
 from ..backends.cuda.runtime import cuda_failures
-from ..backends.protocol import Backend, Counter, Decisions, FusedBackend, Problem, Settings
+from ..backends.problem import Problem
+from ..backends.protocol import Backend, Counter, Decisions, FusedBackend
 from ..backends.reference import ReferenceBackend
-from ..backends.settings import Output, Rule
+from ..backends.settings import Output, Rule, Settings
 from ..channels import Awgn, Bsc, KernelChannel, Quantizer, Rayleigh, transmit
 from ..codes import load_code
 from ..decoders.on_backend import answer_of

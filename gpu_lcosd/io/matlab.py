@@ -5,12 +5,17 @@ SciPy reads it in a child process, because one damaged byte can make its reader 
 
 import faulthandler
 import io
+import os
+import pickle
 import resource
+import signal
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
-from functools import cache, partial
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from .._util.errors import InputError
@@ -18,7 +23,7 @@ from .arrays import Variable, dense, library_errors
 
 # A struct is unpacked whole to find its fields.
 MOST_STRUCT_BYTES = 256 << 20
-BASE_BYTES, IDLE_SECONDS = 512 << 20, 5
+SPARE_BYTES = 768 << 20
 _COMPRESSED = (b"\x0f\0\0\0", b"\0\0\0\x0f")
 _FORMS = {
     "cell": "a cell array",
@@ -34,32 +39,47 @@ Listed = tuple[str, tuple[int, ...], str]  # a name, its shape, and what it is i
 def mat_variables(data: bytes) -> dict[str, Variable]:
     return {
         name: Variable(shape, not form, partial(_in_child, _load, data, name), form)
-        for name, shape, form in _in_child(_list, data, MOST_STRUCT_BYTES)
+        for name, shape, form in _in_child(_list, data)
     }
 
 
-@cache
-def _child() -> Any:
-    from loky import ProcessPoolExecutor
-
-    return ProcessPoolExecutor(1, timeout=IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
-
-
 def _in_child(function: Callable[..., Any], *arguments: Any) -> Any:
+    """By a plain fork, which also works in the workers of a `multiprocessing.Pool`."""
+    import_module("scipy.io")
+    reading, writing = os.pipe()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # it needs no other thread
+        child = os.fork()
+    if child == 0:
+        try:
+            faulthandler.disable()
+            with open(writing, "wb") as pipe:
+                pickle.dump(_outcome(function, *arguments), pipe)
+        finally:
+            os._exit(0)
+    os.close(writing)
     try:
-        return _child().submit(_guarded, function, *arguments).result()
-    except BrokenExecutor:
-        _child.cache_clear()
-        raise InputError("the .mat file is damaged, or too large for the memory") from None
+        with open(reading, "rb") as pipe:
+            outcome = pickle.load(pipe)
+    except (EOFError, pickle.UnpicklingError):
+        outcome = InputError("the .mat file is damaged, or too large for the memory")
+    finally:
+        with suppress(ProcessLookupError, ChildProcessError):  # a program may reap its children itself
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
 
 
-def _guarded(function: Callable[..., Any], *arguments: Any) -> Any:
-    faulthandler.disable()
-    with library_errors("the .mat file"):
-        return function(*arguments)
+def _outcome(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        with library_errors("the .mat file"):
+            return function(*arguments)
+    except InputError as error:
+        return error
 
 
-def _list(data: bytes, most_struct_bytes: int) -> list[Listed]:
+def _list(data: bytes) -> list[Listed]:
     from scipy.io import matlab
 
     listed: list[Listed] = []
@@ -71,25 +91,20 @@ def _list(data: bytes, most_struct_bytes: int) -> list[Listed]:
             listed.append((name, shape, _FORMS.get(kind, "")))
             continue
         if stored[128:132] in _COMPRESSED:
-            stored = zlib.decompressobj().decompress(stored[136:], most_struct_bytes)
-        if len(stored) >= most_struct_bytes:
+            stored = zlib.decompressobj().decompress(stored[136:], MOST_STRUCT_BYTES)
+        if len(stored) >= MOST_STRUCT_BYTES:
             listed.append((name, shape, "a struct too large to search; save the field alone"))
         else:
-            with _memory_within(BASE_BYTES + 4 * len(data) + 16 * len(stored)):
-                listed += _with_fields(name, matlab.loadmat(alone)[name])
+            _allow_memory(SPARE_BYTES + 2 * len(data) + 16 * len(stored))
+            listed += _with_fields(name, matlab.loadmat(alone)[name])
     return listed
 
 
-@contextmanager
-def _memory_within(size: int) -> Iterator[None]:
+def _allow_memory(more: int) -> None:
     """A damaged struct can claim billions of elements, which SciPy would make before it reads one."""
-    before = resource.getrlimit(resource.RLIMIT_DATA)
-    with suppress(ValueError):  # a lower limit holds already
-        resource.setrlimit(resource.RLIMIT_DATA, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_DATA, before)
+    with suppress(OSError, ValueError):
+        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + more, resource.getrlimit(resource.RLIMIT_AS)[1]))
 
 
 def _with_fields(name: str, value: Any) -> Iterator[Listed]:

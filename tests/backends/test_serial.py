@@ -23,9 +23,10 @@ from gpu_lcosd import (
     tune,
 )
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.serial import SerialBackend
+from gpu_lcosd.backends.settings import Rule, Settings
 from gpu_lcosd.simulation import stages
 
 from ..cases import (

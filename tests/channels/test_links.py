@@ -12,7 +12,8 @@ from scipy import stats
 from gpu_lcosd import Code, Decoder, InputError, load_code, plot, read_results, required_ebn0, simulate
 from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Counter, Rule
+from gpu_lcosd.backends.protocol import Counter
+from gpu_lcosd.backends.settings import Rule
 from gpu_lcosd.channels import NOISE_VERSION, Awgn, Bsc, Quantizer, Rayleigh
 
 from ..cases import (

@@ -9,7 +9,7 @@ from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.serial import SerialBackend
-from gpu_lcosd.design import bench
+from gpu_lcosd.diagnostics import bench
 
 from ..cases import (
     all_codewords,

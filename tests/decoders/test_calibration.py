@@ -5,8 +5,9 @@ import pytest
 
 from gpu_lcosd import Decoder, draw_frames, load_code, simulate
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.reference import ReferenceBackend
+from gpu_lcosd.backends.settings import Output, Rule, Settings
 
 
 def assert_not_too_sure(chances, is_wrong):

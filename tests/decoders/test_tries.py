@@ -8,8 +8,10 @@ import pytest
 from cpu_reference import shaken
 from gpu_lcosd import Decoder, load_code, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import NanFound, Output, Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.protocol import NanFound
 from gpu_lcosd.backends.reference import ReferenceBackend
+from gpu_lcosd.backends.settings import Output, Rule, Settings
 
 from ..cases import with_tries
 

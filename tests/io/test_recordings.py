@@ -193,7 +193,7 @@ def test_a_raw_file_that_ends_within_a_frame_is_refused(decode):
         decode(LLR.tobytes()[:-8], dtype="float32")
 
 
-@pytest.mark.parametrize("first", [0, 1, 700])
+@pytest.mark.parametrize("first", [0, 1.0, 700])
 def test_frame_numbers_need_no_header_if_they_count_up(decode, first):
     table = pandas.DataFrame(LLR, index=first + np.arange(len(LLR)))
     with pytest.warns(Notice, match="a frame's number"):

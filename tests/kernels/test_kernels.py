@@ -12,8 +12,9 @@ from cpu_reference import brute_force_ml
 from gpu_lcosd import Code, Decoder, load_code, transmit
 from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.reference import ReferenceBackend
+from gpu_lcosd.backends.settings import Rule, Settings
 from gpu_lcosd.channels import Awgn
 from gpu_lcosd.decoders.on_backend import ranks_on
 

@@ -10,9 +10,10 @@ import cpu_reference
 from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
 from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.serial import SerialBackend
+from gpu_lcosd.backends.settings import Rule, Settings
 
 from ..cases import (
     LARGE_LENGTHS,

@@ -21,7 +21,8 @@ from scipy import stats
 
 from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Rule, Settings
 from gpu_lcosd.channels import Awgn
 from gpu_lcosd.plots.sources import curves_of
 from gpu_lcosd.results.table import format_csv

@@ -26,7 +26,9 @@ from ...channels import KernelChannel
 from ...codes.gf2 import Bits
 from ..cpu import CpuBackend
 from ..devices import current_device, on_device
-from ..protocol import Counters, Decisions, Problem, Rule, Settings
+from ..problem import Problem
+from ..protocol import Counters, Decisions
+from ..settings import Rule, Settings
 from .check import agrees_with_cpu
 from .compiling import Module, compile_modules
 from .runtime import check_compiler, cuda_failures, device_count, load_cupy

@@ -8,7 +8,7 @@ import numpy as np
 from ...channels import Awgn, KernelChannel
 from ..cpu import CpuBackend
 from ..efforts import EFFORTS
-from ..protocol import Rule, Settings
+from ..settings import Rule, Settings
 from .unchecked import UncheckedBackend
 
 CHECKED_FRAMES = 16

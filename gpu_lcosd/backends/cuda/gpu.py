@@ -5,7 +5,8 @@ from typing import Any
 from ... import _native
 from ..._util.errors import DeviceFull, notify
 from ...codes.tables import pack_code
-from ..protocol import Build, Problem, Settings
+from ..problem import Problem
+from ..settings import Build, Settings
 from .jobs import Job
 from .launch import Launcher, TryKernels
 from .memory import Budget, DeviceMemory

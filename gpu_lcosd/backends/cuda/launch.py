@@ -8,7 +8,8 @@ from typing import Any, get_type_hints
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..protocol import NanFound, Settings
+from ..protocol import NanFound
+from ..settings import Settings
 from .runtime import CuPy
 from .tiers import Tier
 

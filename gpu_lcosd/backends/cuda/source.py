@@ -7,7 +7,8 @@ from importlib.resources import files
 
 from ... import _native
 from ..._util.errors import check_choice
-from ..protocol import Problem, Settings
+from ..problem import Problem
+from ..settings import Settings
 
 COMMON_OPTIONS = ("--std=c++17", "-DLCOSD_TARGET=lcosd_cuda")
 BOUNDS_VARIABLE = "LCOSD_GPU_BOUNDS"

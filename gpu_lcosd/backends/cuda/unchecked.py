@@ -13,7 +13,8 @@ from ...channels import KernelChannel
 from ...codes.gf2 import Bits
 from ..cpu import CpuBackend
 from ..listing import Lists, ordered_candidates
-from ..protocol import Counters, Decisions, Rule, Settings
+from ..protocol import Counters, Decisions
+from ..settings import Rule, Settings
 from .gpu import Gpu
 from .jobs import DeviceFrames, HostFrames, OnCpu, Simulation, decoding
 from .launch import Launches

@@ -105,10 +105,10 @@ def text_rows(
                 notify(f"line {number} numbers the columns, and is skipped as a header")
             continue
         if width is None and not has_index and _starts_with_a_frame_number(cells, n):
-            has_index, next_frame = True, int(cells[0])
+            has_index, next_frame = True, float(cells[0])
             notify(f"line {number} has n + 1 values, so the first of each line is taken for a frame's number")
         if next_frame is not None:
-            if cells[0].strip() != str(next_frame):
+            if not _is_number(cells[0]) or float(cells[0]) != next_frame:
                 raise InputError(
                     f"line {number}: it has {len(cells)} values, but a frame has n = {n},"
                     f" and {cells[0][:20]!r} is not the next frame's number"
@@ -149,9 +149,13 @@ def _starts_with_index(header: list[str], n: int | None) -> bool:
 
 
 def _starts_with_a_frame_number(cells: list[str], n: int | None) -> bool:
+    """0 or 1; or any whole number, if the LLRs are written otherwise."""
     first, *values = (cell.strip() for cell in cells)
-    are_whole = all(value.lstrip("+-").isdecimal() for value in values)
-    return len(values) == n != 1 and bool(re.fullmatch("[01]" if are_whole else "0|[1-9][0-9]{0,17}", first))
+    if len(values) != n or n == 1 or not all(map(_is_number, cells)):
+        return False
+    return float(first) in (0, 1) or (
+        first.isdecimal() and not all(each.lstrip("+-").isdecimal() for each in values)
+    )
 
 
 def _labels(cells: list[str], n: int | None) -> bool | None:

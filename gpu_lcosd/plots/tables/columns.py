@@ -123,7 +123,7 @@ class Table:
         if len(dict(pairs)) < len(pairs):
             raise InputError("columns names one column twice")
         given = {
-            place: heading_of(heading) if heading else self._chosen(place, is_axis=index == 0)
+            place: heading_of(heading) if heading else self._chosen(place, pairs[-1][0], is_axis=index == 0)
             for index, (place, heading) in enumerate(pairs)
         }
         # An axis among them rules out the other axes, and a rate the other rates.
@@ -133,19 +133,19 @@ class Table:
             for index, each in enumerate(self.headings)
         ]
 
-    def _chosen(self, place: int, is_axis: bool) -> Heading:
+    def _chosen(self, place: int, last: int, is_axis: bool) -> Heading:
         """A chosen column that says what it holds is believed, so that a BER is never drawn as an FER."""
         if self.headings[place].kind in ("axis", "rate"):
             return self.headings[place]
         if not is_axis:
             return Heading("rate", self.wanted.metric)
         if self.wanted.axis == "ebn0":  # which is only the default, and so says nothing
-            ask = f"as in --columns ebn0={place + 1},{self.wanted.metric}=COLUMN, or esn0= with --esn0"
+            ask = f"as in --columns ebn0={place + 1},{self.wanted.metric}={last + 1}; or for Es/N0 add --esn0"
             if self.written[place] or re.search(
                 "esn[0o]|snr|crossover", letters(" ".join(self.block.above + self.block.header))
             ):
                 raise InputError(f"{self.shown(place)} may not be Eb/N0; say what the x axis is, {ask}")
-            notify(f"{self.path}: column {place + 1} is taken for Eb/N0 in dB; say what it is {ask}")
+            notify(f"{self.path}: column {place + 1} is taken for Eb/N0 in dB; say what it is, {ask}")
         return Heading("axis", self.wanted.axis)
 
     def _pair(self, item: str) -> tuple[int, str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from contextlib import suppress
 
 from ..._util.errors import InputError, notify
@@ -44,6 +45,10 @@ class Series:
         # Beside several rates, it is not known whose the counts are.
         has_counts = table.wanted.metric == "fer" and len(table.rates) == 1
         self._counts = [table.columns("count", of)[:1] if has_counts else [] for of in ("frames", "errors")]
+        # In a column of names, one that several rows have is the name of their curve.
+        self._summaries = Counter(
+            each for row in table.block.rows for each in row.cells if _SUMMARY.fullmatch(each)
+        )
 
     def marks(self) -> dict[int, Mark]:
         """By the place of the row in its table."""
@@ -63,9 +68,9 @@ class Series:
 
     def _mark(self, row: Row) -> Mark | None:
         table, width = self._table, len(self._table.written)
-        names = table.columns("name")
+        summary = [(at, each) for at, each in enumerate(row.cells) if each in self._summaries]
         if summary := [
-            each for at, each in enumerate(row.cells) if _SUMMARY.fullmatch(each) and at not in names
+            each for at, each in summary if self._summaries[each] == 1 or at not in table.columns("name")
         ]:
             notify(f"{table.path}: the {summary[0]} row on line {row.number} is passed over")
             return None

@@ -9,7 +9,8 @@ from gpu_lcosd import Decoder, InputError, Notice, load_code, simulate, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, check, launch, memory, staging
 from gpu_lcosd.backends.cuda.tensors import adopt
-from gpu_lcosd.backends.protocol import Output, Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Output, Rule, Settings
 from gpu_lcosd.simulation.sampling import pilot
 
 from ...cases import (

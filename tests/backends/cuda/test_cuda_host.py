@@ -14,7 +14,8 @@ from gpu_lcosd.backends.arrays import to_host
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, check, launch, memory, tiers
 from gpu_lcosd.backends.cuda.gpu import Gpu
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Rule, Settings
 from gpu_lcosd.channels import Awgn
 from gpu_lcosd.simulation import stages
 from gpu_lcosd.simulation.sampling import mixture, pilot

@@ -9,7 +9,8 @@ from gpu_lcosd import BackendError, Decoder, load_code
 from gpu_lcosd.backends.cuda import launch
 from gpu_lcosd.backends.cuda.jobs import NOT_SIMULATED
 from gpu_lcosd.backends.cuda.source import compile_options, conversion_source, kernel_source
-from gpu_lcosd.backends.protocol import Problem, Rule, Settings
+from gpu_lcosd.backends.problem import Problem
+from gpu_lcosd.backends.settings import Rule, Settings
 
 from ...emulator.kernel import CUDADriverError
 

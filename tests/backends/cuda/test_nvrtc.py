@@ -10,7 +10,7 @@ import pytest
 from gpu_lcosd import BackendError, _native, load_code
 from gpu_lcosd.backends.cuda.runtime import device_count
 from gpu_lcosd.backends.efforts import problem_for_efforts
-from gpu_lcosd.backends.protocol import Problem
+from gpu_lcosd.backends.problem import Problem
 
 from ...cases import has_ended
 from ...emulator.build import JOBS, KERNELS

@@ -1,6 +1,7 @@
 """Files that could be taken for another code, and forms that need a flag or a word of advice."""
 
 import io
+import multiprocessing
 import struct
 import warnings
 import zipfile
@@ -327,3 +328,10 @@ def test_a_byte_that_crashes_scipys_reader_is_a_clear_error(read, capfd):
     with pytest.raises(InputError, match="damaged"):
         read(bytes(content))
     assert read(mat(H=H7)).k == 4 and not capfd.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_pools_workers_can_read_a_mat_file(tmp_path):
+    scipy.io.savemat(path := tmp_path / "h.mat", {"H": H7})
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(load_code, [path]).get(60).k == load_code(path).k == 4
