@@ -42,7 +42,7 @@ def census_case(code):
 
 
 def bases_case(problem, seed):
-    """The driver's input, and the scouts and picks that it must give."""
+    """The driver's input, and the particles and picks that it must give."""
     bases, hardness = Bases.of(problem.code, problem.delta), hardness_of(0.7, False)
     grid, rng = hardness.grid, np.random.default_rng(seed)
     sizes, crowd = rng.random((1, bases.n)), rng.integers(0, CELLS, (3, bases.n), np.int32)
@@ -84,7 +84,7 @@ def check_case(command, case, seed):
         problem.of_tries().delta,
         problem.of_tries().max_list,
     )
-    request = struct.pack("9i ifiiiif7i", *sizes, *case.settings) + case.channel.packed.tobytes()
+    request = struct.pack("9i ifiiiif7i3f", *sizes, *case.settings) + case.channel.packed.tobytes()
     census, hits = census_case(problem.code)
     bases, picks = bases_case(problem, seed)
     done = subprocess.run(

@@ -284,6 +284,7 @@ def test_labels_name_all_curves_or_the_foreign_ones(lcosd, tmp_path):
         (",Eb/N0,FER\n0,1,0.12\n1,1.5,0.034\n2,2,0.0056\nTotal,4.5,0.1596", "the Total row on line 5"),
         ("ebn0,fer\n1,0.12\n1.5,0.034\n2,0.0056\nMean,0.05", "the Mean row"),
         ("name,ebn0,fer\ntheirs,1,0.12\ntheirs,1.5,0.034\ntheirs,2,0.0056\nSum,4.5,0.16", "the Sum row"),
+        ("5,0.5\n6,0.4\nebn0,fer\n1,0.12\n1.5,0.034\n2,0.0056", "from line 1 on is passed over"),
         ("ebn0,iterations,fer\n1,9.5,0.12\n1.5,7,0.034\n2,4.2,0.0056", "iterations is left out"),
         ("ebn0,frames,errors,fer\n1,10,5,0.12\n1.5,,,0.034\n2,,,0.0056", "no error bar"),
     ],

@@ -19,6 +19,7 @@ _WORD = re.compile(
     r"(?: +(?:[(\[][^)\]]*[)\]]|(?:dB|%)(?!\S)))?"
 )
 _NUMBER = re.compile(r"(?i)[-+\N{MINUS SIGN}]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?\s*(db|%)?")
+_COMMENTED_OUT = re.compile(r"\s*(#|%|//)\W*[0-9][0-9.,]*\s*[\s,;|]\s*[0-9]")
 _UNIT = re.compile(r"(?i)|-+|db|%|[(\[].*")
 
 
@@ -53,48 +54,44 @@ def is_number(cell: str) -> bool:
 
 
 def blocks_in(text: str) -> list[Block]:
-    lines = {
-        number: line
-        for number, line in enumerate(aff3ct.without_colours(text).splitlines(), start=1)
-        if re.search(r"[^\W_]", line) and not aff3ct.is_progress(line)
-    }
-    if all(
-        re.fullmatch(r"\s*\|.*\|\s*", line) for line in lines.values() if "|" in line
-    ):  # Markdown's outer bars
-        lines = {number: line.strip()[1:-1] if "|" in line else line for number, line in lines.items()}
-    separators = {number: mark for number, line in lines.items() if (mark := _separator_of_row(line))}
-    if not separators:
+    lines = _lines_of(text)
+    if not (separators := Counter(filter(None, map(_separator_of_row, lines.values())))):
         raise InputError("it is no results file, and has no table of numbers")
-    separator = Counter(separators.values()).most_common(1)[0][0]
-    # A title may have numbers, so nothing above the first known header is a row.
-    start = next((number for number, line in lines.items() if _is_known(_header_cells(line, separator))), 0)
+    [(separator, _)] = separators.most_common(1)
+    known_from = next((at for at, line in lines.items() if _is_known(_header_cells(line, separator))), None)
     blocks: list[Block] = []
     texts, caption = dict[int, str](), ""
     for number, line in lines.items():
         cells = split(line, separator)
-        if number <= start or not _is_row(line, cells, separator, bool(blocks)):
-            if not re.match(
-                r"\s*(#|%|//)\W*[0-9][0-9.,]*\s*[\s,;|]\s*[0-9]", line
-            ):  # a row that is commented out
+        is_in_a_table = bool(blocks) if known_from is None else number > known_from
+        if COMMENT.match(line.strip()) or not _is_row(
+            cells, separator, is_in_a_table, known_from is not None
+        ):
+            if not all(map(_UNIT.fullmatch, _header_cells(line, separator))):
                 texts[number] = line
             continue
-        texts = {
-            at: each
-            for at, each in texts.items()
-            if not all(map(_UNIT.fullmatch, _header_cells(each, separator)))
-        }
         if (header := _header_among(texts, separator, len(cells), is_first=not blocks)) or not blocks:
             at, headings = header or (number, [])
-            blocks.append(
-                Block(at, headings, [each for place, each in texts.items() if place != at], separator)
-            )
-            texts, caption = {place: each for place, each in texts.items() if place != at}, ""
+            texts.pop(at, None)
+            blocks.append(Block(at, headings, list(texts.values()), separator))
+            caption = ""
         caption = list(texts.values())[-1].strip('#%/*=-:;,|"\t ') if texts else caption
         blocks[-1].rows.append(Row(number, cells, caption))
         texts = {}
     if not blocks:
-        raise InputError("its header has no rows of numbers under it")
+        raise InputError("it has no rows of numbers under its header")
     return blocks
+
+
+def _lines_of(text: str) -> dict[int, str]:
+    """By number, those that say something."""
+    lines = {
+        number: line
+        for number, line in enumerate(aff3ct.without_colours(text).splitlines(), start=1)
+        if re.search(r"[^\W_]", line) and not aff3ct.is_progress(line) and not _COMMENTED_OUT.match(line)
+    }
+    is_markdown = all(re.fullmatch(r"\s*\|.*\|\s*", line) for line in lines.values() if "|" in line)
+    return {at: line.strip()[1:-1] if is_markdown and "|" in line else line for at, line in lines.items()}
 
 
 def _separator_of_row(line: str) -> str | None:
@@ -107,13 +104,12 @@ def _separator_of_row(line: str) -> str | None:
     return max(shares, key=shares.__getitem__, default=None)
 
 
-def _is_row(line: str, cells: list[str], separator: str, is_under_a_row: bool) -> bool:
+def _is_row(cells: list[str], separator: str, is_in_a_table: bool, is_header_known: bool) -> bool:
+    """A title may have some numbers too, and so may a remark whose words spaces part."""
     numbers = sum(map(is_number, cells))
-    if COMMENT.match(line.strip()) or not numbers:
-        return False
-    if separator != SPACES:
-        return len(cells) > 1 or is_under_a_row
-    return (is_number(cells[0]) and (numbers > 1 or is_under_a_row)) or 2 * numbers >= len(cells) > 2
+    if is_in_a_table:
+        return numbers > 1 or (numbers == 1 and (separator != SPACES or is_number(cells[0])))
+    return numbers > 1 and (numbers == len(cells) if is_header_known else 2 * numbers >= len(cells))
 
 
 def _header_cells(line: str, separator: str) -> list[str]:
@@ -139,13 +135,12 @@ def _header_among(
         cells = next((way for way in ways if len(way) == width), ways[separator == SPACES])
         if _is_known(cells):
             return number, cells
-        has_axis = any(heading_of(cell).kind == "axis" for cell in cells)
-        # Among rows, a remark may have as many words, and a comment as many commas.
-        is_remark = not is_first and (
-            separator == SPACES or (COMMENT.match(line.strip()) and separator != "|")
-        )
-        if (((len(cells) >= width and separator != SPACES) or len(cells) == width) and not is_remark) or (
-            has_axis and not is_first and len(cells) > 1
+        if separator == SPACES:  # among rows, a remark may have as many words as they have cells
+            fits = is_first and len(cells) == width
+        else:  # and a comment as many commas
+            fits = len(cells) >= width and (is_first or separator == "|" or not COMMENT.match(line.strip()))
+        if fits or (
+            not is_first and len(cells) > 1 and any(heading_of(cell).kind == "axis" for cell in cells)
         ):
             fitting.append((number, cells))
     return fitting[0] if fitting else None

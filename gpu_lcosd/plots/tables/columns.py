@@ -8,7 +8,7 @@ from ..._util.errors import InputError, notify
 from ...results.point import IDENTITY
 from ..metrics import METRICS
 from .blocks import SPACES, Block, split
-from .headings import AXES, Heading, heading_of, letters
+from .headings import AXES, Heading, heading_of, headings_of, letters
 
 Columns = str | Iterable[str | int]
 MOST_LISTED = 20
@@ -36,17 +36,26 @@ def items_of(columns: Columns) -> list[str]:
     return items
 
 
+def _of_damaged_results(names: list[str], metric: str) -> list[Heading]:
+    """For one of our results files that can no longer be read as such."""
+    meanings = dict.fromkeys([*IDENTITY, "n", "k"], Heading("parameter"))
+    meanings |= {name: heading_of(name) for name in ("code", "ebn0_db", "esn0_db", "crossover", "trusted")}
+    meanings["ml_fer"] = Heading("ml_fer")
+    for ending, kind in ("", "rate"), ("_low", "low"), ("_high", "high"):
+        meanings[METRICS[metric].column + ending] = Heading(kind, metric)
+    return [meanings.get(name, _IGNORED) for name in names]
+
+
 class Table:
     def __init__(self, block: Block, wanted: Wanted, path: str) -> None:
         self.block, self.wanted, self.path = block, wanted, path
         width = max(len(row.cells) for row in block.rows)
         self.written = block.header
         # Such a header does not say which of its words or cells it has too many or too few of.
-        is_unclear = (
-            len(block.header) != width
-            if block.separator == SPACES
-            else any(block.header[width:]) and "" in block.header[1:width]
-        )
+        if block.separator == SPACES:
+            is_unclear = len(block.header) != width
+        else:
+            is_unclear = any(block.header[width:]) and "" in block.header[1:width]
         if not block.header or (wanted.columns and (is_unclear or len(block.header) < width)):
             self.written = [""] * width
         elif is_unclear:
@@ -54,7 +63,9 @@ class Table:
                 f"the header on line {block.number} has not one heading for each of a row's {width} cells;"
                 " give the whole header, as in --columns ebn0,ber,fer"
             )
-        self.headings = self._by_headings()
+        names = [name.lower() for name in self.written]
+        is_ours = {"fer_low", "fer_high", "frame_errors"} <= set(names)
+        self.headings = _of_damaged_results(names, wanted.metric) if is_ours else headings_of(self.written)
         if wanted.columns:
             self._take(wanted.columns)
         if not (self.columns("axis", wanted.axis) and self.rates):
@@ -82,31 +93,6 @@ class Table:
             f"{number}: {heading[:40]}" for number, heading in enumerate(self.written, start=1) if heading
         ]
         return f"its columns are {', '.join(named[:MOST_LISTED])}{', ...' * (len(named) > MOST_LISTED)}"
-
-    def _by_headings(self) -> list[Heading]:
-        names = [name.lower() for name in self.written]
-        if not {"fer_low", "fer_high", "frame_errors"} <= set(names):
-            headings = list(map(heading_of, self.written))
-            labels = {(each.of, each.label) for each in headings if each.kind == "rate"}
-            # An end belongs to a rate of that very label. "FER sum-max" alone is a rate.
-            return [
-                Heading("rate", each.of, label=text.partition(" ")[2] or text)
-                if each.kind in ("low", "high") and each.label and (each.of, each.label) not in labels
-                else each
-                for each, text in zip(headings, self.written, strict=True)
-            ]
-        # One of our results files that can no longer be read as such.
-        metric = METRICS[self.wanted.metric].column
-        meanings = {name: Heading("parameter") for name in (*IDENTITY, "n", "k")} | {
-            "code": Heading("name"),
-            "ml_fer": Heading("ml_fer"),
-        }
-        meanings |= {name: heading_of(name) for name in ("ebn0_db", "esn0_db", "crossover", "trusted")}
-        meanings |= {
-            f"{metric}{end}": Heading(kind, self.wanted.metric)
-            for end, kind in (("", "rate"), ("_low", "low"), ("_high", "high"))
-        }
-        return [meanings.get(name, _IGNORED) for name in names]
 
     def _take(self, items: list[str]) -> None:
         """They choose the axis and then the rates, or are each HEADING=COLUMN, or are a whole header."""

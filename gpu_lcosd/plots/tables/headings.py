@@ -63,6 +63,15 @@ def heading_of(text: str) -> Heading:
     return Heading("rate", rate, label=_bare(label))
 
 
+def headings_of(texts: list[str]) -> list[Heading]:
+    """An end of an interval needs a rate of that very label, so "FER sum-max" alone is a rate."""
+    headings = list(map(heading_of, texts))
+    for index, (kind, rate, _, label) in enumerate(headings):
+        if kind in ("low", "high") and label and Heading("rate", rate, label=label) not in headings:
+            headings[index] = Heading("rate", rate, label=_bare(_RATE.sub(r"\g<label>", texts[index])))
+    return headings
+
+
 def _bare(label: str) -> str:
     label = label.strip(" _-:,")
     return label[1:-1] if re.fullmatch(r"\([^()]*\)", label) else label

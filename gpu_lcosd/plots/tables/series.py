@@ -32,15 +32,8 @@ class Series:
         axes = table.columns("axis", table.wanted.axis)
         self._axis = max((axis for axis in axes if axis < rate), default=axes[0])
         self._ends = [
-            next(
-                (
-                    each
-                    for each in table.columns(end, self._heading.of)
-                    if table.headings[each].label == self._heading.label
-                ),
-                None,
-            )
-            for end in ("low", "high")
+            table.headings.index(end) if end in table.headings else None
+            for end in (self._heading._replace(kind=kind, unit="") for kind in ("low", "high"))
         ]
         # Beside several rates, it is not known whose the counts are.
         has_counts = table.wanted.metric == "fer" and len(table.rates) == 1
@@ -68,9 +61,9 @@ class Series:
 
     def _mark(self, row: Row) -> Mark | None:
         table, width = self._table, len(self._table.written)
-        summary = [(at, each) for at, each in enumerate(row.cells) if each in self._summaries]
+        sums = [(at, each) for at, each in enumerate(row.cells) if each in self._summaries]
         if summary := [
-            each for at, each in summary if self._summaries[each] == 1 or at not in table.columns("name")
+            each for at, each in sums if self._summaries[each] == 1 or at not in table.columns("name")
         ]:
             notify(f"{table.path}: the {summary[0]} row on line {row.number} is passed over")
             return None
@@ -82,12 +75,10 @@ class Series:
                 f"it has {len(row.cells)} cells, but the table has {width} columns; write nan for a missing"
                 " value, or if the header lacks some, give them all with --columns"
             )
-        is_long_form = self._heading.kind == "value"
-        if is_long_form and heading_of(cell(row, table.columns("metric")[0]))[:2] != (
-            "rate",
-            table.wanted.metric,
-        ):
-            return None
+        if self._heading.kind == "value":
+            kind, metric, *_ = heading_of(cell(row, table.columns("metric")[0]))
+            if (kind, metric) != ("rate", table.wanted.metric):
+                return None
         if (value := self._number(row, self.rate)) is None:
             return None
         if not METRICS[table.wanted.metric].is_rate:
