@@ -50,7 +50,8 @@ def test_a_broken_kernel_is_caught(machine, before, after, cause):
     assert kernel_source().count(before) == 1
     machine.build["words"], machine.edit_source = 1, lambda source: source.replace(before, after)
     with pytest.raises(BackendError, match=cause):
-        Decoder(GOLAY, stop="dai", backend="cuda").decode(np.ones(24))
+        # Whole lists, so that several warps need global memory at once.
+        Decoder(GOLAY, stop="none", backend="cuda").decode(np.random.default_rng(0).normal(size=(4, 24)))
 
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):

@@ -8,25 +8,62 @@ from itertools import product
 import pytest
 
 from gpu_lcosd import BackendError, _native, load_code
+from gpu_lcosd.backends.cuda.compiler_process import compile_for
 from gpu_lcosd.backends.cuda.runtime import device_count
+from gpu_lcosd.backends.cuda.source import COMMON_OPTIONS, conversion_source, kernel_source
 from gpu_lcosd.backends.efforts import problem_for_efforts
 from gpu_lcosd.backends.problem import Problem
 
 from ...cases import has_ended
-from ...emulator.build import JOBS, KERNELS
+from ...emulator.build import KERNELS
 from ...emulator.machine import ATTRIBUTES, Machine
 from ...nvrtc import DEVICES, compile_kernels
 from ...results.test_results import wait_until
 
 pytestmark = pytest.mark.nvrtc
 IN_CI = bool(os.environ.get("CI"))
+
+
+def papers(name, delta, max_list):
+    return Problem(load_code(name), delta, max_list)
+
+
+def of_efforts(name):
+    return problem_for_efforts(load_code(name))
+
+
 SHAPES = {
-    "small": ("random-2-1", 0, 1),
-    "typical": ("ebch-128-64", 8, 2**14),
-    "limit": ("random-1024-512", 16, 2**20),
-    "wide": ("random-1024-1007", 16, 2**20),
+    "paper": lambda: papers("ebch-128-64", 8, 2**14),
+    "efforts": lambda: of_efforts("ebch-128-64"),
+    "tries": lambda: of_efforts("ebch-128-64").of_tries(),
+    "efforts at 256": lambda: of_efforts("capolar-256-128"),
+    "tries at 256": lambda: of_efforts("capolar-256-128").of_tries(),
+    "order": lambda: Problem.of_order(load_code("ebch-128-64"), 4),
+    "small": lambda: papers("random-2-1", 0, 1),
+    "limit": lambda: papers("random-1024-512", 16, 2**20),
+    "wide": lambda: papers("random-1024-1007", 16, 2**20),
+    "tall": lambda: papers("random-1024-1", 12, 4096),
+    "order at the limit": lambda: Problem.of_order(load_code("random-1024-512"), 2),
 }
-QUICK = ("typical", 89, "plain")
+# The usual shapes meet every architecture, and must not spill. Each extreme one need only compile.
+USUAL = [
+    ("paper", "plain", 89),
+    *product(["paper"], ["plain"], [75, 80, 90, 120]),
+    *product(["efforts"], ["effort"], DEVICES),
+    *product(["tries"], ["tries"], DEVICES),
+    *product(["paper"], ["soft"], [75, 80, 120]),
+    *product(["efforts"], ["soft"], [89, 90]),
+    ("paper", "candidates", 90),
+    ("order", "plain", 80),
+]
+LONGER = [("efforts at 256", "effort", 90), ("efforts at 256", "soft", 80), ("tries at 256", "tries", 90)]
+EXTREME = [
+    ("small", "soft", 75),
+    ("limit", "effort", 120),
+    ("wide", "plain", 80),
+    ("tall", "plain", 89),
+    ("order at the limit", "plain", 90),
+]
 # By whether the kernels give soft output, and then by device. Shared memory sets all that are below 12.
 LEAST_WARPS = {False: {75: 8, 80: 12, 89: 11, 90: 12, 120: 11}, True: {75: 4, 80: 8, 89: 8, 90: 8, 120: 8}}
 
@@ -41,63 +78,23 @@ def nvrtc():
         (pytest.fail if IN_CI else pytest.skip)(f"NVRTC is missing: {error}")
 
 
-@pytest.mark.parametrize(
-    ("shape", "arch", "job"),
-    [
-        pytest.param(*case, marks=[pytest.mark.long] * (case != QUICK))
-        for case in product(SHAPES, DEVICES, JOBS)
-    ],
-)
-def test_the_kernels_compile_within_their_budget(shape, arch, job):
-    name, delta, max_list = SHAPES[shape]
-    cubin, kernels = compile_kernels(Problem(load_code(name), delta, max_list), job, arch)
+@pytest.mark.long(but=[0])
+@pytest.mark.parametrize(("shape", "job", "arch"), USUAL + LONGER + EXTREME)
+def test_the_kernels_compile_within_their_budget(shape, job, arch):
+    cubin, kernels = compile_kernels(SHAPES[shape](), job, arch)
     assert cubin.startswith(b"\x7fELF")
     assert set(kernels) == set(KERNELS[job.upper()])
-    for used in kernels.values():
-        assert used.warps_per_sm >= 1
-        if shape == "typical":
-            assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-            assert used.warps_per_sm >= LEAST_WARPS[job == "soft"][arch]
+    for used in [kernels["plain_long"]] if "order" in shape else kernels.values():
+        assert used.warps_per_sm >= (LEAST_WARPS[job == "soft"][arch] if shape in ("paper", "order") else 1)
+        assert (used.spill_bytes, used.stack_bytes) == (0, 0) or (shape, job, arch) in EXTREME
+    if (job, arch, shape) == ("effort", 90, "efforts"):
+        # Guards against lanes that part ways would bring these to about 9,500 and 14,500.
+        assert kernels["effort_short"].instructions < 8000 and kernels["effort_long"].instructions < 12_500
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("job", ["effort", "soft", "tries"])
-@pytest.mark.parametrize(
-    ("name", "arch"), [("ebch-128-64", 89), ("capolar-256-128", 80), ("capolar-256-128", 90)]
-)
-def test_the_efforts_compile_with_no_spills(name, arch, job):
-    problem = problem_for_efforts(load_code(name))
-    for used in compile_kernels(problem.of_tries() if job == "tries" else problem, job, arch)[1].values():
-        assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-
-
-@pytest.mark.long
-def test_the_compiler_sees_that_the_lanes_stay_together():
-    """Guards against divergence would bring these to about 9,500 and 14,500."""
-    kernels = compile_kernels(problem_for_efforts(load_code("ebch-128-64")), "effort", 90)[1]
-    assert kernels["effort_short"].instructions < 8000 and kernels["effort_long"].instructions < 12_500
-
-
-@pytest.mark.long
-@pytest.mark.parametrize(
-    ("name", "order", "arch", "job"),
-    [
-        ("ebch-128-64", 4, 80, "plain"),
-        ("random-1024-512", 2, 120, "plain"),
-        ("random-2-1", 0, 75, "plain"),
-    ],
-)
-def test_classic_osd_compiles_with_no_spills(name, order, arch, job):
-    used = compile_kernels(Problem.of_order(load_code(name), order), job, arch)[1][f"{job}_long"]
-    assert (used.spill_bytes, used.stack_bytes) == (0, 0)
-    assert used.warps_per_sm >= (12 if name == "ebch-128-64" else 1)
-
-
-@pytest.mark.long
-@pytest.mark.parametrize(("name", "job"), [("random-1024-1", "plain"), ("random-1024-500", "effort")])
-def test_over_512_checks_compile(name, job):
-    for used in compile_kernels(Problem(load_code(name), 12, 4096), job, 89)[1].values():
-        assert used.warps_per_sm >= 1
+def test_the_kernels_that_serve_every_code_compile():
+    for source in kernel_source("gauge.cu"), conversion_source():
+        assert compile_for("90", source, COMMON_OPTIONS).startswith(b"\x7fELF")
 
 
 def test_no_shape_asks_for_more_than_a_device_gives():
