@@ -2,13 +2,14 @@
 
 import os
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO
 
 from .._util.errors import FileError, InputError, PathLike, file_errors, notify
 
-# A run that was killed on another node keeps its turn for this long.
+# A run that was killed in its turn keeps it for at most this long.
 TURN_SECONDS = 10.0
 
 
@@ -84,11 +85,11 @@ def sole_writer(path: PathLike) -> Iterator[None]:
 @contextmanager
 def turn_at(path: PathLike) -> Iterator[None]:
     """For one save. Some cluster file systems keep `sole_writer`'s lock within a node, but not this one."""
-    from filelock import SoftFileLease
+    from filelock import SoftFileLock
 
     check_writable(path)  # the lock would make a folder that has vanished
-    with (
-        file_errors(path, "write"),
-        SoftFileLease(beside(path, "turn"), lease_duration=TURN_SECONDS, poll_interval=0.01),
-    ):
+    # Unlike the lease that its warning asks for, it also takes over the empty file that a kill can leave.
+    with warnings.catch_warnings(action="ignore"):
+        turn = SoftFileLock(beside(path, "turn"), 6 * TURN_SECONDS, lifetime=TURN_SECONDS, poll_interval=0.01)
+    with file_errors(path, "write"), turn:
         yield

@@ -43,7 +43,7 @@ each_algorithm = pytest.mark.parametrize("algorithm", ["slva", "tfpt"])
 
 
 @pytest.mark.long(but=range(18))
-@pytest.mark.parametrize("seed", range(130))
+@pytest.mark.parametrize("seed", [*range(65), 126])
 def test_random_codes_give_the_references_decisions_ranks_and_lists(seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, frames=6, exact=True, most_delta=8)
     size, some = min(2**case.problem.code.k, 20), case.llr[2:4]

@@ -224,6 +224,7 @@ def test_the_kernels_noise_probability_is_the_references(monkeypatch, instructio
     np.testing.assert_allclose(widest.noise_probability, expected, rtol=0.02)
 
 
+@pytest.mark.long(but=[3], on_gpu=range(5))
 @pytest.mark.parametrize("case", ["true", "scaled", "uneven", "one", "paper"])
 def test_a_gpu_gives_the_cpus_bits(cupy, case):
     llr, settings = transmit("polar-64-32", 4.0, 200)[1], {"delta": 8} if case == "paper" else {}

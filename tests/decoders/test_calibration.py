@@ -27,7 +27,7 @@ def assert_not_too_sure(chances, is_wrong):
         ("tbcc-128-64-515-677", {}, 2.5, "awgn", 50_000),
         ("capolar-256-128", {}, 1.75, "awgn", 6000),
         ("polar-256-128", {}, 3.25, "awgn", 15_000),
-        ("rm-256-93", {}, 1.5, "awgn", 5000),
+        ("rm-256-93", {}, 1.5, "awgn", 6500),
     ],
 )
 def test_small_probabilities_hold_at_any_scale(name, settings, ebn0_db, channel, frames):

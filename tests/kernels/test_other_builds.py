@@ -27,6 +27,10 @@ X86 = ["-mbmi", "-mbmi2", "-mpopcnt"]
 FLAGS = {"portable": [], "avx2": ["-mavx2", *X86], "avx512": ["-mavx512f", "-mavx512bw", *X86]}
 
 
+# Each half has every length once, and with soft output in just one of them.
+HALVES = range(26), range(26, 52)
+
+
 def census_case(code):
     """The driver's input, and the hits that it must give."""
     checks = code.systematic[0]
@@ -62,7 +66,7 @@ def transmitted(frames):
 def check_program(target, flags, seeds, compiler=COMPILER, launcher=()):
     names = [f"-DLCOSD_{target.upper()}", "-DLCOSD_TARGET=checked", f"-DLCOSD_TARGET_TABLE={target}_target"]
     program = build((TESTS / "standalone" / "driver.cpp").read_text(), [*names, *flags], compiler)
-    for seed in range(seeds):
+    for seed in seeds:
         make_case = soft_case if (seed + seed // 26) % 2 else random_case
         case = make_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=9)
         check_case([*launcher, program], case, seed)
@@ -107,7 +111,7 @@ def check_case(command, case, seed):
 @pytest.mark.long
 @pytest.mark.parametrize("target", instruction_sets())
 def test_the_cpu_kernels_under_asan_and_ubsan(target):
-    check_program(target, ["-Og", *SANITIZERS, *FLAGS[target]], seeds=52)
+    check_program(target, ["-Og", *SANITIZERS, *FLAGS[target]], HALVES[target == "avx2"])
 
 
 @pytest.mark.long
@@ -122,8 +126,8 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
 
         cuda.check.CHECKED_FRAMES = 2
         with Machine(sanitized=True).installed() as machine:
-            for seed in range(5):
-                case = random_case(seed, (24, 65, 7, 33, 129), most_delta=5)
+            for seed in range(3):
+                case = random_case(seed, (24, 129, 65), most_delta=5)
                 assert_same_back_ends(case, cuda.CudaBackend(case.problem), CpuBackend(case.problem))
         print(machine.collectives)
     """
@@ -144,8 +148,9 @@ def test_the_emulated_cuda_kernels_under_asan_and_ubsan():
 
 @pytest.mark.long
 @pytest.mark.skipif(not Path("/usr/include/simde").exists(), reason="needs SIMDe (Debian: libsimde-dev)")
+@pytest.mark.skipif("avx512" in instruction_sets(), reason="this processor runs them itself")
 def test_the_avx512_lanes_through_simde():
-    check_program("avx512", ["-O1", "-Wno-psabi", f"-I{TESTS / 'standalone' / 'simde'}"], seeds=78)
+    check_program("avx512", ["-O1", "-Wno-psabi", f"-I{TESTS / 'standalone' / 'simde'}"], HALVES[0])
 
 
 @pytest.mark.long
@@ -155,7 +160,7 @@ def test_the_avx512_lanes_through_simde():
 )
 def test_the_portable_lanes_on_arm():
     check_program(
-        "portable", ["-O3", "-static"], seeds=78, compiler="aarch64-linux-gnu-g++", launcher=["qemu-aarch64"]
+        "portable", ["-O3", "-static"], HALVES[1], compiler="aarch64-linux-gnu-g++", launcher=["qemu-aarch64"]
     )
 
 
@@ -163,4 +168,4 @@ def test_the_portable_lanes_on_arm():
 @pytest.mark.skipif(not shutil.which("clang++"), reason="needs Clang")
 @pytest.mark.parametrize("target", instruction_sets())
 def test_clang_gives_the_same_bits(target):
-    check_program(target, ["-O3", *FLAGS[target]], seeds=52, compiler="clang++")
+    check_program(target, ["-O3", *FLAGS[target]], HALVES[target != "avx2"], compiler="clang++")

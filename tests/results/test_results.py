@@ -399,8 +399,9 @@ def test_a_signal_saves_and_leaves(tmp_path, number):
 HURRIED = """
 import sys, time
 from gpu_lcosd import simulate
+from gpu_lcosd.io import files
 from gpu_lcosd.results import file
-file.SAVE_PERIOD = 0
+file.SAVE_PERIOD, files.TURN_SECONDS = 0, 0.3
 simulate("golay-24-12", [3, 4], errors=3000, backend="cpu", batch_size=997, out=sys.argv[1],
          save_errors=sys.argv[2], threads=int(sys.argv[3]), progress=lambda *_: time.sleep(0.001))
 """

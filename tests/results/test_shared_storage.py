@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from gpu_lcosd import InputError, Notice, load_code, read_results, save_code, simulate
+from gpu_lcosd.io import files
 from gpu_lcosd.results import file
 
 from ..cases import LCOSD, counts
@@ -210,4 +211,11 @@ def test_a_run_that_was_killed_in_its_turn_blocks_no_other(out):
     script = "import os, sys; from gpu_lcosd.io.files import turn_at\nwith turn_at(sys.argv[1]): os._exit(0)"
     subprocess.run([sys.executable, "-c", script, out], check=True)
     assert os.listdir(out.parent) == [".run.csv.turn"]
+    assert run(3, out=out)[0].frames == read_results(out)[0].frames and os.listdir(out.parent) == ["run.csv"]
+
+
+@pytest.mark.parametrize("left", ["", "1\nanother-node\n"])
+def test_a_turn_that_nobody_here_holds_is_taken_over(out, monkeypatch, left):
+    monkeypatch.setattr(files, "TURN_SECONDS", 0.5)
+    out.with_name(".run.csv.turn").write_text(left)
     assert run(3, out=out)[0].frames == read_results(out)[0].frames and os.listdir(out.parent) == ["run.csv"]

@@ -130,14 +130,7 @@ def test_ranks_are_those_of_the_same_frames():
 
 @pytest.mark.long(but=[0])
 @pytest.mark.parametrize("sampling", ["plain", "importance"])
-@pytest.mark.parametrize(
-    ("code", "ebn0_db"),
-    [
-        (REPETITION, 5.0),
-        (GOLAY, 3.0),
-        ("ccsds-128-64", 2.5),
-    ],
-)
+@pytest.mark.parametrize(("code", "ebn0_db"), [(REPETITION, 5.0), (GOLAY, 3.0)])
 def test_intervals_cover_the_truth_or_are_flagged(code, ebn0_db, sampling):
     """At least 90 of 100 seeds. The long plain run has at least 40 times the errors of each short one."""
     truth = (

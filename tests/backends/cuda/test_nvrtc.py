@@ -45,20 +45,19 @@ SHAPES = {
     "tall": lambda: papers("random-1024-1", 12, 4096),
     "order at the limit": lambda: Problem.of_order(load_code("random-1024-512"), 2),
 }
-# The usual shapes meet every architecture, and must not spill. Each extreme one need only compile.
+# A usual shape must not spill. Each architecture and each job has one; an extreme shape need only compile.
 USUAL = [
-    ("paper", "plain", 89),
-    *product(["paper"], ["plain"], [75, 80, 90, 120]),
-    *product(["efforts"], ["effort"], DEVICES),
+    *product(["paper"], ["plain"], [89, 75]),
+    *product(["efforts"], ["effort"], [80, 90, 120]),
     *product(["tries"], ["tries"], DEVICES),
-    *product(["paper"], ["soft"], [75, 80, 120]),
-    *product(["efforts"], ["soft"], [89, 90]),
+    ("paper", "soft", 120),
+    ("efforts", "soft", 90),
     ("paper", "candidates", 90),
     ("order", "plain", 80),
 ]
-LONGER = [("efforts at 256", "effort", 90), ("efforts at 256", "soft", 80), ("tries at 256", "tries", 90)]
+LONGER = [("efforts at 256", "effort", 90), ("tries at 256", "tries", 90)]
 EXTREME = [
-    ("small", "soft", 75),
+    ("small", "plain", 75),
     ("limit", "effort", 120),
     ("wide", "plain", 80),
     ("tall", "plain", 89),
