@@ -49,11 +49,11 @@ GOLAY = load_code("golay-24-12")
 def test_a_broken_kernel_is_caught(machine, before, after, cause):
     assert kernel_source().count(before) == 1
     machine.build["words"], machine.edit_source = 1, lambda source: source.replace(before, after)
-    noise = np.random.default_rng(0).normal(size=(8, 60))
+    rng = np.random.default_rng(0)
     with pytest.raises(BackendError, match=cause):
-        Decoder(GOLAY, backend="cuda").decode(noise[:4, :24])
+        Decoder(GOLAY, stop="none", backend="cuda").decode(rng.normal(size=(4, 24)))
         # Long lists, so that several warps need global memory at once.
-        Decoder("random-60-30", 2, 512, stop="trivial", backend="cuda").decode(noise)
+        Decoder("random-60-30", 2, 512, stop="trivial", backend="cuda").decode(rng.normal(size=(8, 60)))
 
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):
