@@ -44,9 +44,10 @@ def through_pipe(command: list[str], path: Path) -> None:
 
 
 def measure(run: Run, figure: Figure) -> None:
-    command = [sys.executable, "-m", "gpu_lcosd", "decode", "--quiet", "--backend", run.backend, CODE]
+    decode = [sys.executable, "-m", "gpu_lcosd", "decode", "--quiet", "--backend", run.backend, CODE]
     llr = transmit(CODE, EBN0, 1000)[1]
     for form, (encode, count) in FORMS.items():
+        command = [*decode, "--dtype", "float32"] if form == "raw" else decode
         frames = [encode(frame) for frame in llr]
         times = answer_times(command, frames[: 10 if run.quick else None])
         with tempfile.TemporaryDirectory() as folder:
