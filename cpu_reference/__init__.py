@@ -1,13 +1,14 @@
 """LC-OSD as Liang and Ma describe it, in plain Python and NumPy, in float64.
 
 It is written to be read, and to check the fast kernels against. A good order is `basis`, `lcosd`,
-`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `tries`,
+`stopping`, and then the list generators: `slva`, `plva`, `fpt` and `tfpt`. `posterior`, `tries`, `join`,
 `shortcut`, `efforts` and `noise` go beyond the paper.
 """
 
 from .basis import Partition, partition
 from .efforts import FirstList, decide_with_effort, list_with_effort
 from .fpt import fpt
+from .join import Join, join
 from .lcosd import Candidate, Decision, candidates, lc_osd
 from .ml import brute_force_ml, is_ml_error
 from .noise import noise_probability
@@ -17,12 +18,14 @@ from .posterior import Posterior, listed_codewords, posterior
 from .slva import slva
 from .stopping import dai_threshold, ideal_threshold, sai_threshold
 from .tfpt import tfpt
-from .tries import Tries, make_tries, shaken
+from .tries import Doubt, Tries, make_tries, shaken
 
 __all__ = [
     "Candidate",
     "Decision",
+    "Doubt",
     "FirstList",
+    "Join",
     "Partition",
     "Posterior",
     "Tries",
@@ -33,6 +36,7 @@ __all__ = [
     "fpt",
     "ideal_threshold",
     "is_ml_error",
+    "join",
     "lc_osd",
     "list_with_effort",
     "listed_codewords",

@@ -1,56 +1,82 @@
 """Tries: a doubtful frame is tried again, on other bases.
 
 The sent word can lie beyond any list. With the reliabilities shaken a little, some of its wrong bits fall
-into the left part, and a short list has a nearly fresh chance.
+into the left part, and a join has a nearly fresh chance.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .basis import partition
-from .lcosd import Decision, candidates
-from .patterns import Bits, ListGenerator, Reals, hard_decisions, reliabilities, soft_weight, to_integer
-from .slva import slva
+from .join import Join, join
+from .lcosd import Decision
+from .patterns import Bits, Reals, hard_decisions, reliabilities, soft_weight, to_integer
+from .stopping import dai_threshold
 
-# A power far below 1 allows for codes that have many more light words than a random one.
-DOUBT_POWER = 0.3
 LONGEST_ROUND = 2048
+# docs/methods/efforts.md explains these.
+POWER, MORE_POWER, KNEE, FULL_GAP, USUAL_MARGIN = 0.2, 0.15, -5.0, 10.0, 2.0
+LEAD_POWER, RIVAL_LOG = 0.125, -0.4
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """What the first list leaves open, in nats."""
+
+    others: float  # ln of the mass that a random code would give the other codewords
+    reach: float  # the list would have ended by its own rule for a word of up to this weight
+    lead: float = math.inf  # of its word over the next that it listed
+
+    @classmethod
+    def after(cls, parity_check: Bits, llr: ArrayLike, first: Decision, delta: int, room: int) -> "Doubt":
+        """`room` is the most candidates of an effort's list, or 0 for any other list."""
+        reliability = reliabilities(llr)
+        others = float(np.log1p(np.exp(-reliability)).sum()) - len(parity_check) * math.log(2)
+        if not first.searches == room > 1:
+            return cls(others, first.soft_weight + USUAL_MARGIN)
+        edge, best = first.examined[room - 2].partial_weight, min(each.soft_weight for each in first.examined)
+        leads = [each.soft_weight - best for each in first.examined if each.partial_weight < edge]
+        threshold = dai_threshold(reliability[partition(parity_check, llr, delta).left])
+        return cls(others, edge + threshold, min((lead for lead in leads if lead > 0), default=math.inf))
 
 
 @dataclass(frozen=True)
 class Tries:
-    delta: int
-    max_list: int
+    join: Join
     most: int
     persistence: int  # the tries for a frame whose doubt is 1
     least: int = 0  # for any frame that is not proven ML
 
-    def allow(self, number: int, log_doubt: float) -> bool:
-        is_deserved = math.log(number / self.persistence) <= DOUBT_POWER * log_doubt
+    def allow(self, number: int, doubt: Doubt, best: float) -> bool:
+        gap, persistence = best - doubt.reach, math.log(self.persistence)
+        log_doubt = doubt.others + best
+        as_random = POWER * (log_doubt + min(gap - FULL_GAP, 0)) + MORE_POWER * max(log_doubt - KNEE, 0)
+        by_rival = min(POWER * gap - LEAD_POWER * doubt.lead + RIVAL_LOG - persistence / 2, 0)
+        is_deserved = math.log(number) <= persistence + max(as_random, by_rival) + 2**-16
         return number <= self.most and (number <= self.least or is_deserved)
 
 
-def shaken(llr: ArrayLike, number: int) -> Reals:
-    """The LLRs with about 1 nat of noise on each reliability: a function of `number` and the position."""
-    reliability = reliabilities(llr)
-    reliability = reliability + [_jitter(number, position) for position in range(len(reliability))]
-    # No hard decision may change, so no reliability may be 0. A common floor would make ties.
-    reliability = np.maximum(np.where(reliability < 0, -reliability / 16, reliability), 2.0**-100)
-    return np.where(hard_decisions(llr), -reliability, reliability)
+def shaken(llr: ArrayLike, number: int, nats: float) -> Reals:
+    """LLRs with the same hard decisions, and the order of the reliabilities after try `number` shakes them.
+
+    Each falls by up to `nats`, as a function of `number` and the position. They count in 256ths of a nat.
+    """
+    steps = np.round(256 * np.minimum(reliabilities(llr), 2048))
+    kept = np.array([1 - _uniform(number, position) ** 2 for position in range(len(steps))])
+    sizes = 1 + steps + np.round(256 * nats * kept)
+    return np.where(hard_decisions(llr), -sizes, sizes)
 
 
-def _jitter(number: int, position: int) -> float:
-    """The sum of a hash's four bytes is nearly Gaussian."""
+def _uniform(number: int, position: int) -> float:
     mixed = number << 10 | position
     for factor in 0xD2511F53, 0xCD9E8D57, 0x9E3779B9:
         high, low = divmod(mixed * factor, 2**32)
         mixed = high ^ low
-    return (2 * sum(mixed.to_bytes(4)) - 1021) * 7 / 2048
+    return mixed % 1024 / 1024
 
 
 def rounds(most: int) -> Iterator[range]:
@@ -66,42 +92,24 @@ def rounds(most: int) -> Iterator[range]:
         done += length
 
 
-def one_try(
-    parity_check: ArrayLike, llr: Reals, best: float, tries: Tries, generator: ListGenerator
-) -> tuple[list[Bits], int]:
-    """The codewords whose partial weight is below `best`, and the number of searches.
-
-    Any that tie with the first candidate past the list's end are left out, so the order of ties is no matter.
-    """
-    stream = candidates(partition(parity_check, llr, tries.delta), llr, generator)
-    listed = list(islice(takewhile(lambda each: each.partial_weight < best, stream), tries.max_list + 1))
-    edge = listed.pop().partial_weight if len(listed) > tries.max_list else math.inf
-    return [each.codeword for each in listed if each.partial_weight < edge], len(listed)
-
-
 def make_tries(
-    parity_check: ArrayLike,
-    llr: ArrayLike,
-    first: Decision,
-    tries: Tries,
-    generator: ListGenerator = slva,
+    parity_check: Bits, llr: ArrayLike, first: Decision, doubt: Doubt, tries: Tries
 ) -> tuple[Decision, list[Bits]]:
-    """The lightest codeword, with the searches of all the lists; and all that the tries met, lightest first.
+    """The lightest codeword, with all the searches; and all the words that the tries met, lightest first.
 
-    The *doubt* is the mass that a random code would give all other codewords, over the mass of the best one.
-    It is looked at between rounds, so the tries of one round do not depend on each other.
+    The doubt is looked at between rounds, so the tries of one round do not depend on each other. The first
+    try is not shaken. `parity_check` has independent rows.
     """
     reliability, hard = reliabilities(llr), hard_decisions(llr)
-    checks = len(partition(parity_check, llr, 0).left)
-    log_others = float(np.log1p(np.exp(-reliability)).sum()) - checks * math.log(2)
     met = {(first.soft_weight, to_integer(first.codeword ^ hard)): first.codeword}
     searches = first.searches
     for numbers in rounds(tries.most):
-        best = min(met)[0]
-        if first.proven_ml or not tries.allow(numbers[0], log_others + best):
+        if first.proven_ml or not tries.allow(numbers[0], doubt, min(met)[0]):
             break
         for number in numbers:
-            words, count = one_try(parity_check, shaken(llr, number), best, tries, generator)
+            words, count = join(
+                parity_check, shaken(llr, number, tries.join.shake * (number > 1)), tries.join
+            )
             met |= {(soft_weight(word ^ hard, reliability), to_integer(word ^ hard)): word for word in words}
             searches += count
     # The first word is there twice if its weight was added up in another order.

@@ -97,7 +97,7 @@ def soft_case(seed, lengths, frames=8, exact=False, most_delta=9):
     if seed % 3 == 0:  # as the efforts have them
         case.settings = case.settings._replace(
             rule=Rule.DAI, dai_cut=32, cut_span=3, far_cut=8, shortcut_share=40, soft_list=9, least_tries=1
-        )
+        )._replace(short_list=(0, 3, 12)[seed // 3 % 3], persistence=(4, 100)[seed % 2])
     if not exact:
         case.llr[2::8] *= np.float32(rng.choice([0, 1e-38]))
         case.llr[4::8] *= np.float32(rng.choice([8, 1000, 1e30]))

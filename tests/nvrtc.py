@@ -69,6 +69,8 @@ def compile_kernels(problem, job, arch):
             0,
             problem.native_order,
         )
+        if job == "tries":
+            shared = _native.cuda_join_plan(code.n, code.k)[0] if name == "tries_join" else 0
         sm_shared, reserved, sm_blocks = DEVICES[arch]
         by_registers = 4 * (16384 // (32 * -(-registers // 8) * 8))
         warps = min(sm_shared // (shared + reserved), by_registers, sm_blocks)

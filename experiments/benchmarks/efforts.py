@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_lcosd import Decoder, load_code
 from gpu_lcosd._util.clock import best_times
-from gpu_lcosd.backends.efforts import EFFORTS
+from gpu_lcosd.backends.efforts import EFFORTS, effort_settings
 
 from ..figure import Figure
 from ..run import Run, columns_of
@@ -26,9 +26,9 @@ def measure(run: Run, figure: Figure) -> None:
         hopeless = np.random.default_rng(0).normal(0, 30, (64, code.n))
         for effort in run.some([None, *EFFORTS]):
             decoder = Decoder(
-                code, stop=None if effort else "dai", effort=effort, backend=run.backend, threads=1
+                code, stop=None if effort else "dai", effort=effort, backend=run.backend, threads=1, scale=1
             )
-            tries = EFFORTS[effort].tries if effort else 0
+            tries = effort_settings(effort, code).tries if effort else 0
             llr = hopeless[: max(len(hopeless) // (1 + tries), 1)]
             [seconds] = best_times(1 if tries > 1000 else 5, partial(decoder.decode, llr))
             row = {"code": name, "ebn0_db": ebn0_db, "effort": effort, "worst_ms": 1e3 * seconds / len(llr)}

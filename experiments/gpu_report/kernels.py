@@ -12,7 +12,7 @@ from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda import CudaBackend, launch
 from gpu_lcosd.backends.cuda.compiling import compile_modules
 from gpu_lcosd.backends.cuda.tensors import adopt
-from gpu_lcosd.backends.efforts import EFFORTS, problem_for_efforts
+from gpu_lcosd.backends.efforts import effort_settings, problem_for_efforts
 from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.settings import Output, Rule, Settings
 from gpu_lcosd.backends.timing import run_frames
@@ -67,7 +67,8 @@ def fill_the_device(is_quick: bool) -> None:
     launch.LAUNCH_CYCLES = 2**31 - 1
     runs = []
     for name, ebn0_db, effort, frames in ("ebch-128-64", 2.0, 1, 2**19), ("capolar-256-128", 2.5, 4, 2**16):
-        code, settings = load_code(name), EFFORTS[effort].settings()
+        code = load_code(name)
+        settings = effort_settings(effort, code)
         runs.append((CudaBackend(problem_for_efforts(code)), Awgn.at(code, ebn0_db, 0), settings, frames))
     compile_modules(module for gpu, _, settings, _ in runs for module in gpu.modules("simulate", settings))
     for gpu, channel, settings, _ in runs:

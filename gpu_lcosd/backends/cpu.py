@@ -12,6 +12,7 @@ from ..channels import KernelChannel
 from ..codes.gf2 import Bits
 from ..codes.tables import pack_code
 from .arrays import to_float32, to_host
+from .join import pack_join
 from .listing import Lists, ordered_candidates
 from .problem import Problem
 from .protocol import Counters, Decisions, NanFound, counters_shape
@@ -36,7 +37,7 @@ class CpuBackend:
         self._lister: tuple[int, _native.Engine] | None = None
 
     def _open(self, problem: Problem) -> _native.Engine:
-        code, tries = problem.code, problem.of_tries()
+        code = problem.code
         sizes = (
             code.n,
             code.k,
@@ -45,10 +46,9 @@ class CpuBackend:
             problem.native_order,
             self.threads,
             self._capacity,
-            tries.delta,
-            tries.max_list,
         )
-        return _native.Engine(self.instruction_set, pack_code(code), *sizes, problem.has_slow_frames())
+        join = pack_join(code)
+        return _native.Engine(self.instruction_set, pack_code(code), *sizes, join, problem.has_slow_frames())
 
     @property
     def hardware(self) -> str:

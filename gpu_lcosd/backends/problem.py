@@ -10,8 +10,8 @@ from .._util.limits import DEFAULT_DELTA, MAX_DELTA, MAX_LENGTH, MAX_LIST, MAX_P
 if TYPE_CHECKING:
     from ..codes import Code
 
-# Many small tries mend more frames than a few large ones do in the same time.
-TRY_DELTA, TRY_LIST = 12, 4096
+# A try takes about as long as so many candidates of a list.
+SEARCHES_OF_A_TRY = 256
 
 
 def count_patterns(k: int, order: int) -> int:
@@ -28,7 +28,6 @@ class Problem:
     max_list: int
     order: int | None = None  # of classic OSD: delta is then 0, and max_list counts the patterns within it
     merges_repeats: bool = False  # see backends/merging.py; delta and max_list are then the merged code's
-    try_delta: int | None = None  # by default the first list's, up to TRY_DELTA
 
     @classmethod
     def of_order(cls, code: "Code", order: int) -> "Problem":
@@ -59,16 +58,8 @@ class Problem:
 
     def has_slow_frames(self, tries: int = 0) -> bool:
         """Whether one frame can take a hundredth of a second, and so needs care where time is limited."""
-        return self._most_work + tries * self.of_tries()._most_work >= 2**24
-
-    @property
-    def _most_work(self) -> int:
-        return min(self.max_list, 2**self.code.k) * self.code.n + (self.code.k << self.delta)
-
-    def of_tries(self) -> "Problem":
-        """A try does not examine its last candidate, whose weight shows which others lie clear of the end."""
-        delta = min(self.delta, TRY_DELTA) if self.try_delta is None else self.try_delta
-        return Problem(self.code, delta, min(self.max_list, TRY_LIST) + 1)
+        n, k = self.code.n, self.code.k
+        return min(self.max_list, 2**k) * n + (k << self.delta) + tries * SEARCHES_OF_A_TRY * n >= 2**24
 
 
 def check_delta(delta: int | None, checks: int, name: str) -> int:

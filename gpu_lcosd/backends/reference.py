@@ -1,5 +1,6 @@
 """`cpu_reference` as a back end: slow, in float64, and independent of the kernels."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import islice, takewhile
 from typing import Any
@@ -10,9 +11,11 @@ from numpy.typing import NDArray
 import cpu_reference
 from cpu_reference.patterns import hard_decisions, reliabilities, soft_weight
 
+from .._util.limits import MAX_LIST
 from .._util.processor import processor_name
 from ..codes import gf2
 from .arrays import to_host
+from .join import written_out
 from .problem import Problem
 from .protocol import Decisions, refuse_nan
 from .settings import CUT_STEPS, Output, Rule, Settings
@@ -62,23 +65,23 @@ class ReferenceBackend:
         if problem.order is not None:
             return cpu_reference.osd(self._checks, llr, problem.order), None
         decode = partial(self._list, llr, settings)
+        first_list = self._first_list(settings)
         if settings.is_effort and settings.min_list == 1:
-            first = cpu_reference.decide_with_effort(
-                self._checks, llr, self._first_list(settings), self._generator
-            )
+            first_list = replace(first_list, max_list=min(problem.max_list, settings.short_list or MAX_LIST))
+            first = cpu_reference.decide_with_effort(self._checks, llr, first_list, self._generator)
         else:
             first = decode(settings.min_list)
         best, met = first, list[gf2.Bits]()
         if settings.tries:
-            small = problem.of_tries()
             tries = cpu_reference.Tries(
-                small.delta,
-                small.max_list - 1,
+                cpu_reference.Join(*written_out(problem.code.n, problem.code.k)),
                 settings.tries,
                 settings.persistence,
                 settings.least_tries,
             )
-            best, met = cpu_reference.make_tries(self._checks, llr, first, tries, self._generator)
+            room = first_list.max_list if settings.is_effort else 0
+            doubt = cpu_reference.Doubt.after(self._checks, llr, first, problem.delta, room)
+            best, met = cpu_reference.make_tries(self._checks, llr, first, doubt, tries)
         if settings.output == Output.DECISION:
             return best, None
         min_list = (

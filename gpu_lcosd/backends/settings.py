@@ -59,6 +59,7 @@ class Settings(NamedTuple):
     cut_span: int = 0
     far_cut: int = 0
     shortcut_share: int = 0
+    short_list: int = 0
     soft_list: int = 0
     missed_log: float = 0.0
     missed_power: float = 0.0

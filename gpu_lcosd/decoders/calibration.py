@@ -33,7 +33,7 @@ WANTED_ERRORS, MOST_FRAMES = 3000, 2**16
 MOST_WORK = 3e10
 PROBE_FRAMES, MOST_PROBES = 128, 8
 # A higher effort misses less, so what is fitted to fewer tries errs toward caution.
-MOST_TRIES = 64  # up to a length of 256
+MOST_TRIES = 256  # up to a length of 256
 POWERS, SLOPES, LOG_FACTORS = np.arange(0.1, 0.91, 0.05), range(7), np.arange(-10, 3.01, 0.25)
 # Odds stay as they are if so many errors show them to be at most this many times too low.
 FEWEST_TO_TRUST, TOLERATED = 1000, 1.2

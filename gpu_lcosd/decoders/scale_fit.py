@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..backends.arrays import to_host
 from ..backends.cpu import CpuBackend
-from ..backends.efforts import EFFORTS, problem_for_efforts
+from ..backends.efforts import EFFORTS, effort_settings, problem_for_efforts
 from ..backends.gauge import Fits, Gauge, Vector
 from ..backends.merging import open_merging
 from ..backends.protocol import Backend
@@ -181,7 +181,7 @@ class ScaleFit:
         with np.errstate(over="ignore"):
             return (
                 self._backend.decode(
-                    self._gauge.scaled(values, factors), EFFORTS[effort].settings()
+                    self._gauge.scaled(values, factors), effort_settings(effort, self.code)
                 ).soft_weights
                 / factors
             )

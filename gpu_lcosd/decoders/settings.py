@@ -7,7 +7,7 @@ from typing import Any
 from .._util.errors import InputError, check_integer, check_real
 from .._util.limits import DEFAULT_MAX_LIST, DEFAULT_STOP, GENIE_RULES, MAX_DELTA, STOP_RULES
 from ..backends.choice import Device, Program
-from ..backends.efforts import EFFORTS, MAX_EFFORT, check_effort, problem_for_efforts
+from ..backends.efforts import EFFORT_VERSION, MAX_EFFORT, check_effort, effort_settings, problem_for_efforts
 from ..backends.problem import Problem, check_max_list, check_problem
 from ..backends.settings import Output, Rule, Settings
 from ..channels import Channel
@@ -142,7 +142,7 @@ class DecoderSettings(DecoderSpec):
         if self.effort is None:
             settings = Settings(*rule_and_threshold(self.stop, self.problem, channel))
         else:
-            settings = EFFORTS[self.effort].settings()
+            settings = effort_settings(self.effort, self.code)
         if self.erase_above is None:
             return settings
         return calibrated(
@@ -171,7 +171,7 @@ class DecoderSettings(DecoderSpec):
 
     @property
     def _tries(self) -> int:
-        return EFFORTS[self.effort].tries if self.effort else 0
+        return effort_settings(self.effort, self.code).tries if self.effort else 0
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -180,6 +180,7 @@ class DecoderSettings(DecoderSpec):
             "scale": self._is_scaled and (self.scale or "fitted"),
             "soft_output": is_calibrated and "calibrated",
             "effort": self.stands_for_ml and "auto",
+            "effort_version": self.effort and EFFORT_VERSION,
         }
         return {name: value for name, value in parameters.items() if value}
 

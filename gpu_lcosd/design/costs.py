@@ -14,6 +14,7 @@ from ..codes import Code
 from ..decoders.settings import DecoderSettings
 
 MEAN_SECONDS, WORST_SECONDS = 0.1, 0.02
+TIMED_TRIES = 32
 # There the trivial rule seldom ends a list early.
 HOPELESS_EBN0 = -20.0
 
@@ -42,13 +43,14 @@ class Costs:
         )
 
     def worst_seconds(self, decoder: DecoderSettings) -> float:
-        def full_list(problem: Problem) -> float:
-            return frame_cost(
-                WORST_SECONDS, self.choice.open(problem), self._hopeless, Settings(Rule.THRESHOLD)
-            )[0]
-
-        tries = decoder.for_kernels().tries
-        return full_list(decoder.problem) + (tries and tries * full_list(decoder.problem.of_tries()))
+        backend, full_list = self.choice.open(decoder.problem), Settings(Rule.THRESHOLD)
+        if not (settings := decoder.for_kernels()).tries:
+            return frame_cost(WORST_SECONDS, backend, self._hopeless, full_list)[0]
+        # Its tries are timed behind the shortest of lists.
+        shortest = self.choice.open(Problem(self.code, 0, 1))
+        trying = full_list._replace(tries=TIMED_TRIES, least_tries=TIMED_TRIES)
+        a_try = frame_cost(WORST_SECONDS, shortest, self._hopeless, trying)[0] / TIMED_TRIES
+        return frame_cost(WORST_SECONDS, backend, self._hopeless, full_list)[0] + settings.tries * a_try
 
     def memory_bytes(self, decoder: DecoderSettings) -> int:
         """For one CPU thread, or one GPU warp."""

@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one, and so that two runs lose nothing of each other's."""
 
+import glob
 import os
 import shutil
 import warnings
@@ -67,6 +68,10 @@ def sole_writer(path: PathLike) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.enter_context(FileLock(beside(path, "lock"), blocking=False))
+            # A run that was killed as it saved has left one.
+            for stale in glob.glob(glob.escape(beside(path, "")) + "[0-9a-f]" * 8 + ".tmp"):
+                with suppress(OSError):
+                    os.unlink(stale)
         except Timeout:
             raise InputError(
                 f"another run is writing to {os.fspath(path)}; wait for it, or choose another file"

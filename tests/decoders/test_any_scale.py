@@ -294,8 +294,8 @@ def test_a_recording_of_another_code_is_told_from_a_good_one(tmp_path, frames):
 
 
 def test_frames_in_doubt_are_told_of_with_the_effort_to_try(tmp_path):
-    llr = transmit("random-192-96", 1.5, 400)[1]
-    [note] = recorded(tmp_path, decoder("random-192-96", effort=1), llr)
+    llr = transmit("random-256-128", 1.5, 400)[1]
+    [note] = recorded(tmp_path, decoder("random-256-128", effort=1), llr)
     assert "left in doubt" in note and "try --effort 4" in note
 
 

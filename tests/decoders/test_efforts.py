@@ -11,7 +11,7 @@ from cpu_reference.shortcut import near_word
 from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
 from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
-from gpu_lcosd.backends.efforts import EFFORTS
+from gpu_lcosd.backends.efforts import EFFORTS, LONG_CODES_EFFORTS, effort_settings, problem_for_efforts
 from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.settings import Output, Rule, Settings
@@ -52,7 +52,7 @@ def viterbi_weights(code, llr, memory):
 
 
 @pytest.mark.parametrize(
-    ("name", "ebn0_db", "top"), [("polar-128-64", 3.0, 5), ("capolar-256-128", 2.25, 5), ("rm-64-22", 4.0, 7)]
+    ("name", "ebn0_db", "top"), [("polar-128-64", 3.0, 5), ("capolar-256-128", 2.25, 6), ("rm-64-22", 4.0, 7)]
 )
 @pytest.mark.parametrize("step", [None, 1.0])
 def test_no_effort_returns_a_heavier_word_than_the_one_below(name, ebn0_db, top, step):
@@ -71,18 +71,24 @@ def test_no_effort_returns_a_heavier_word_than_the_one_below(name, ebn0_db, top,
     )
 
 
-def test_the_table_keeps_each_effort_within_the_next():
-    for lower, higher in pairwise(EFFORTS.values()):
+@pytest.mark.parametrize("table", [EFFORTS, LONG_CODES_EFFORTS])
+def test_the_table_keeps_each_effort_within_the_next(table):
+    for lower, higher in pairwise(table.values()):
         assert all(np.less_equal(lower._replace(shortcut_share=0), higher))
         assert higher.shortcut_share <= lower.shortcut_share
-        assert lower[:4] == higher[:4] or not lower.tries
+        assert (*lower[:4], lower.short_list) == (*higher[:4], higher.short_list) or not lower.tries
 
 
 @pytest.mark.long(but=range(4))
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_noise_alone_takes_the_worst_case_and_no_more(effort):
-    llr = np.random.default_rng(0).normal(0, 30, (2, 256))
-    assert decoder("ebch-256-131", effort).decode(llr).searches.max() == 8192 + 4096 * EFFORTS[effort].tries
+    code, llr = load_code("ebch-256-131"), np.random.default_rng(0).normal(0, 30, (1, 256))
+    settings = effort_settings(effort, code)
+    every_try = CpuBackend(problem_for_efforts(code)).decode(
+        llr, settings._replace(least_tries=settings.tries)
+    )
+    assert decoder(code, effort, scale=1).decode(llr).searches == every_try.searches
+    assert 35 < (every_try.searches - 256) / settings.tries < 55  # 4,608 probes, 46% hits, 2% of them pass
 
 
 def test_the_top_effort_is_brute_force_on_a_code_that_one_list_cannot_hold():

@@ -8,6 +8,8 @@ import pytest
 from cpu_reference import shaken
 from gpu_lcosd import Decoder, load_code, transmit
 from gpu_lcosd.backends.cpu import CpuBackend
+from gpu_lcosd.backends.efforts import effort_settings, problem_for_efforts
+from gpu_lcosd.backends.join import written_out
 from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.backends.protocol import NanFound
 from gpu_lcosd.backends.reference import ReferenceBackend
@@ -24,11 +26,35 @@ def tried(llr, tries, backend=None, output=Output.DECISION):
     return backend.decode(llr, with_tries(Settings(Rule.DAI, output=output), tries))
 
 
-def test_the_noise_is_about_one_nat_and_differs_by_try_and_position():
-    noise = np.array([shaken(np.full(1024, -100.0), attempt) + 100 for attempt in range(1, 65)])
-    assert abs(noise.mean()) < 0.02 and 0.98 < noise.std() < 1.04
-    for later, earlier in (noise[1:], noise[:-1]), (noise[:, 1:], noise[:, :-1]):
+def test_shaking_takes_the_square_of_a_uniform_number_that_differs_by_try_and_position():
+    sizes = -np.array([shaken(np.full(1024, -100.0), number, 3.0) for number in range(1, 65)])
+    uniform = np.sqrt((sizes.max() - sizes) / (3 * 256))
+    assert abs(uniform.mean() - 1 / 2) < 0.005 and abs(uniform.var() - 1 / 12) < 0.002
+    for later, earlier in (uniform[1:], uniform[:-1]), (uniform[:, 1:], uniform[:, :-1]):
         assert abs(np.corrcoef(later.ravel(), earlier.ravel())[0, 1]) < 0.02
+
+
+@pytest.mark.parametrize(("n", "k"), [(128, 64), (512, 32), (1024, 900)])
+def test_a_join_has_each_pattern_once_and_its_sides_share_no_position(n, k):
+    stored, probed, *_ = written_out(n, k)
+    assert not (stored.any(axis=0) & probed.any(axis=0)).any()
+    for side in stored, probed:
+        assert len(np.unique(side, axis=0)) == len(side) and not side[0].any()
+        flips = side.sum(axis=1)
+        assert flips[: len(side) // 4].mean() < flips[-len(side) // 4 :].mean()
+
+
+def test_no_filter_hides_a_word_from_every_try():
+    """The sent word has 18 errors in the left part, which is far more than most, and one in the right."""
+    rng = np.random.default_rng(0)
+    llr = rng.uniform(4, 6, (50, 128))
+    for frame in llr:
+        weak = rng.permutation(128)[:52]
+        frame[weak] = rng.uniform(0.5, 2, 52) * np.where(np.arange(52) < 18, -1, 1)
+        frame[np.argmax(frame)] = -5.2
+    backend = CpuBackend(Problem(EBCH, 0, 1))
+    assert tried(llr, 0, backend).codewords.any(axis=1).mean() > 0.9
+    assert not backend.decode(llr, Settings(Rule.DAI, tries=200, least_tries=200)).codewords.any()
 
 
 def test_more_tries_never_make_a_frame_heavier_and_mend_most_misses():
@@ -49,9 +75,36 @@ def test_a_frame_is_tried_just_if_its_doubt_says_so():
     llr = transmit(EBCH, 3.0, 3000)[1]
     first, later = (tried(llr, tries) for tries in (0, 200))
     log_doubt = np.log1p(np.exp(-np.abs(llr))).sum(axis=1) - 64 * np.log(2) + first.soft_weights
-    deserves = ~first.proven_ml & (200 * np.exp(0.3 * log_doubt) >= 1)
+    deserves = ~first.proven_ml & (
+        200 * np.exp(0.2 * (log_doubt - 12) + 0.15 * np.maximum(log_doubt + 5, 0)) >= 1
+    )
     np.testing.assert_array_equal(later.searches > first.searches, deserves)
-    assert 0.05 < deserves.mean() < 0.5 and (later.searches <= 201 * 32).all()
+    assert 0.05 < deserves.mean() < 0.5
+
+
+@pytest.mark.parametrize("name", ["polar-256-128", "tbcc-256-128-515-677"])
+def test_a_close_rival_earns_tries_where_a_random_code_would_leave_no_doubt(name):
+    code = load_code(name)
+    sent, llr = transmit(code, 2.5, 12_000)
+    backend, settings = CpuBackend(problem_for_efforts(code)), effort_settings(4, code)
+    first, later = (backend.decode(llr, each) for each in (settings._replace(tries=0), settings))
+    log_doubt = np.log1p(np.exp(-np.abs(llr))).sum(axis=1) - 128 * np.log(2) + first.soft_weights
+    looks_settled = settings.persistence * np.exp(0.2 * log_doubt) < 1
+    is_mended = (later.codewords == sent).all(axis=1) & (first.codewords != sent).any(axis=1)
+    assert (is_mended & looks_settled).sum() > 10
+
+
+@pytest.mark.long(but=[0])
+@pytest.mark.parametrize(
+    ("name", "ebn0_db"), [("nrpolar-160-80", 2.0), ("random-300-24", 2.0), ("random-384-300", 3.3)]
+)
+def test_a_long_codes_effort_gives_the_references_bits(name, ebn0_db):
+    code = load_code(name)
+    llr, problem = np.round(transmit(code, ebn0_db, 12)[1] * 1024) / 1024, Problem(code, 4, 64)
+    settings = effort_settings(2, code)._replace(short_list=16, tries=9)
+    ours, theirs = (kind(problem).decode(llr, settings) for kind in (CpuBackend, ReferenceBackend))
+    np.testing.assert_equal(ours[:5], theirs[:5])
+    assert (ours.searches > 16).any()
 
 
 def test_threads_and_batches_change_nothing():

@@ -9,7 +9,7 @@ from ..native import SANITIZERS, build
 JOBS = ("plain", "effort", "soft", "candidates", "tries")
 KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
     "CANDIDATES": ("candidates_long",),
-    "TRIES": ("tries_long", "tries_merge"),
+    "TRIES": ("tries_join", "tries_merge"),
 }
 # The kernels of the two sources that serve every code.
 SHAPELESS = (("from_float64",), ("typical_sizes", "noise_probabilities", "scale_rows"))

@@ -75,6 +75,10 @@ inline int atomicXor(int* address, int bits) {
   emulator::region_of(address, sizeof(int), true);
   return std::exchange(*address, *address ^ bits);
 }
+inline unsigned atomicMin(unsigned* address, unsigned value) {
+  emulator::region_of(address, sizeof(int), true);
+  return std::exchange(*address, std::min(*address, value));
+}
 inline int atomicMax(int* address, int value) {
   emulator::region_of(address, sizeof(int), true);
   return std::exchange(*address, std::max(*address, value));

@@ -15,6 +15,7 @@ from gpu_lcosd.analysis.spectrum.census import open_census
 from gpu_lcosd.analysis.tilts import CELLS
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.cuda.source import kernel_source
+from gpu_lcosd.backends.join import pack_join
 from gpu_lcosd.codes.tables import pack_code
 from gpu_lcosd.simulation.sampling.bases import Bases
 from gpu_lcosd.simulation.sampling.hardness import hardness_of
@@ -85,15 +86,14 @@ def check_case(command, case, seed):
         70 * (seed % 3 == 0),
         frames,
         problem.native_order,
-        problem.of_tries().delta,
-        problem.of_tries().max_list,
     )
-    request = struct.pack("9i ifiiiif7i3f", *sizes, *case.settings) + case.channel.packed.tobytes()
+    request = struct.pack("7i ifiiiif8i3f", *sizes, *case.settings) + case.channel.packed.tobytes()
+    tables = pack_code(problem.code).tobytes() + pack_join(problem.code).tobytes()
     census, hits = census_case(problem.code)
     bases, picks = bases_case(problem, seed)
     done = subprocess.run(
         command,
-        input=request + pack_code(problem.code).tobytes() + case.llr.tobytes() + census + bases,
+        input=request + tables + case.llr.tobytes() + census + bases,
         capture_output=True,
     )
     assert done.returncode == 0, done.stderr.decode()[:3000]

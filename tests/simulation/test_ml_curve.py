@@ -10,6 +10,7 @@ from matplotlib.patches import Polygon
 from scipy.stats import binom
 
 from gpu_lcosd import InputError, Notice, load_code, plot, read_results, required_ebn0, simulate
+from gpu_lcosd.backends.efforts import EFFORTS
 from gpu_lcosd.backends.problem import Problem
 from gpu_lcosd.decoders import settings as decoder_settings
 from gpu_lcosd.simulation import limits
@@ -28,6 +29,10 @@ def run(code, ebn0_db, **options):
 def short_lists(monkeypatch):
     """A short code then needs the higher efforts, as a long one does."""
     monkeypatch.setattr(decoder_settings, "problem_for_efforts", lambda code: Problem(code, 3, 16))
+    few_tries = {
+        effort: each.settings()._replace(tries=4 * max(effort - 3, 0)) for effort, each in EFFORTS.items()
+    }
+    monkeypatch.setattr(decoder_settings, "effort_settings", lambda effort, code: few_tries[effort])
 
 
 def brute_force(code):
@@ -128,6 +133,7 @@ def test_snr_brackets_mls_ebn0():
 def test_snr_still_brackets_it_where_the_decoder_is_far_from_ml(monkeypatch):
     truth = required_ebn0(EBCH, 0.01, ml=True, backend="cpu")
     monkeypatch.setattr(decoder_settings, "problem_for_efforts", lambda code: Problem(code, 2, 4))
+    monkeypatch.setattr(decoder_settings, "effort_settings", lambda effort, code: EFFORTS[2].settings())
     monkeypatch.setattr(limits.Limits, "climbing_seconds", -1.0)
     found = required_ebn0(EBCH, 0.01, ml=True, backend="cpu")
     assert -math.inf < found.ebn0_low < truth.ebn0_db < found.ebn0_db - 0.1

@@ -73,15 +73,16 @@ void walk_and_pick(const lcosd::Target& target, int n) {
 
 int main() {
   const lcosd::Target& target = lcosd::LCOSD_TARGET_TABLE;
-  const auto sizes = take<int>(9);
-  lcosd::Problem problem = {sizes[0], sizes[1], sizes[2], sizes[3], sizes[4],
-                            nullptr,  sizes[6], sizes[7], sizes[8]};
+  const auto sizes = take<int>(7);
+  lcosd::Problem problem = {sizes[0], sizes[1], sizes[2], sizes[3], sizes[4], nullptr, sizes[6]};
   const size_t frames = size_t(sizes[5]), n = size_t(problem.n), k = size_t(problem.k);
   const auto settings = take<lcosd::Settings>(1)[0];
   const auto channel = take<lcosd::Channel>(1)[0];
   const auto code = take<int>(target.code_words(problem));
+  const auto join_plan = take<int>(LCOSD_TARGET::join_plan_words());
   const auto llr = take<float>(sizes[5] * problem.n);
   problem.code = code.data();
+  problem.join_plan = join_plan.data();
 
   const lcosd::Worker worker = poisoned_worker(4 * target.memory_words(problem));
 

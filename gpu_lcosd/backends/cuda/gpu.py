@@ -1,10 +1,13 @@
 """One problem on one GPU: its kernels, and a job's way through them within the memory that there is."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ... import _native
 from ..._util.errors import DeviceFull, notify
+from ...codes import Code
 from ...codes.tables import pack_code
+from ..join import pack_join
 from ..problem import Problem
 from ..settings import Build, Settings
 from .jobs import Job
@@ -13,7 +16,7 @@ from .memory import Budget, DeviceMemory
 from .pipeline import Pipeline
 from .runtime import CuPy, is_out_of_memory
 from .source import compile_options, job_for, kernel_source
-from .tiers import Kernel, Launch, Tier
+from .tiers import Kernel, Launch, Tier, resident_warps
 
 
 class Gpu:
@@ -22,7 +25,7 @@ class Gpu:
     def __init__(self, cupy: CuPy, problem: Problem, device: Any) -> None:
         self._cupy, self._problem, self._limits = cupy, problem, device.attributes
         self.memory = DeviceMemory.of(cupy, device)
-        self._code: Any = None
+        self._tables: dict[Callable[[Code], Any], Any] = {}
         self._functions: dict[str, dict[str, Any]] = {}
         self._has_told_of_watchdog = False
         self.fewest_warps = 1  # in any tier of the last call
@@ -31,7 +34,7 @@ class Gpu:
         """`candidates`, whose lists have the length `min_list`, and classic OSD have no short launch."""
         name, problem = job_for(task, settings), self._problem
         launches = ("long",) if task == "candidates" or problem.order is not None else ("short", "long")
-        functions = self._compiled(problem, name, launches)
+        functions = self._compiled(name, launches)
         max_list = settings.min_list if task == "candidates" else problem.max_list
         sizes, is_soft = (
             (problem.code.n, problem.code.k, problem.delta, max_list),
@@ -44,22 +47,22 @@ class Gpu:
         return [tier for kernel in kernels for tier in kernel.tiers(self._limits, scratch_bytes)]
 
     def _tries(self, settings: Settings, budget: Budget) -> TryKernels:
-        problem, n = self._problem.of_tries(), self._problem.code.n
-        functions = self._compiled(problem, "tries", ("long", "merge"))
-        launch = Launch(
-            (n, problem.code.k, problem.delta, problem.max_list), True, False, problem.native_order
-        )
+        n, k = self._problem.code.n, self._problem.code.k
+        functions = self._compiled("tries", ("join", "merge"))
+        tier = Tier(functions["join"], 1, 0, 0, *_native.cuda_join_plan(n, k))
+        warps = resident_warps(tier.function, tier.shared_bytes, self._limits)
         return TryKernels(
-            Kernel(functions["long"], launch).tiers(self._limits, budget.scratch_bytes),
+            tier._replace(most_warps=max(min(warps, budget.scratch_bytes // max(tier.scratch_bytes, 1)), 1)),
             functions["merge"],
-            _native.record_words(n, settings.output),
+            self._copy_of(pack_join),
+            _native.record_words(n, k, settings.output),
             _native.report_words(n, settings.output),
             budget.batch_bytes // 4,
         )
 
-    def _compiled(self, problem: Problem, job: str, kernels: tuple[str, ...]) -> dict[str, Any]:
+    def _compiled(self, job: str, kernels: tuple[str, ...]) -> dict[str, Any]:
         if job not in self._functions:
-            module = self._cupy.RawModule(code=kernel_source(), options=compile_options(problem, job))
+            module = self._cupy.RawModule(code=kernel_source(), options=compile_options(self._problem, job))
             self._functions[job] = {kernel: module.get_function(f"{job}_{kernel}") for kernel in kernels}
         return self._functions[job]
 
@@ -93,7 +96,7 @@ class Gpu:
         tiers = self.tiers(task, settings, budget.scratch_bytes)
         self.fewest_warps = tiers[-1].most_warps
         tries = self._tries(settings, budget) if settings.tries else None
-        most_scratch = max(tier.scratch_bytes for tier in (*tiers, *(tries.tiers if tries else ())))
+        most_scratch = max(tier.scratch_bytes for tier in (*tiers, *([tries.tier] if tries else [])))
         # The tries' reports and queues share the batch's memory.
         batch_bytes = budget.batch_bytes - (tries.spare_bytes if tries else 0)
         # Where one warp or one frame is over the budget already, only one batch is in flight.
@@ -101,13 +104,14 @@ class Gpu:
         streams = self.memory.streams if fits else self.memory.streams[:1]
         has_watchdog = bool(self._limits["KernelExecTimeout"])
         with self.memory.lent(within_share=fits):
-            launcher = Launcher(self._cupy, tiers, self._tables(), settings, has_watchdog, tries)
+            code = self._copy_of(pack_code)
+            launcher = Launcher(self._cupy, tiers, code, settings, has_watchdog, tries)
             pipeline.run(launcher, streams, batch_bytes)
 
-    def _tables(self) -> Any:
-        if self._code is None:
-            code = self._cupy.asarray(pack_code(self._problem.code))
+    def _copy_of(self, pack: Callable[[Code], Any]) -> Any:
+        if pack not in self._tables:
+            copy = self._cupy.asarray(pack(self._problem.code))
             # The batches run on streams that do not wait for the one that made this copy.
             self._cupy.cuda.get_current_stream().synchronize()
-            self._code = code
-        return self._code
+            self._tables[pack] = copy
+        return self._tables[pack]

@@ -31,8 +31,9 @@ def pinned(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 @dataclass(frozen=True)
 class TryKernels:
-    tiers: Sequence[Tier]
+    tier: Tier
     merge: Any
+    plan: Any
     record_words: int
     report_words: int
     spare_bytes: int  # for the reports and queues of one batch's round

@@ -53,7 +53,7 @@ class Rounds:
     def __init__(self, launcher: Launcher, stream: Any, frames: int) -> None:
         assert launcher.tries is not None
         self._kernels, self._stream, cupy = launcher.tries, stream, launcher.cupy
-        self._launcher = replace(launcher, tiers=launcher.tries.tiers)
+        self._launcher = replace(launcher, tiers=[launcher.tries.tier])
         # The tries that are done before each round, and after the last.
         self._done = [0]
         while self._done[-1] < launcher.settings.tries:
@@ -86,7 +86,7 @@ class Rounds:
     def _room(self, number: int) -> int:
         """For how many frames of this round."""
         kernels = self._kernels
-        return kernels.spare_bytes // (4 * self._tries(number) * (kernels.report_words + len(kernels.tiers)))
+        return kernels.spare_bytes // (4 * self._tries(number) * (kernels.report_words + 1))
 
     def _fitting(self, first: int, frames: int) -> list[int]:
         ahead = range(first, len(self._done) - 1)[:ROUNDS_AHEAD]
@@ -109,8 +109,9 @@ class Rounds:
                 self._counts[number:],
                 np.int32(most),
             )
-            launches = Launches(launcher, self._stream, slice(0, most * self._tries(number)), round_, scratch)
-            arguments = (launches.progress, np.int32(len(launcher.tiers)), launcher.packed_settings, *round_)
+            rows = slice(0, most * self._tries(number))
+            launches = Launches(launcher, self._stream, rows, (self._kernels.plan, *round_), scratch)
+            arguments = (launches.progress, launcher.packed_settings, *round_)
             merge = partial(self._kernels.merge, (launcher.tiers[0].warps(most),), (32,), arguments)
             merge()
             queued.append((number, launches, merge))

@@ -51,12 +51,14 @@ def job_for(task: str, settings: Settings) -> str:
 
 def options_for(problem: Problem, task: str, settings: Settings) -> list[tuple[str, ...]]:
     """Those of each module that a call needs."""
-    tries = [compile_options(problem.of_tries(), "tries")] if settings.tries else []
+    tries = [compile_options(problem, "tries")] if settings.tries else []
     return [compile_options(problem, job_for(task, settings)), *tries]
 
 
 def compile_options(problem: Problem, job: str) -> tuple[str, ...]:
     code = problem.code
+    if job == "tries":  # any first list has the same
+        problem = Problem(code, 0, 1)
     macros = {"N": code.n, "K": code.k, "DELTA": problem.delta, "ORDER": problem.native_order}
     macros |= {"WORDS": _native.column_words(code.n - code.k), "TIGHT": int(_has_tight_bounds())}
     defines = [f"-DLCOSD_{name}={value}" for name, value in macros.items()]

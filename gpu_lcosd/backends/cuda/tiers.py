@@ -25,25 +25,27 @@ class Launch(NamedTuple):
         return Tier(None, self.sizes[3], capacity, most_warps, *plan)
 
 
+def resident_warps(function: Any, shared_bytes: int, limits: dict[str, int]) -> int:
+    """How many the device runs at once. Each is a block, for which the driver keeps 1 KB."""
+    quarter = limits["MaxRegistersPerMultiprocessor"] // 4  # a warp's registers lie in one
+    warps = min(
+        limits["MaxSharedMemoryPerMultiprocessor"] // (shared_bytes + 1024),
+        4 * (quarter // (32 * -(-function.num_regs // 8) * 8)),
+        limits["MaxThreadsPerMultiProcessor"] // 32,
+    )
+    return max(warps, 1) * limits["MultiProcessorCount"]
+
+
 @dataclass(frozen=True)
 class Kernel:
     function: Any
     launch: Launch
 
-    def resident_warps(self, limits: dict[str, int]) -> int:
-        """How many the device runs at once. Each is a block, for which the driver keeps 1 KB."""
-        quarter = limits["MaxRegistersPerMultiprocessor"] // 4  # a warp's registers lie in one
-        warps = min(
-            limits["MaxSharedMemoryPerMultiprocessor"] // (self.launch.tier().shared_bytes + 1024),
-            4 * (quarter // (32 * -(-self.function.num_regs // 8) * 8)),
-            limits["MaxThreadsPerMultiProcessor"] // 32,
-        )
-        return max(warps, 1) * limits["MultiProcessorCount"]
-
     def tiers(self, limits: dict[str, int], scratch_bytes: int) -> list["Tier"]:
         # Four significant bits, so that small changes in the free memory find the same plan.
         unit = 1 << max(scratch_bytes.bit_length() - 4, 0)
-        planned = _plan_tiers(self.launch, self.resident_warps(limits), scratch_bytes // unit * unit)
+        resident = resident_warps(self.function, self.launch.tier().shared_bytes, limits)
+        planned = _plan_tiers(self.launch, resident, scratch_bytes // unit * unit)
         return [tier._replace(function=self.function) for tier in planned]
 
 

@@ -17,8 +17,8 @@ using namespace lcosd;
 
 namespace {
 
-using SettingsTuple =
-    std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int, float, float, float>;
+using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int,
+                                 int, float, float, float>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -84,24 +84,19 @@ void transmit(const std::string& name, int threads, Array<const int> code, int n
   });
 }
 
-Problem with_tries(Problem problem, int delta, int max_list) {
-  const Problem checked = checked_problem(problem.n, problem.k, delta, max_list, -1);
-  problem.try_delta = checked.delta;
-  problem.try_list = checked.max_list;
-  return problem;
-}
-
 class Engine {
  public:
   Engine(const std::string& target, Array<const int> code, int n, int k, int delta, int max_list, int order,
-         int threads, int capacity, int try_delta, int try_list, bool slow_frames)
+         int threads, int capacity, Array<const int> join_plan, bool slow_frames)
       : target_(target_named(target)),
-        problem_(with_tries(checked_problem(n, k, delta, max_list, order, capacity), try_delta, try_list)),
+        problem_(checked_problem(n, k, delta, max_list, order, capacity)),
         code_(aligned_tables(target_, problem_, code)),
+        join_plan_(sized(join_plan, LCOSD_TARGET::join_plan_words()), join_plan.data() + join_plan.size()),
         team_(std::max(threads, 1), target_.memory_words(problem_), slow_frames ? 1 : 16),
         // A piece should take well under the polling period even on the largest trellis.
         piece_(slow_frames ? 1 : std::clamp((1 << 22) / (k << delta), 1, 64)) {
     problem_.code = code_.front().words;
+    problem_.join_plan = join_plan_.data();
   }
 
   long long memory_bytes(bool is_soft) const {
@@ -172,7 +167,7 @@ class Engine {
         work(worker, begin, end);
         return true;
       };
-      if (step == LCOSD_TARGET::kTries) team_.run(count, 8, whole_piece, 2);
+      if (step == LCOSD_TARGET::kTries) team_.run(count, 32, whole_piece, 16);
       else team_.run(count, 256, whole_piece, 4096);
     };
     LCOSD_TARGET::run_with_tries(target_, problem_, settings, team_.threads(), frames, share, pass);
@@ -189,6 +184,7 @@ class Engine {
   const Target& target_;
   Problem problem_;
   std::vector<CacheLine> code_;
+  std::vector<int> join_plan_;
   Team team_;
   int piece_;
 };
@@ -261,8 +257,14 @@ NB_MODULE(_native, module) {
   module.def("column_words", [](int rows) { return LCOSD_TARGET::column_words(rows); });
   module.def("full_capacity", [](int max_list) { return LCOSD_TARGET::full_capacity(max_list); });
   module.def("round_length", [](int done, int most) { return LCOSD_TARGET::round_length(done, most); });
-  module.def("record_words", [](int n, int output) { return LCOSD_TARGET::record_layout(n, output).size; });
+  module.def("record_words", [](int n, int k, int output) {
+    return LCOSD_TARGET::record_layout(LCOSD_TARGET::make_join_shape(n, k), output).size;
+  });
   module.def("report_words", [](int n, int output) { return LCOSD_TARGET::report_size(n, output); });
+  module.def("cuda_join_plan", [](int n, int k) {
+    const auto plan = LCOSD_TARGET::place_join(n, k);
+    return std::tuple(4LL * plan.memory.shared_words, 4LL * plan.memory.global_words);
+  });
   // The long launch has its full capacity and the beam search, unless a capacity is given.
   module.def(
       "cuda_plan",
@@ -270,13 +272,13 @@ NB_MODULE(_native, module) {
         checked_problem(n, k, delta, max_list, order);
         require(0 <= capacity && capacity < 1 << 22, "the capacity is outside the limits");
         const auto plan = LCOSD_TARGET::make_plan({n, k, delta, max_list, order}, is_long, is_soft, capacity);
-        return std::tuple(4LL * plan.shared_words, 4LL * plan.global_words);
+        return std::tuple(4LL * plan.memory.shared_words, 4LL * plan.memory.global_words);
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg() = false, nb::arg() = 0,
       nb::arg() = -1);
   nb::class_<Engine>(module, "Engine")
-      .def(
-          nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, int, int, int, bool>())
+      .def(nb::init<const std::string&, Array<const int>, int, int, int, int, int, int, int, Array<const int>,
+                    bool>())
       .def("memory_bytes", &Engine::memory_bytes)
       // An output must not be converted, or the results would go to a copy.
       .def("decode", &Engine::decode, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),

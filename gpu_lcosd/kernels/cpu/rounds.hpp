@@ -50,7 +50,7 @@ template <class Share, class Pass>
 void run_with_tries(const Target& target, const Problem& problem, const Settings& settings, int threads,
                     long long frames, Share share, Pass pass) {
   if (settings.tries == 0) return void(pass(Doubts{}, 0, frames));
-  const long long record = record_layout(problem.n, settings.output).size;
+  const long long record = record_layout(make_join_shape(problem.n, problem.k), settings.output).size;
   const long long most_frames = std::min({frames, threads * kRecordWords / record, 1LL << 30});
   const std::unique_ptr<int[]> records(new int[size_t(most_frames * record)]),
       slots(new int[size_t(most_frames)]);

@@ -31,20 +31,13 @@ Shape shape_of(const Problem& p) {
   return s;
 }
 
-Problem of_tries(Problem problem) {
-  problem.delta = problem.try_delta;
-  problem.max_list = problem.try_list;
-  return problem;
-}
-
 long long words_before_pool(const Shape& s) {
   return kPivotLogWords + frame_layout(s).size + setup_layout(s).size + trellis_size(s) + transposed_size(s);
 }
 
 long long plain_memory_words(const Problem& problem) {
-  const Shape s = shape_of(problem), small = shape_of(of_tries(problem));
-  const long long for_list = words_before_pool(s) + pool_size(s),
-                  for_try = words_before_pool(small) + pool_size(small);
+  const Shape s = shape_of(problem);
+  const long long for_list = words_before_pool(s) + pool_size(s), for_try = join_words(s);
   return for_list > for_try ? for_list : for_try;
 }
 
@@ -149,13 +142,17 @@ void simulate(const Problem& problem, const Worker& worker, const Settings& sett
 
 void make_tries(const Problem& problem, const Worker& worker, const Settings& settings, const Round& round,
                 long long begin, long long end) {
-  const Workspace ws = workspace_of(of_tries(problem), worker);
-  for (long long item = begin; item < end && make_try(ws, settings, round, int(item));) ++item;
+  const Shape s = make_join_shape(problem.n, problem.k);
+  int* const lists = worker.memory + early_join_layout(s).size;
+  const JoinSpace join =
+      make_join_space(s, problem.code, problem.join_plan, worker.memory, lists, lists + kListWords);
+  for (long long item = begin; item < end; ++item) make_try(join, settings, round, int(item));
 }
 
 void merge(const Problem& problem, const Settings& settings, const Round& round, long long begin,
            long long end) {
-  for (long long place = begin; place < end; ++place) merge_reports(problem.n, settings, round, int(place));
+  const Shape s = make_join_shape(problem.n, problem.k);
+  for (long long place = begin; place < end; ++place) merge_reports(s, settings, round, int(place));
 }
 
 void transmit(const Problem& problem, const Worker& worker, const Channel& channel, const long long* indices,

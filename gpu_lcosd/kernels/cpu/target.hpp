@@ -11,7 +11,7 @@ struct Problem {
   int capacity;  // of the pool in nodes, or 0 for the usual one
   const int* code;
   int order = -1;  // if not negative, it is classic OSD, and max_list counts the patterns within this order
-  int try_delta = 0, try_list = 1;
+  const int* join_plan = nullptr;
 };
 
 // One thread's memory, and its way of asking whether to give up.

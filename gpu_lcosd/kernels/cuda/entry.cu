@@ -26,7 +26,7 @@ struct LaunchParams {
 };
 
 // Progress through one batch: the frames from the first NaN to the end, and then two words for each queue.
-constexpr int kNanFromEnd = 0;
+[[maybe_unused]] constexpr int kNanFromEnd = 0;
 LCOSD_INLINE int queued_for(int tier) { return 1 + 2 * tier; }
 LCOSD_INLINE int drawn_by(int tier) { return 2 + 2 * tier; }
 
@@ -38,21 +38,26 @@ struct Launch {
   LaunchParams params;
 };
 
-// `frames` is at most that of the parameters.
+struct WarpAddresses {
+  int *shared, *global;
+  LCOSD_INLINE WarpAddresses(const Launch& launch, const WarpMemory& memory)
+      : shared(LCOSD_SHARED_MEMORY), global(launch.scratch + (long long)blockIdx.x * memory.global_words) {
+#ifdef __CUDACC_RTC__
+    // Left to itself the compiler keeps base and offset apart, and adds them in 64 bits at every access.
+    size_t address = __cvta_generic_to_global(global);
+    asm("" : "+l"(address));
+    global = (int*)__cvta_global_to_generic(address);
+#endif
+  }
+  LCOSD_INLINE int* operator()(Place place) const { return (place.shared ? shared : global) + place.offset; }
+};
+
 template <bool IsLong, bool IsSoft, class Work>
-LCOSD_INLINE void run_frames(const Launch& launch, int frames, Work work) {
+LCOSD_INLINE void run_frames(const Launch& launch, Work work) {
   const LaunchParams& params = launch.params;
   const Plan plan = make_plan({LCOSD_N, LCOSD_K, LCOSD_DELTA, params.max_list, LCOSD_ORDER}, IsLong, IsSoft,
                               params.capacity);
-  int* const shared = LCOSD_SHARED_MEMORY;
-  int* global = launch.scratch + (long long)blockIdx.x * plan.global_words;
-#ifdef __CUDACC_RTC__
-  // Left to itself the compiler keeps base and offset apart, and adds them in 64 bits at every access.
-  size_t address = __cvta_generic_to_global(global);
-  asm("" : "+l"(address));
-  global = (int*)__cvta_global_to_generic(address);
-#endif
-  const auto at = [&](Place place) { return (place.shared ? shared : global) + place.offset; };
+  const WarpAddresses at(launch, plan.memory);
   Workspace ws = make_workspace(plan.shape, launch.code, at(plan.frame), at(plan.setup), at(plan.trellis),
                                 at(plan.pool));
   ws.transposed = at(plan.transposed);
@@ -61,7 +66,7 @@ LCOSD_INLINE void run_frames(const Launch& launch, int frames, Work work) {
   const auto queue = [&](int tier) { return launch.queues + (long long)(tier - 1) * params.frames; };
 
   const int tier = IsLong ? params.tier : 0,
-            waiting = tier > 0 ? get(launch.progress + queued_for(tier)) : frames;
+            waiting = tier > 0 ? get(launch.progress + queued_for(tier)) : params.frames;
   const long long deadline = clock64() + params.cycles;
   do {
     const int ticket = take_ticket(launch.progress + drawn_by(tier));
@@ -78,11 +83,18 @@ LCOSD_INLINE void run_frames(const Launch& launch, int frames, Work work) {
   } while (!any(clock64() > deadline));
 }
 
-LCOSD_INLINE bool is_finished(const int* progress, int frames, int tiers) {
-  bool finished = get(progress + drawn_by(0)) >= frames;
-  for (int tier = 1; tier < tiers; ++tier)
-    finished &= get(progress + drawn_by(tier)) >= get(progress + queued_for(tier));
-  return finished;
+LCOSD_INLINE void run_tries(const Launch& launch, const int* join_plan, const Settings& settings,
+                            const Round& round, int items) {
+  const JoinPlaces plan = place_join(LCOSD_N, LCOSD_K);
+  const WarpAddresses at(launch, plan.memory);
+  const JoinSpace join =
+      make_join_space(plan.shape, launch.code, join_plan, at(plan.early), at(plan.lists), at(plan.late));
+  const long long deadline = clock64() + launch.params.cycles;
+  do {
+    const int ticket = take_ticket(launch.progress + drawn_by(0));
+    if (ticket >= items) return;
+    make_try(join, settings, round, ticket);
+  } while (!any(clock64() > deadline));
 }
 
 // These are not lambdas, because one that is not inlined puts the workspace in local memory.
@@ -94,14 +106,6 @@ struct Frame {
   Simulated simulated;
   LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace& soft, int item) const {
     return run_frame<Kind>(ws, soft, settings, doubts, item, recorded.llr != nullptr, recorded, simulated);
-  }
-};
-
-struct Try {
-  Settings settings;
-  Round round;
-  LCOSD_INLINE Status operator()(const Workspace& ws, const SoftSpace&, int item) const {
-    return make_try(ws, settings, round, item) ? kDone : kUnfinished;
   }
 };
 
@@ -118,7 +122,8 @@ struct List {
 __device__ constexpr int least_warps(bool is_long, Build build) {
   constexpr bool kHasRoom = __CUDA_ARCH__ / 100 == 9 || __CUDA_ARCH__ / 100 == 10;  // in shared memory
   if (is_long && build == kSoft) return LCOSD_TIGHT ? 12 : 8;
-  if (!LCOSD_TIGHT) return 12;
+  // Shared memory leaves a longer code no room for twelve.
+  if (!LCOSD_TIGHT) return is_long && build == kEffort && LCOSD_N > 128 ? 8 : 12;
   return !is_long && build != kSoft && kHasRoom ? 24 : 16;
 }
 
@@ -141,7 +146,7 @@ __device__ constexpr int least_warps(bool is_long, Build build) {
         {llr, {codewords, messages, soft_weights, searches, proven_ml, error_probability, bit_llrs}},     \
         {channel, first, group_bits, counters}};                                                          \
     LCOSD_TARGET::run_frames<is_long, lcosd::build == lcosd::kSoft>(                                      \
-        {code, scratch, progress, queues, params}, params.frames, work);                                  \
+        {code, scratch, progress, queues, params}, work);                                                 \
   }
 
 // A program waits only for the kernels of its own job to compile.
@@ -163,29 +168,26 @@ LCOSD_FRAMES(soft_long, true, kSoft)
   int *records, const int *slots, int *reports, int *next_slots, int *next_count, int done, int tries, \
       const int *waiting, int most
 
-// The host compiles these two for the sizes of a try. Nearly every try fills its list, so there is no short
-// launch.
-LCOSD_KERNEL(tries_long, true, kEffort, LCOSD_ROUND) {
-  const LCOSD_TARGET::Try work = {settings, {records, slots, reports, next_slots, next_count, done, tries}};
-  params.patience = 0;  // no try lasts long enough for a watchdog
-  const int items = LCOSD_TARGET::least(LCOSD_TARGET::get(waiting), most) * tries;
-  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, params}, items, work);
+LCOSD_KERNEL(tries_join, true, kEffort, const int* join_plan, LCOSD_ROUND) {
+  LCOSD_TARGET::run_tries({code, scratch, progress, queues, params}, join_plan, settings,
+                          {records, slots, reports, next_slots, next_count, done, tries},
+                          LCOSD_TARGET::least(LCOSD_TARGET::get(waiting), most) * tries);
 }
 
 // If a try is still to be made, it does nothing, and so the rounds that are queued after it find no frames.
 extern "C" __global__ void __launch_bounds__(32)
-    tries_merge(const int* progress, int tiers, lcosd::Settings settings, LCOSD_ROUND) {
+    tries_merge(const int* progress, lcosd::Settings settings, LCOSD_ROUND) {
   const int frames = LCOSD_TARGET::least(LCOSD_TARGET::get(waiting), most);
-  if (!LCOSD_TARGET::is_finished(progress, frames * tries, tiers)) return;
+  if (LCOSD_TARGET::get(progress + LCOSD_TARGET::drawn_by(0)) < frames * tries) return;
   for (int place = int(blockIdx.x); place < frames; place += int(gridDim.x))
-    LCOSD_TARGET::merge_reports(LCOSD_N, settings,
+    LCOSD_TARGET::merge_reports(LCOSD_TARGET::make_join_shape(LCOSD_N, LCOSD_K), settings,
                                 {records, slots, reports, next_slots, next_count, done, tries}, place);
 }
 #endif
 #ifdef LCOSD_WITH_CANDIDATES
 LCOSD_KERNEL(candidates_long, true, kPlain, const float* llr, unsigned char* codewords,
              double* partial_weights) {
-  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, params}, params.frames,
+  LCOSD_TARGET::run_frames<true, false>({code, scratch, progress, queues, params},
                                         LCOSD_TARGET::List{llr, {codewords, partial_weights}});
 }
 #endif

@@ -3,8 +3,10 @@
 // The short launch takes every frame, with a small pool and all that fits in shared memory. A frame
 // that outgrows it waits for the long launch, whose pools lie in global memory. The host runs that
 // in *tiers* of ever fewer warps with ever larger pools, and the last has room for any list.
-// Classic OSD keeps no list. It has one long launch, all in shared memory.
+// Classic OSD keeps no list. It has one long launch, all in shared memory. So do the tries, as far as they
+// fit.
 #pragma once
+#include "shape/join_layout.hpp"
 #include "shape/soft_layout.hpp"
 
 namespace LCOSD_TARGET {
@@ -19,11 +21,24 @@ struct Place {
   int offset;
 };
 
+// Of each warp.
+struct WarpMemory {
+  int shared_words = 0, global_words = 0;
+
+  LCOSD_INLINE Place reserve(int words, bool wants_shared) {
+    const bool shared = wants_shared && shared_words + words <= kSharedWords;
+    const Place place = {shared, shared ? shared_words : global_words};
+    shared_words += shared ? words : 0;
+    global_words += shared ? 0 : words;
+    return place;
+  }
+};
+
 struct Plan {
   Shape shape;
   Place frame, setup, trellis, transposed, pool;
-  Place saved, posterior;          // only with soft output
-  int shared_words, global_words;  // for each warp
+  Place saved, posterior;  // only with soft output
+  WarpMemory memory;
 };
 
 // The kernels are compiled for all but max_list. With an order, that is the number of its patterns.
@@ -45,28 +60,36 @@ LCOSD_INLINE Shape shape_for(const Sizes& sizes, bool is_long, int capacity) {
 LCOSD_INLINE Plan make_plan(const Sizes& sizes, bool is_long, bool is_soft, int capacity) {
   Plan plan;
   const Shape& s = plan.shape = shape_for(sizes, is_long, capacity);
-  plan.shared_words = plan.global_words = 0;
-  const auto reserve = [&](int words, bool wanted) {
-    const bool shared = wanted && plan.shared_words + words <= kSharedWords;
-    const Place place = {shared, shared ? plan.shared_words : plan.global_words};
-    plan.shared_words += shared ? words : 0;
-    plan.global_words += shared ? 0 : words;
-    return place;
-  };
+  WarpMemory& memory = plan.memory;
   const int setup = setup_layout(s).size,
             trellis = most(trellis_size(s), is_soft ? posterior_layout(s).size : 0);
-  plan.frame = reserve(frame_layout(s).size, true);
+  plan.frame = memory.reserve(frame_layout(s).size, true);
   // A large trellis would leave too few warps on a multiprocessor to hide any latency.
   if (trellis <= kSharedWords / 3) {
-    plan.setup = plan.trellis = reserve(most(setup, trellis), true);
+    plan.setup = plan.trellis = memory.reserve(most(setup, trellis), true);
   } else {
-    plan.setup = reserve(setup, true);
-    plan.trellis = reserve(trellis, false);
+    plan.setup = memory.reserve(setup, true);
+    plan.trellis = memory.reserve(trellis, false);
   }
   plan.posterior = plan.trellis;
-  plan.transposed = reserve(transposed_size(s), false);
-  plan.saved = reserve(is_soft ? saved_layout().size : 0, false);
-  plan.pool = reserve(is_soft ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
+  plan.transposed = memory.reserve(transposed_size(s), false);
+  plan.saved = memory.reserve(is_soft ? saved_layout().size : 0, false);
+  plan.pool = memory.reserve(is_soft ? soft_pool_size(s) : pool_size(s), !is_long || s.order != kNoOrder);
+  return plan;
+}
+
+struct JoinPlaces {
+  Shape shape;
+  Place early, lists, late;
+  WarpMemory memory;
+};
+
+LCOSD_INLINE JoinPlaces place_join(int n, int k) {
+  JoinPlaces plan;
+  plan.shape = make_join_shape(n, k);
+  plan.early = plan.memory.reserve(early_join_layout(plan.shape).size, true);
+  plan.lists = plan.memory.reserve(kListWords, true);
+  plan.late = plan.memory.reserve(late_join_layout(plan.shape).size, true);
   return plan;
 }
 

@@ -44,16 +44,17 @@ LCOSD_INLINE bool read_frame(const Workspace& ws, const float* llr) {
 template <Build Kind>
 LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Settings& settings,
                             const Doubts& doubts, long long item, float* bit_llrs) {
-  Listing unused;
+  Listing listing;
   if constexpr (Kind == kPlain) {
-    return decode_frame(ws, settings, {}, unused);
+    return decode_frame(ws, settings, {}, listing);
   } else if constexpr (Kind == kEffort) {
-    if (doubts.are_tried)
-      return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape.n, kDecision));
+    if (doubts.are_tried) return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape, kDecision));
     Demands demands;
     demands.is_effort = demands.stops_short = is_effort(settings);
-    const Outcome first = decode_frame(ws, settings, demands, unused);
-    return first.finished && defer_if_doubtful(ws, settings, doubts, item, first) ? deferred() : first;
+    const Workspace own = for_list(ws, settings, demands);
+    const Outcome first = decode_frame(own, settings, demands, listing);
+    return first.finished && defer_if_doubtful(own, settings, doubts, item, first, listing) ? deferred()
+                                                                                            : first;
   } else {
     return decode_with_soft_output(ws, soft, settings, doubts, item, bit_llrs);
   }

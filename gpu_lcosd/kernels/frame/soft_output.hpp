@@ -42,18 +42,19 @@ LCOSD_INLINE Outcome decode_with_soft_output(const Workspace& ws, const SoftSpac
   // The decision is the first find.
   Finds finds = {soft.decision, 1, packed_words(s.n)};
   if (doubts.are_tried) {
-    const Record record(doubts.records, int(item), s.n, settings.output);
+    const Record record(doubts.records, int(item), s, settings.output);
     best = outcome_of_tries(ws, record);
     finds = record.finds;
   }
   LCOSD_ROLLED
   for (bool is_second = doubts.are_tried;; is_second = true) {
     const Demands demands = demands_of(s, settings, is_second);
-    const Outcome found = decode_frame(ws, settings, demands, listing);
+    const Workspace own = for_list(ws, settings, demands);
+    const Outcome found = decode_frame(own, settings, demands, listing);
     if (!found.finished) return unfinished;
     if (is_second) break;
     best = found;
-    if (defer_if_doubtful(ws, settings, doubts, item, found)) return deferred();
+    if (defer_if_doubtful(own, settings, doubts, item, found, listing)) return deferred();
     put(finds.entry(0), found.weight);
     add_hard_decisions(ws, finds.entry(0) + 1, ws.word);
     const bool is_too_short =

@@ -130,6 +130,16 @@ struct Packer {
   LCOSD_INLINE void store_indices(int* to, int start) const { LCOSD_TARGET::store(to, order + start); }
 };
 
+LCOSD_INLINE Ints ones_in(Ints a) {
+  const __m256i counts =
+      _mm256_broadcastsi128_si256(_mm_set_epi32(0x04030302, 0x03020201, 0x03020201, 0x02010100));
+  const auto of_low_nibbles = [&](Ints b) {
+    return ints(_mm256_shuffle_epi8(counts, native(b & 0x0f0f0f0f)));
+  };
+  const __m256i of_bytes = native(of_low_nibbles(a) + of_low_nibbles(a >> 4));
+  return ints(_mm256_madd_epi16(_mm256_maddubs_epi16(of_bytes, native(0x01010101)), native(0x00010001)));
+}
+
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return ints(_mm256_min_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return ints(_mm256_adds_epu8(native(a), native(b))); }
 LCOSD_INLINE Ints load_xor_bytes(const int* row, int start, int flip) {

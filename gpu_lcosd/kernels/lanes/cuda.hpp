@@ -82,6 +82,20 @@ LCOSD_INLINE void write(T* to, T value) {
   *to = value;
 }
 
+struct Quad {
+  int a, b, c, d;
+};
+LCOSD_INLINE Quad operator^(Quad x, Quad y) { return {x.a ^ y.a, x.b ^ y.b, x.c ^ y.c, x.d ^ y.d}; }
+LCOSD_INLINE Quad read_quad(const int* from) {
+  return {read(from), read(from + 1), read(from + 2), read(from + 3)};
+}
+LCOSD_INLINE void write_halves(int* low, int* high, Quad quad) {
+  write(low, quad.a);
+  write(low + 1, quad.b);
+  write(high, quad.c);
+  write(high + 1, quad.d);
+}
+
 constexpr int kThreads = kLanes;
 LCOSD_INLINE int thread_index() { return lane_index(); }
 LCOSD_INLINE int get(const int* from) { return read(from); }
@@ -127,6 +141,16 @@ LCOSD_INLINE Ints load_xor(const int* row, int start, int flip) {
 }
 LCOSD_INLINE Ints lookup(const int* table, Ints index) { return gather(table, index & 7); }
 LCOSD_INLINE void scatter(int* to, Ints index, Ints value) { write(to + index, value); }
+template <int Vectors>
+LCOSD_INLINE void scatter_least(int* to, Ints (&index)[Vectors], Ints (&value)[Vectors]) {
+  LCOSD_UNROLL
+  for (int i = 0; i < Vectors; ++i) atomicMin((unsigned*)to + index[i], unsigned(value[i]));
+}
+template <int Vectors>
+LCOSD_INLINE void gather_in_place(const int* from, Ints (&index)[Vectors]) {
+  LCOSD_UNROLL
+  for (Ints& each : index) each = gather(from, each);
+}
 
 struct Packer {
   int count, place;
@@ -141,6 +165,8 @@ struct Packer {
   }
   LCOSD_INLINE void store_indices(int* to, int start) const { store(to, lane_index() + start); }
 };
+
+LCOSD_INLINE Ints ones_in(Ints a) { return count_ones(a); }
 
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) { return int(__vminu4(unsigned(a), unsigned(b))); }
 LCOSD_INLINE Ints add_bytes(Ints a, Ints b) { return int(__vaddus4(unsigned(a), unsigned(b))); }

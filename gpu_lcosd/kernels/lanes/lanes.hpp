@@ -10,6 +10,9 @@
 //   store_exactly            stores `count` lanes, and touches no more
 //   load_xor                 lane i reads word (start + i) ^ flip
 //   gather, scatter, lookup  by index; lookup reads a table of 2^kTableBits entries
+//   gather_in_place          for a batch of vectors
+//   scatter_least            the least unsigned value wins; a batch must ascend, and lie below the one before
+//   ones_in                  counts each lane's ones
 //   gather_among             a gather from an array of `count` entries, a multiple of 64
 //   copy_lane, add_where_bit on Longs, the CPUs' lanes of 64 bits
 //   Packer                   stores the chosen lanes side by side, and may spoil kLanes more
@@ -20,6 +23,7 @@
 //   *_bytes                  the same registers as 4 * kLanes bytes
 //   get, put, toggle         one value in memory; scale_float multiplies the float there
 //   read, write              the same for each of the kThreads threads that share the lanes, by thread_index
+//   read_quad, write_halves  the same for four neighbours, which a CPU holds in one vector
 //   toggle_shared            a toggle by one thread, of a word that others may toggle too
 //   take_ticket              adds 1 to a counter that all threads or warps share, and gives its old value
 //   share_ones               has some thread visit the index of each one in a word

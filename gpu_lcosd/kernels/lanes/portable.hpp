@@ -108,6 +108,12 @@ struct Packer {
   LCOSD_INLINE void store_indices(int* to, int start) const { store(to, lane_index() + start); }
 };
 
+LCOSD_INLINE Ints ones_in(Ints a) {
+  const Ints twos = a - (a >> 1 & 0x55555555), fours = (twos & 0x33333333) + (twos >> 2 & 0x33333333);
+  const Ints bytes = (fours + (fours >> 4)) & 0x0f0f0f0f, halves = bytes + (bytes >> 8);
+  return (halves + (halves >> 16)) & 63;
+}
+
 LCOSD_INLINE Ints least_bytes(Ints a, Ints b) {
   const RawBytes x = RawBytes(a.raw), y = RawBytes(b.raw);
   return RawInts(x < y ? x : y);

@@ -73,4 +73,52 @@ LCOSD_INLINE void scatter(int* to, Ints index, Ints value) {
   for (int lane = 0; lane < kLanes; ++lane) to[index.raw[lane]] = value.raw[lane];
 }
 
+typedef int Quad __attribute__((vector_size(16)));
+LCOSD_INLINE Quad read_quad(const int* from) {
+  Quad quad;
+  __builtin_memcpy(&quad, from, sizeof quad);
+  return quad;
+}
+LCOSD_INLINE void write_halves(int* low, int* high, Quad quad) {
+  __builtin_memcpy(low, &quad, 8);
+  __builtin_memcpy(high, reinterpret_cast<char*>(&quad) + 8, 8);
+}
+
+// Scalars do a batch, two lanes to a load. By then its vectors are in the cache, so no load waits for one.
+typedef unsigned long long __attribute__((may_alias)) LanePair;
+constexpr int kFirstOfPair = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 32;
+LCOSD_INLINE unsigned lane_of(LanePair pair, int lane) {
+  return unsigned(pair >> (kFirstOfPair ^ 32 * lane));
+}
+LCOSD_INLINE LanePair pair_at(const Ints* batch, int lane) {
+  LanePair pair = reinterpret_cast<const LanePair*>(batch)[lane / 2];
+  asm("" : "+r"(pair));  // or the compiler would take vectors apart with shuffles
+  return pair;
+}
+
+template <int Vectors>
+LCOSD_INLINE void scatter_least(int* to, Ints (&index)[Vectors], Ints (&value)[Vectors]) {
+  asm("" : "+m"(index), "+m"(value));
+  LCOSD_UNROLL
+  for (int lane = Vectors * kLanes - 2; lane >= 0; lane -= 2) {
+    const LanePair places = pair_at(index, lane), values = pair_at(value, lane);
+    to[lane_of(places, 1)] = int(lane_of(values, 1));
+    to[lane_of(places, 0)] = int(lane_of(values, 0));
+  }
+}
+
+template <int Vectors>
+LCOSD_INLINE void gather_in_place(const int* from, Ints (&index)[Vectors]) {
+  asm("" : "+m"(index));
+  LCOSD_UNROLL
+  for (int lane = 0; lane < Vectors * kLanes; lane += 2) {
+    const LanePair places = pair_at(index, lane);
+    LanePair values = LanePair(unsigned(from[lane_of(places, 0)])) << kFirstOfPair |
+                      LanePair(unsigned(from[lane_of(places, 1)])) << (32 - kFirstOfPair);
+    asm("" : "+r"(values));
+    reinterpret_cast<LanePair*>(index)[lane / 2] = values;
+  }
+  asm("" : "+m"(index));
+}
+
 }  // namespace LCOSD_TARGET

@@ -66,6 +66,13 @@ struct Demands {
   bool stops_short = false;  // see search/stopping.hpp
 };
 
+// A long code's tries find a word sooner than a long list does, so its decision may have a shorter one.
+LCOSD_INLINE Workspace for_list(Workspace ws, const Settings& settings, const Demands& demands) {
+  if (demands.stops_short && settings.short_list > 0)
+    ws.shape.max_list = least(ws.shape.max_list, settings.short_list);
+  return ws;
+}
+
 // The trivial rule proves nothing of the patterns that an order leaves out.
 LCOSD_INLINE bool can_prove_ml(const Shape& s) { return s.order == kNoOrder || s.order == s.k; }
 

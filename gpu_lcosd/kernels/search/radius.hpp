@@ -59,14 +59,12 @@ LCOSD_INLINE float growth_power(const Shape& shape, const CandidateList& list, i
 // After a list that was too short. Goes straight for the horizon if that seems near, and otherwise
 // in steps, because a better candidate on the way would bring the horizon closer.
 LCOSD_STAGE Guess wider_guess(const Shape& shape, const CandidateList& list, const Verdict& verdict,
-                              int radius, bool runs_long) {
+                              int radius) {
   constexpr float kStep = 2.7f, kLeap = 3.3f;  // as log2 of the growth in candidates
   const float power = growth_power(shape, list, radius), count = float(list.count) + 0.7f;
   const float from = float(most(radius, 1)), horizon = float(most(verdict.horizon, radius + 1));
   const float to_horizon = power * rough_log2(horizon / from);
-  // A sweep that falls short of max_list is made again, and on a long code the guesses tend to.
-  const float overshoot = runs_long ? 1.3f : 1.12f;
-  const float to_cap = rough_log2((overshoot * float(shape.max_list) + 4.f) / count);
+  const float to_cap = rough_log2((1.12f * float(shape.max_list) + 4.f) / count);
   float growth = to_cap < to_horizon ? to_cap : to_horizon, wider;
   const bool near = growth <= kLeap + (list.count < 8 ? 1.5f : 0.f);
   if (near && to_horizon <= to_cap) {

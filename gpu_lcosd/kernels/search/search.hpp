@@ -46,15 +46,13 @@ class Search {
   // The verdict is left unsettled if the frame needs more room than this workspace has, or if the
   // caller has interrupted it. Otherwise `list` holds the examined candidates, among others.
   LCOSD_INLINE Verdict run(CandidateList& list) {
-    const Guess first = first_guess(ws_, goal_.runs_long ? s_.max_list : goal_.min_list);
+    const Guess first = first_guess(ws_, goal_.min_list);
     // A sweep for pairs costs little more at its widest, and may then be the only one.
     aim_at(most(first.radius, least(bounds_.pairs_below - 1, first.radius + first.radius / 3)));
     expected_ = 1 + int(first.growth);
     LCOSD_ROLLED
     for (int sweeps = 0; sweeps < kMostSweeps; ++sweeps) {
       if (s_.room == kShortLists && expected_ > kFewCandidates) return {};
-      if (goal_.runs_long && expected_ > kSoonLong && bounds_.trellis.can_sharpen(s_))
-        bounds_.trellis = {s_.trellis_bits};
       const Harvest harvest = sweep(ws_, bounds_, reach_, expected_);
       const Tree tree = harvest.tree;
       if ((tree.end == kOverflow || tree.end > 1024 || s_.delta > 12) && interrupted(ws_)) return {};
@@ -74,8 +72,6 @@ class Search {
 
  private:
   static constexpr int kMostSweeps = 40, kMostOverflows = 5, kFirstTieColumns = 6;
-  // From so many candidates on, a list that runs long skips the trellises of middle size.
-  static constexpr int kSoonLong = 400;
 
   LCOSD_INLINE bool is_tie_sweep() const { return s_.room != kShortLists && is_tie_sweep_; }
   // The radius that a sweep vouches for: none of the weights up to the next grain occurs.
@@ -154,7 +150,7 @@ class Search {
     if (too_narrow_ >= bounds_.ceiling) return false;
     const int radius = reach_.radius + (grain_ - 1) / 2;
     const Guess guess = lacks_minimum ? longer_guess(s_, list, goal_.min_list, radius)
-                                      : wider_guess(s_, list, verdict, radius, goal_.runs_long);
+                                      : wider_guess(s_, list, verdict, radius);
     // Where the weights leave a gap, the steps grow until they cross it.
     stalls_ = list.count == listed_ && tree.end == lighter_.end ? stalls_ + 1 : 0;
     listed_ = list.count;

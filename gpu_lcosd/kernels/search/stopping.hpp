@@ -19,10 +19,9 @@ namespace LCOSD_TARGET {
 
 struct Goal {
   int slack;
-  int sent_partial;        // when not negative, the search only counts the candidates lighter than this
-  int min_list;            // the rule waits for this many candidates; at most max_list and 2^k
-  bool in_order = false;   // the first min_list are wanted for their own sake, with ties in serial order
-  bool runs_long = false;  // the list will probably reach max_list, which changes only the route to it
+  int sent_partial;       // when not negative, the search only counts the candidates lighter than this
+  int min_list;           // the rule waits for this many candidates; at most max_list and 2^k
+  bool in_order = false;  // the first min_list are wanted for their own sake, with ties in serial order
   bool stops_short = false;
   // From the partial weight `far` on, an effort's search has the larger slack `far_slack`.
   int far = kInfinity, far_slack = 0;

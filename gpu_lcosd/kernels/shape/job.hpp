@@ -26,7 +26,7 @@ struct Settings {
   int persistence = 1;    // the tries for a frame whose doubt is 1
   int least_tries = 0;    // the tries for any frame that is not proven ML
   // The rest are for the efforts, which backends/efforts.py explains.
-  int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, soft_list = 0;
+  int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, short_list = 0, soft_list = 0;
   // For soft output's Missed, in soft/posterior.hpp. With a power of 0 there is none.
   float missed_log = 0, missed_power = 0, missed_slope = 0;
 };

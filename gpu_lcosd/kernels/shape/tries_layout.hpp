@@ -2,7 +2,7 @@
 //
 // A *find* is a soft weight and then the packed bits in which its codeword differs from the hard decisions.
 #pragma once
-#include "shape/layout.hpp"
+#include "shape/join_layout.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -25,17 +25,26 @@ enum RecordField {
   kLargestField,
   kExponentField,
   kOthersField,
+  kReachField,
+  kLeadField,
   kSearchesField,
   kFields
 };
 
 struct RecordLayout {
-  int finds, llr, size;
+  int finds, syndrome, llr, home, units, slots, size;
 };
 
-LCOSD_INLINE RecordLayout record_layout(int n, int output) {
-  const int llr = round_up(kFields + finds_size(n, output), kPad);
-  return {kFields, llr, llr + round_up(n, kPad)};
+LCOSD_INLINE RecordLayout record_layout(const Shape& s, int output) {
+  RecordLayout at;
+  at.finds = kFields;
+  at.syndrome = at.finds + finds_size(s.n, output);
+  at.llr = round_up(at.syndrome + s.words, kPad);
+  at.home = at.llr + s.n_pad;
+  at.units = at.home + s.n_pad;
+  at.slots = at.units + 32 * s.words;
+  at.size = at.slots + s.words * s.k_pad;
+  return at;
 }
 
 // What one try hands in: the number of its searches, and then its finds.

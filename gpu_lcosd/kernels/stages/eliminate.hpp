@@ -102,33 +102,37 @@ LCOSD_STAGE BasisRange eliminate_with(const Workspace& ws) {
   return range;
 }
 
-template <int Words>
+// A CPU can leave short columns to the search, which seldom wants them all.
+enum Columns { kWantedColumns, kEveryColumn };
+
+template <Columns Which, int Words>
 LCOSD_INLINE BasisRange eliminate_words(const Workspace& ws) {
 #ifdef __CUDACC__
   if (columns_fit_registers(ws.shape)) return eliminate_with<PivotsInRegisters<Words>>(ws);
   return eliminate_with<PivotsInMemory<Words>>(ws);
 #else
-  if constexpr (32 * Words <= kShortRows) return eliminate_short(ws);
+  if constexpr (Which == kWantedColumns && 32 * Words <= kShortRows) return eliminate_short(ws);
   else return eliminate_with<PivotsInMemory<Words>>(ws);
 #endif
 }
 
+template <Columns Which = kWantedColumns>
 LCOSD_INLINE BasisRange eliminate(const Workspace& ws) {
 #ifdef LCOSD_WORDS
   // NVRTC would fold the switch, but only after compiling every case.
-  return eliminate_words<LCOSD_WORDS>(ws);
+  return eliminate_words<Which, LCOSD_WORDS>(ws);
 #else
   switch (ws.shape.words) {
-    case 1: return eliminate_words<1>(ws);
-    case 2: return eliminate_words<2>(ws);
-    case 3: return eliminate_words<3>(ws);
-    case 4: return eliminate_words<4>(ws);
-    case 6: return eliminate_words<6>(ws);
-    case 8: return eliminate_words<8>(ws);
-    case 12: return eliminate_words<12>(ws);
-    case 16: return eliminate_words<16>(ws);
-    case 24: return eliminate_words<24>(ws);
-    default: return eliminate_words<32>(ws);
+    case 1: return eliminate_words<Which, 1>(ws);
+    case 2: return eliminate_words<Which, 2>(ws);
+    case 3: return eliminate_words<Which, 3>(ws);
+    case 4: return eliminate_words<Which, 4>(ws);
+    case 6: return eliminate_words<Which, 6>(ws);
+    case 8: return eliminate_words<Which, 8>(ws);
+    case 12: return eliminate_words<Which, 12>(ws);
+    case 16: return eliminate_words<Which, 16>(ws);
+    case 24: return eliminate_words<Which, 24>(ws);
+    default: return eliminate_words<Which, 32>(ws);
   }
 #endif
 }

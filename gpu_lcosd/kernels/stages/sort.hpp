@@ -84,17 +84,31 @@ LCOSD_INLINE bool has_near_ties(const Workspace& ws) {
   return any((closest == 0) & lanes_before(1, ws.shape.n));
 }
 
-LCOSD_STAGE void sort_positions(const Workspace& ws) {
-  const int n = ws.shape.n, n_pad = ws.shape.n_pad, position_mask = (1 << ws.shape.index_bits) - 1;
-  int* const order = ws.order;
-  const int in_large_blocks = n_pad & -kLargeBlock;
+LCOSD_INLINE void sort_keys(const Workspace& ws) {
+  const int n_pad = ws.shape.n_pad, in_large_blocks = n_pad & -kLargeBlock;
   LCOSD_ROLLED
   for (int start = 0; start < in_large_blocks; start += kLargeBlock) sort_block<kLargeBlock>(ws, start);
   if (in_large_blocks < n_pad) sort_block<kSortBlock>(ws, in_large_blocks);
   sync();
-  merge_blocks(order, n_pad);
+  merge_blocks(ws.order, n_pad);
   sync();
+}
 
+LCOSD_INLINE void turn_keys_into_tags(const Workspace& ws) {
+  const int n_pad = ws.shape.n_pad, position_mask = (1 << ws.shape.index_bits) - 1;
+  int* const order = ws.order;
+  for (int block = 0; block < n_pad; block += kSortBlock) {
+    const Ints ranks = shift_left(lane_index() + block, kIndexBits);
+    LCOSD_UNROLL
+    for (int i = 0; i < kSortBlock; i += kLanes)
+      store(order + block + i, (ranks + (i << kIndexBits)) | (load(order + block + i) & position_mask));
+  }
+}
+
+LCOSD_STAGE void sort_positions(const Workspace& ws) {
+  const int n = ws.shape.n, position_mask = (1 << ws.shape.index_bits) - 1;
+  int* const order = ws.order;
+  sort_keys(ws);
   LCOSD_ROLLED
   for (int start = has_near_ties(ws) ? 1 : n; start < n; start += kLanes) {
     const Mask live = lanes_before(start, n);
@@ -105,12 +119,7 @@ LCOSD_STAGE void sort_positions(const Workspace& ws) {
     if (any(size < size_before)) settle_near_ties(ws, start, least(start + kLanes, n) - 1);
   }
   sync();
-  for (int block = 0; block < n_pad; block += kSortBlock) {
-    const Ints ranks = shift_left(lane_index() + block, kIndexBits);
-    LCOSD_UNROLL
-    for (int i = 0; i < kSortBlock; i += kLanes)
-      store(order + block + i, (ranks + (i << kIndexBits)) | (load(order + block + i) & position_mask));
-  }
+  turn_keys_into_tags(ws);
 }
 
 }  // namespace LCOSD_TARGET

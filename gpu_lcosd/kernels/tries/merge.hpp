@@ -5,9 +5,9 @@
 namespace LCOSD_TARGET {
 
 // For the frame that is number `place` of the round.
-LCOSD_INLINE void merge_reports(int n, const Settings& settings, const Round& round, int place) {
-  const int slot = get(round.slots + place), stride = report_size(n, settings.output);
-  const Record record(round.records, slot, n, settings.output);
+LCOSD_INLINE void merge_reports(const Shape& shape, const Settings& settings, const Round& round, int place) {
+  const int slot = get(round.slots + place), stride = report_size(shape.n, settings.output);
+  const Record record(round.records, slot, shape, settings.output);
   int* const reports = round.reports + (long long)place * round.tries * stride;
   // The lanes have no product of integers, and this one is exact.
   const Ints strides = round_to_ints(to_floats(lane_index()) * float(stride));
@@ -19,7 +19,8 @@ LCOSD_INLINE void merge_reports(int n, const Settings& settings, const Round& ro
     searches = searches + only(live, gather(reports, offsets));
     int fruitful = ballot(live & (gather(reports + 1, offsets) < kInfinity));
     for (; fruitful; fruitful = without_lowest_one(fruitful)) {
-      const Finds found = finds_at(reports + (start + lowest_one(fruitful)) * stride + 1, n, settings.output);
+      const Finds found =
+          finds_at(reports + (start + lowest_one(fruitful)) * stride + 1, shape.n, settings.output);
       LCOSD_ROLLED
       for (int i = 0; i < found.room && found.weight(i) < kInfinity; ++i)
         record.finds.offer(found.weight(i), found.flips(i));
@@ -28,8 +29,8 @@ LCOSD_INLINE void merge_reports(int n, const Settings& settings, const Round& ro
   const int all_searches = record.field(kSearchesField) + reduce_sum(searches);
   sync();
   put(record.fields + kSearchesField, all_searches);
-  if (deserves_try(settings, round.done + round.tries + 1, get_float(record.fields + kOthersField),
-                   record.scale(), record.finds.weight(0)))
+  const Floats best = Nats(record.scale()).of_weight(record.finds.weight(0));
+  if (deserves_try(settings, round.done + round.tries + 1, record.doubt(), best))
     put(round.next_slots + take_ticket(round.next_count), slot);
 }
 

@@ -1,145 +1,116 @@
 // One try: a doubtful frame's record in, a report of the codewords that it has not yet met out.
 //
-// The reliabilities are shaken, which gives another basis and another order. The list holds the candidates
-// that could beat the best word so far, and each is judged by the true LLRs. A try reads the record as its
-// round began, and writes only its own report, so the tries of a round can run anywhere and in any order.
-// cpu_reference/tries.py has the same noise and the same list.
+// The reliabilities are shaken, which gives another basis. A join finds codewords that have few flips on its
+// right part, and each is judged by the true LLRs. A try reads the record as its round began, and writes only
+// its own report, so the tries of a round can run anywhere and in any order. The first has a round to itself.
 #pragma once
-#include "tries/record.hpp"
+#include "tries/join.hpp"
+#include "tries/pack.hpp"
+#include "tries/shake.hpp"
 
 namespace LCOSD_TARGET {
 
-LCOSD_INLINE Ints scramble(Ints value, unsigned factor) {
-  Ints high, low;
-  multiply_wide(value, factor, high, low);
-  return high ^ low;
-}
-
-// About 1 nat of noise: the sum of a hash's four bytes is nearly Gaussian. It is never 0.
-LCOSD_INLINE Floats jitter(int number, Ints position) {
-  const Ints hash =
-      scramble(scramble(scramble(position | number << kIndexBits, 0xD2511F53u), 0xCD9E8D57u), 0x9E3779B9u);
-  const Ints pairs = (hash & 0x00ff00ff) + (hash >> 8 & 0x00ff00ff), sum = (pairs & 0xffff) + (pairs >> 16);
-  return to_floats(sum + sum - 1021) * (7.f / 2048);
-}
-
-LCOSD_STAGE void shake_llrs(const Workspace& ws, const int* true_llr, int number) {
-  const int n = ws.shape.n;
-  sync();
+LCOSD_INLINE void weigh_rows(const JoinSpace& join) {
+  const Workspace& ws = join.ws;
   LCOSD_ROLLED
-  for (int start = 0; start < ws.shape.n_pad; start += kLanes) {
-    const Mask live = lanes_before(start, n);
-    const Ints llr = start < n ? load(true_llr + start) : Ints(0);
-    const Floats shaken = floats_from_bits(magnitude(llr)) + jitter(number, lane_index() + start);
-    // No hard decision may change, so no size may be 0. A common floor would make ties.
-    const Ints size =
-        most(bits_of(choose(bits_of(shaken) < 0, shaken * (-1.f / 16), shaken)), Ints(bits_of(0x1p-100f)));
-    store(ws.llr + start, only(live, size | only(is_negative(llr), Ints(kSignBit))));
+  for (int start = 0, rows = ws.shape.rows; start < round_up(rows, kPad); start += kLanes) {
+    const Ints tag = load(ws.holder + start, lanes_before(start, rows));
+    store(ws.row_weight + start, gather_among(join.weight, ws.shape.n_pad, tag & kIndexMask));
   }
-  sync();
 }
 
-// A candidate's total less its partial weight is then its true weight on the left part.
-LCOSD_INLINE void weigh_left_part_truly(const Workspace& ws, const Record& record, int first_local) {
-  const Scale scale = record.scale();
-  LCOSD_ROLLED
-  for (int start = 0, rows = ws.shape.rows; start < rows; start += kLanes) {
-    const Mask live = lanes_before(start, rows);
-    const Ints tag = load(ws.holder + start, live);
-    const Ints weight = scale.weight_of(magnitude(gather(record.llr, tag & kIndexMask)));
-    store(ws.row_weight + start, select(live & (tag < first_local), weight, load(ws.row_weight + start)));
-  }
-  sync();
-}
+struct Match {
+  int bits = 0, weight = 0;  // its information bits are in `slots`
+};
 
-LCOSD_INLINE void weigh_information_bits_truly(const Workspace& ws, const Record& record) {
-  const Scale scale = record.scale();
-  sync();
-  LCOSD_ROLLED
-  for (int start = 0; start < ws.shape.k; start += kLanes)
-    store(ws.info_weight + start, scale.weight_of(magnitude(gather(record.llr, load(ws.order + start)))));
-  sync();
-}
-
-// Leaves the candidate's flips in `word`.
-LCOSD_INLINE void write_flips(const Workspace& ws, const CandidateList& list, int index) {
-  sync();
-  for (int w = thread_index(); w < packed_words(ws.shape.n); w += kThreads) write(ws.word + w, 0);
-  sync();
-  flip_candidate(ws, list, index);
-  flip_basis_bits(ws);
-  visit_flips(ws, list, index, [&](int bit) { toggle_column(ws, ws.syndrome, bit); });
-}
-
-// Offers `found` the candidates that have a partial weight below `radius` and that lie clear of the list's
-// end.
-LCOSD_STAGE void judge_truly(const Workspace& ws, const Record& record, const CandidateList& list, int radius,
-                             bool is_full, const Finds& found) {
-  weigh_information_bits_truly(ws, record);
-  int bar = record.finds.bar();
-  LCOSD_ROLLED
-  for (int start = 0; start < list.count; start += kLanes) {
-    const Ints partial = load_weights(list.partial, start, list.count);
-    int hopeful =
-        ballot((partial < radius) & (load_weights(list.total, start, list.count) - partial < bar + 1));
-    for (; hopeful; hopeful = without_lowest_one(hopeful)) {
-      const int index = start + lowest_one(hopeful), own_partial = get(list.partial + index);
-      int at_least = get(list.total + index) - own_partial;
-      visit_flips(ws, list, index, [&](int bit) { at_least += get(ws.info_weight + bit); });
-      if (at_least > bar) continue;
-      write_flips(ws, list, index);
-      const int weight = weight_of_flips(ws.shape.n, record.llr, ws.word, record.scale());
-      if (!record.finds.would_take(weight, ws.word)) continue;
-      // Most lists have no new word, and never need their end found.
-      if (is_full) radius = nth_smallest(list.partial, list.count, ws.shape.max_list, radius);
-      is_full = false;
-      if (own_partial >= radius) continue;
-      found.offer(weight, ws.word);
-      bar = least(bar, found.bar());
+// A local bit is left out, since it follows from the information bits as any basis bit does.
+LCOSD_INLINE void add_pattern(const JoinSpace& join, int side, int pattern, Match& match) {
+  const Shape& s = join.ws.shape;
+  const PieceIndices<int> at(get(join.plan.blocks() + pattern / kBlock), pattern);
+  LCOSD_UNROLL
+  for (int half = 0; half < 2; ++half) {
+    const int index = half ? at.partner : at.own, quarter = 2 * side + (index & 1);
+    LCOSD_ROLLED
+    for (int quads = get(join.plan.pieces() + index / 2); quads; quads = shift_right(quads, 8)) {
+      const int rank = 4 * ((quads & 255) - 1) + quarter;
+      const int entry = rank < s.k + s.delta ? get(join.right + rank) : -1;
+      const bool is_information = entry >> kIndexBits >= s.rows;
+      put(join.slots + match.bits, entry);
+      match.bits += is_information;
+      match.weight += get(join.weight + (is_information ? entry & kIndexMask : 0)) & -int(is_information);
     }
   }
 }
 
-// What number `item` of a round reads and writes.
-struct TryPlaces {
-  Record record;
-  int* report;
-  Finds found;
+// It leaves the basis bits that flip in `flips`, unless it finds the weight to be above `bar` before then.
+LCOSD_INLINE Match weigh_match(const JoinSpace& join, int probed, int stored, int bar) {
+  const Workspace& ws = join.ws;
+  const int words = packed_words(ws.shape.rows), stride = ws.shape.k_pad;
+  Match match;
+  sync();
+  add_pattern(join, 0, probed, match);
+  if (match.weight > bar) return match;
+  add_pattern(join, 1, stored, match);
+  if (match.weight > bar) return match;
+  sync();
+  LCOSD_ROLLED
+  for (int w = thread_index(); w < words; w += kThreads) {
+    const int* const columns = ws.columns + w * stride - ws.shape.rows;
+    int flips = read(ws.syndrome + w);
+    LCOSD_ROLLED
+    for (int i = 0; i < match.bits; ++i) flips ^= read(columns + (read(join.slots + i) >> kIndexBits));
+    write(join.flips + w, flips);
+  }
+  sync();
+  Ints sum = 0;
+  LCOSD_ROLLED
+  for (int w = 0; w < words; ++w) {
+    const int flips = get(join.flips + w);
+    LCOSD_UNROLL
+    for (int bit = 0; bit < 32; bit += kLanes)
+      sum = sum + only(mask_of(shift_right(flips, bit)), load(ws.row_weight + 32 * w + bit));
+  }
+  match.weight += reduce_sum(sum);
+  return match;
+}
 
-  LCOSD_INLINE TryPlaces(int n, int output, const Round& round, int item)
-      : record(round.records, get(round.slots + item / round.tries), n, output),
-        report(round.reports + (long long)item * report_size(n, output)),
-        found(finds_at(report + 1, n, output)) {}
-};
+// Leaves the match's flips, by position, in `word`.
+LCOSD_INLINE void write_flips(const JoinSpace& join, const Match& match) {
+  const Workspace& ws = join.ws;
+  const auto flip = [&](int tag) {
+    toggle_shared(ws.word + ((tag & kIndexMask) >> 5), shift_left(1, tag & 31));
+  };
+  for (int w = thread_index(); w < packed_words(ws.shape.n); w += kThreads) write(ws.word + w, 0);
+  sync();
+  for (int i = thread_index(); i < match.bits; i += kThreads) flip(read(join.slots + i));
+  LCOSD_ROLLED
+  for (int w = 0; w < packed_words(ws.shape.rows); ++w)
+    share_ones(get(join.flips + w), [&](int row) { flip(read(ws.holder + 32 * w + row)); });
+  sync();
+}
 
-// Returns false if the try needs a larger workspace, or was interrupted.
-LCOSD_INLINE bool make_try(const Workspace& ws, const Settings& settings, const Round& round, int item) {
-  const Shape& s = ws.shape;
-  const TryPlaces before(s.n, settings.output, round, item);
-  const Record& record = before.record;
-  before.found.clear();
-  put(before.report, 0);
+// For number `item` of a round.
+LCOSD_INLINE void make_try(const JoinSpace& join, const Settings& settings, const Round& round, int item) {
+  const Shape& s = join.ws.shape;
+  const Record record(round.records, get(round.slots + item / round.tries), s, settings.output);
+  int* const report = round.reports + (long long)item * report_size(s.n, settings.output);
+  const Finds found = finds_at(report + 1, s.n, settings.output);
+  found.clear();
 
-  shake_llrs(ws, record.llr, round.done + 1 + item % round.tries);
-  decide_hard(ws);
-  sort_positions(ws);
-  const Weights weights = weigh_basis(ws, {kThreshold}, eliminate(ws), kForMasses);
-  const float best = shared_value(Nats(record.scale()).of_weight(record.finds.weight(0)));
-  const int radius = least(slack_for(best, weights.scale), kInfinity - 2) + 1;
-  if (record.finds.weight(0) == 0) return true;
-
-  weigh_left_part_truly(ws, record, weights.first_local);
-  // The search counts the candidates within the radius. There are nearly always more than the list holds.
-  const Goal goal = {0, radius, 1, false, true};
-  const int ceiling = ceiling_of(weights, goal);
-  CandidateList list;
-  const Verdict verdict = Search(ws, goal, list_information_bits(ws, weights, ceiling), ceiling).run(list);
-  if (!verdict.settled) return false;
-  // Found again, since a GPU has no registers to keep these addresses through the search.
-  const TryPlaces after(s.n, settings.output, round, opaque(item));
-  put(after.report, least(verdict.lighter, s.max_list - 1));
-  judge_truly(ws, after.record, list, radius, verdict.lighter == s.max_list, after.found);
-  return true;
+  const int* const top = split_ranks(join, shake_basis(join, record, round.done + 1 + item % round.tries));
+  const Syndromes syndromes = {pack_plane(join, top, 0), pack_plane(join, top, 1)};
+  weigh_rows(join);
+  list_sides(join);
+  int bar = record.finds.bar();
+  const int searches = each_match(join, syndromes, [&](int probed, int stored) {
+    const Match match = weigh_match(join, probed, stored, bar);
+    if (match.weight > bar) return;
+    write_flips(join, match);
+    if (!record.finds.would_take(match.weight, join.ws.word)) return;
+    found.offer(match.weight, join.ws.word);
+    bar = least(bar, found.bar());
+  });
+  put(report, searches);
 }
 
 }  // namespace LCOSD_TARGET

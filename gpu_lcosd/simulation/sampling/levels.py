@@ -12,8 +12,8 @@ from .ladder import Ladder
 
 # In nats above the level of a full list.
 LEVELS_ABOVE = (1, 2, 3, 4, 5.5, 7)
-# Retries mend the frames just beyond the list, and leave those further out. Thousands of them go further.
-TRY_LEVELS_ABOVE, MANY_TRIES, MANY_TRIES_LEVELS_ABOVE = (9, 12), 1024, (15, 18)
+# Tries mend the frames just beyond the list, and leave those further out. Thousands of them go further.
+TRY_LEVELS_ABOVE, MANY_TRIES, MANY_TRIES_LEVELS_ABOVE = (9, 12), 2048, (15, 18)
 # A frame that no basis mends is noisy far beyond its right part.
 TRY_MORE_BITS, TRY_WIDER_LEVELS_ABOVE = (10, 30), (4, 8, 11, 15)
 # A list this short can be lost to one or two wrong bits, of which ln Z says little.

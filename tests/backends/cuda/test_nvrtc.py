@@ -35,9 +35,7 @@ def of_efforts(name):
 SHAPES = {
     "paper": lambda: papers("ebch-128-64", 8, 2**14),
     "efforts": lambda: of_efforts("ebch-128-64"),
-    "tries": lambda: of_efforts("ebch-128-64").of_tries(),
     "efforts at 256": lambda: of_efforts("capolar-256-128"),
-    "tries at 256": lambda: of_efforts("capolar-256-128").of_tries(),
     "order": lambda: Problem.of_order(load_code("ebch-128-64"), 4),
     "small": lambda: papers("random-2-1", 0, 1),
     "limit": lambda: papers("random-1024-512", 16, 2**20),
@@ -49,16 +47,17 @@ SHAPES = {
 USUAL = [
     *product(["paper"], ["plain"], [89, 75]),
     *product(["efforts"], ["effort"], [80, 90, 120]),
-    *product(["tries"], ["tries"], DEVICES),
+    *product(["efforts at 256"], ["tries"], DEVICES),
     ("paper", "soft", 120),
     ("efforts", "soft", 90),
     ("paper", "candidates", 90),
     ("order", "plain", 80),
 ]
-LONGER = [("efforts at 256", "effort", 90), ("tries at 256", "tries", 90)]
+LONGER = [("efforts at 256", "effort", 90), ("efforts", "tries", 90)]
 EXTREME = [
     ("small", "plain", 75),
     ("limit", "effort", 120),
+    ("limit", "tries", 90),
     ("wide", "plain", 80),
     ("tall", "plain", 89),
     ("order at the limit", "plain", 90),
@@ -99,6 +98,7 @@ def test_the_kernels_that_serve_every_code_compile():
 def test_no_shape_asks_for_more_than_a_device_gives():
     for n in [*range(2, 1024, 13), 1024]:
         for k in {max(n - rows, 1) for rows in (0, 1, 16, 32, 33, 129, 257, 385, 512, 513, 769, 1023)}:
+            assert _native.cuda_join_plan(n, k)[0] <= 48 << 10
             for delta in range(min(n - k, 16) + 1):
                 for is_long, is_soft in product((False, True), repeat=2):
                     shared, scratch = _native.cuda_plan(n, k, delta, 2**20, is_long, is_soft)
