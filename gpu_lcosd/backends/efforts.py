@@ -1,4 +1,4 @@
-"""The one table of efforts. docs/methods/efforts.md explains it.
+"""The tables of efforts. docs/methods/efforts.md explains them.
 
 With k above 96 a long list seldom pays, so kernels/search/effort_rule.hpp raises the threshold past the span.
 """
@@ -40,7 +40,7 @@ class Effort(NamedTuple):
 
 
 # An effort does all that the one below does, in the same order, and so never ends with a heavier word. That
-# needs every effort that has tries to have the same first list: a lighter first word would get fewer tries.
+# needs a table's efforts with tries to have the same first list: a lighter first word would get fewer tries.
 EFFORTS = {
     1: Effort(14, 3, 2, 80),
     2: Effort(24, 4, 12, 64),

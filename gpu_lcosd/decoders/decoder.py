@@ -32,7 +32,7 @@ class DecodeResult:
         codewords: Shape (..., n).
         messages: Shape (..., k). `code.encode` turns them into the codewords.
         soft_weights: Shape (...). The sum of the sizes of the values that the decoder flipped, as given.
-        searches: Shape (...). How many candidates the serial search examines, on all the bases that it tries.
+        searches: Shape (...). How many candidates the serial search examines, and any tries after it.
         proven_ml: Shape (...). True where the search proved that no codeword is likelier.
         backend: "cuda", "cpu", "serial" or "reference".
         scale: Shape (...). The factor that each frame's values were multiplied by, to make them true LLRs.

@@ -2,13 +2,14 @@
 
 import json
 import pickle
+import re
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from cpu_reference.shortcut import near_word
-from gpu_lcosd import Decoder, InputError, load_code, read_results, simulate, transmit
+from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
 from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.efforts import EFFORTS, LONG_CODES_EFFORTS, effort_settings, problem_for_efforts
@@ -240,3 +241,15 @@ def test_the_commands_take_an_effort(lcosd):
     rows = json.loads(lcosd("bench polar-128-64 --effort 3 --frames 50 --format json").out)
     assert all(row["backend"].startswith("cpu") and row["agreement"] == 1 for row in rows)
     assert "leave out delta" in lcosd("decode polar-128-64 frames.npy --effort 3 --delta 4", status=2).err
+
+
+@pytest.mark.parametrize("chosen", [{"effort": 4}, {"ml": True}])
+def test_a_row_of_the_earlier_efforts_opens_and_is_not_extended(chosen, tmp_path):
+    path = tmp_path / "run.csv"
+    simulate("ebch-64-36", 2.0, errors=20, out=path, backend="cpu", **chosen)
+    path.write_text(re.sub(r'(, )?""effort_version"": 2', "", path.read_text()))
+    [earlier] = read_results(path)
+    assert "effort_version" not in earlier.parameters
+    with pytest.warns(Notice, match="starts afresh"):
+        [later] = simulate("ebch-64-36", 2.0, errors=40, out=path, backend="cpu", **chosen)
+    assert list(map(counts, read_results(path))) == [counts(earlier), counts(later)]
