@@ -45,13 +45,13 @@ def _decoder_traits(point: Point) -> dict[str, str]:
         traits["revision"] = revision
     else:
         traits["decoder"] = _listed([literal(point.decoder), revision])
-    traits["parameters"] = literal(
-        _listed(f"{name} = {value}" for name, value in sorted(point.parameters.items()))
-    )
+    parameters = dict(point.parameters)
+    is_earlier = point.effort is not None and not parameters.pop("effort_version", None)
+    traits["parameters"] = literal(_listed(f"{name} = {value}" for name, value in sorted(parameters.items())))
     if point.order is not None:
         return traits | {"order": f"OSD({point.order})"}
     if point.effort is not None:
-        return traits | {"effort": f"effort {point.effort}"}
+        return traits | {"effort": f"effort {point.effort}" + " (earlier release)" * is_earlier}
     if point.max_list is None or point.stop is None:
         return traits
     power = point.max_list.bit_length() - 1

@@ -252,4 +252,5 @@ def test_a_row_of_the_earlier_efforts_opens_and_is_not_extended(chosen, tmp_path
     assert "effort_version" not in earlier.parameters
     with pytest.warns(Notice, match="starts afresh"):
         [later] = simulate("ebch-64-36", 2.0, errors=40, out=path, backend="cpu", **chosen)
-    assert list(map(counts, read_results(path))) == [counts(earlier), counts(later)]
+    kept, added = read_results(path)
+    assert kept == earlier and (added.frames, added.frame_errors) == (later.frames, 40)
