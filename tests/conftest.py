@@ -38,6 +38,8 @@ def pytest_collection_modifyitems(config, items):
     A real GPU compiles for each shape, so `on_gpu` can leave it fewer.
     """
     if config.getoption("--long", default=False):
+        # The longest go first, or one core would idle at the end.
+        items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_other_builds.py"))
         return
     seen = Counter()
     for item in items:

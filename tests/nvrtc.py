@@ -73,7 +73,7 @@ def compile_kernels(problem, job, arch):
             shared = _native.cuda_join_plan(code.n, code.k)[0] if name == "tries_join" else 0
         sm_shared, reserved, sm_blocks = DEVICES[arch]
         by_registers = 4 * (16384 // (32 * -(-registers // 8) * 8))
-        warps = min(sm_shared // (shared + reserved), by_registers, sm_blocks)
+        warps = min(sm_shared // max(shared + reserved, 1), by_registers, sm_blocks)
         resources[name] = Resources(
             sections[f".text.{name}"] // 16, registers, stack, stores + loads, shared, warps
         )

@@ -68,10 +68,6 @@ def sole_writer(path: PathLike) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.enter_context(FileLock(beside(path, "lock"), blocking=False))
-            # A run that was killed as it saved has left one.
-            for stale in glob.glob(glob.escape(beside(path, "")) + "[0-9a-f]" * 8 + ".tmp"):
-                with suppress(OSError):
-                    os.unlink(stale)
         except Timeout:
             raise InputError(
                 f"another run is writing to {os.fspath(path)}; wait for it, or choose another file"
@@ -81,10 +77,18 @@ def sole_writer(path: PathLike) -> Iterator[None]:
                 f"{os.fspath(path)} cannot be locked ({error.strerror}), so other runs may write to it too"
             )
         try:
+            _remove_half_saved(path)
             yield
         finally:
             with suppress(OSError):
                 os.unlink(beside(path, "lock"))
+
+
+def _remove_half_saved(path: PathLike) -> None:
+    """Those that killed runs have left. A live run's is gone by the time that this has its turn."""
+    for temporary in glob.glob(glob.escape(beside(path, "")) + "[0-9a-f]" * 8 + ".tmp"):
+        with turn_at(path), suppress(OSError):
+            os.unlink(temporary)
 
 
 @contextmanager

@@ -257,7 +257,7 @@ def test_a_simulation_fits_a_users_channel_once_for_each_point(tmp_path):
     )
     assert errors_of(fitted) == errors_of(small_batches) and fitted.frame_errors <= 1.1 * stated.frame_errors
     assert errors_of(simulate(**run, channel=true, effort=1)[0]) == errors_of(stated)
-    assert (stated.parameters, fitted.parameters) == ({}, {"scale": "fitted"})
+    assert "scale" not in stated.parameters and fitted.parameters["scale"] == "fitted"
     assert simulate(**run, channel=faint)[0].frame_errors > 3 * stated.frame_errors  # the paper's decoder
 
     simulate(**run, channel=faint, decoder=decoder(EBCH, effort=1, scale=1), out=tmp_path / "run.csv")

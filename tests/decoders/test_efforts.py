@@ -53,7 +53,7 @@ def viterbi_weights(code, llr, memory):
 
 
 @pytest.mark.parametrize(
-    ("name", "ebn0_db", "top"), [("polar-128-64", 3.0, 5), ("capolar-256-128", 2.25, 6), ("rm-64-22", 4.0, 7)]
+    ("name", "ebn0_db", "top"), [("polar-128-64", 3.0, 5), ("capolar-256-128", 2.25, 7), ("rm-64-22", 4.0, 7)]
 )
 @pytest.mark.parametrize("step", [None, 1.0])
 def test_no_effort_returns_a_heavier_word_than_the_one_below(name, ebn0_db, top, step):

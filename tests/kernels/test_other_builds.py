@@ -111,7 +111,10 @@ def check_case(command, case, seed):
 @pytest.mark.long
 @pytest.mark.parametrize("target", instruction_sets())
 def test_the_cpu_kernels_under_asan_and_ubsan(target):
-    check_program(target, ["-Og", *SANITIZERS, *FLAGS[target]], HALVES[target == "avx2"])
+    # Forced inlining would make the build take a minute longer.
+    check_program(
+        target, ["-Og", "-DLCOSD_INLINE=inline", *SANITIZERS, *FLAGS[target]], HALVES[target == "avx2"]
+    )
 
 
 @pytest.mark.long

@@ -219,3 +219,10 @@ def test_a_turn_that_nobody_here_holds_is_taken_over(out, monkeypatch, left):
     monkeypatch.setattr(files, "TURN_SECONDS", 0.5)
     out.with_name(".run.csv.turn").write_text(left)
     assert run(3, out=out)[0].frames == read_results(out)[0].frames and os.listdir(out.parent) == ["run.csv"]
+
+
+def test_what_a_killed_run_half_saved_is_removed_and_nothing_else(out):
+    half, other = out.with_name(".run.csv.0123abcd.tmp"), out.with_name(".run.csv.mine.tmp")
+    half.touch(), other.touch()
+    run(3, out=out)
+    assert not half.exists() and other.exists()

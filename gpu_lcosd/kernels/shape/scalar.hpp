@@ -10,7 +10,9 @@
 #define LCOSD_UNROLL _Pragma("unroll")
 #define LCOSD_ROLLED _Pragma("unroll 1")
 #else
+#ifndef LCOSD_INLINE
 #define LCOSD_INLINE inline __attribute__((always_inline))
+#endif
 #define LCOSD_STAGE inline __attribute__((noinline))
 #define LCOSD_UNROLL _Pragma("GCC unroll 16")
 #define LCOSD_ROLLED

@@ -28,8 +28,8 @@ GOLAY = load_code("golay-24-12")
             "no __syncwarp after another lane's read",
         ),
         (
-            "  sync();\n  merge_blocks(order, n_pad);\n  sync();",
-            "  merge_blocks(order, n_pad);",
+            "  sync();\n  merge_blocks(ws.order, n_pad);\n  sync();",
+            "  merge_blocks(ws.order, n_pad);",
             "no __syncwarp after another lane's (read|write)",  # as the shuffled lanes happen to meet
         ),
         (
@@ -43,7 +43,7 @@ GOLAY = load_code("golay-24-12")
             "void sync() { if (lane_index() != 7) __syncwarp(); }",
             "divergent",
         ),
-        ("blockIdx.x * plan.global_words", "(blockIdx.x / 2) * plan.global_words", "race between warps"),
+        ("blockIdx.x * memory.global_words", "(blockIdx.x / 2) * memory.global_words", "race between warps"),
     ],
 )
 def test_a_broken_kernel_is_caught(machine, before, after, cause):

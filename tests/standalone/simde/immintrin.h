@@ -50,3 +50,6 @@ inline unsigned long long _tzcnt_u64(unsigned long long bits) { return bits ? __
 inline unsigned long long _bzhi_u64(unsigned long long bits, unsigned count) {
   return (count & 255) < 64 ? bits & ~(~0ull << (count & 255)) : bits;
 }
+// SIMDe 0.7 gives this alias the masked form's arguments.
+#undef _mm512_madd_epi16
+#define _mm512_madd_epi16 simde_mm512_madd_epi16
