@@ -33,7 +33,9 @@ WANTED_ERRORS, MOST_FRAMES = 3000, 2**16
 MOST_WORK = 3e10
 PROBE_FRAMES, MOST_PROBES = 128, 8
 # A higher effort misses less, so what is fitted to fewer tries errs toward caution.
-MOST_TRIES = 256  # up to a length of 256
+MOST_TRIES = 128  # up to a length of 256
+# A long code's searches are mostly in tries, where each takes about as long as so many in a list.
+TRY_SEARCH_COST = 3
 POWERS, SLOPES, LOG_FACTORS = np.arange(0.1, 0.91, 0.05), range(7), np.arange(-10, 3.01, 0.25)
 # Odds stay as they are if so many errors show them to be at most this many times too low.
 FEWEST_TO_TRUST, TOLERATED = 1000, 1.2
@@ -86,7 +88,8 @@ class Sample:
         drawn = Awgn.at(code, ebn0_db, 0, purpose="calibration").draw(code, self.frames + np.arange(frames))
         found = self._backend.decode(drawn.llr, self._settings)
         self.frames += frames
-        self.work += _work(self._backend.problem, frames, int(found.searches.sum()))
+        searches = int(found.searches.sum()) * (TRY_SEARCH_COST if self._settings.short_list else 1)
+        self.work += _work(self._backend.problem, frames, searches)
         chances = found.error_probability.astype(float).clip(1e-30, 1 - 1e-7)
         noisiness = np.maximum(np.log1p(np.exp(-abs(drawn.llr))).sum(axis=1), 0.01) / code.n
         is_wrong = (found.codewords != drawn.sent).any(axis=1)
