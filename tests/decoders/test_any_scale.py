@@ -260,10 +260,13 @@ def test_a_simulation_fits_a_users_channel_once_for_each_point(tmp_path):
     assert "scale" not in stated.parameters and fitted.parameters["scale"] == "fitted"
     assert simulate(**run, channel=faint)[0].frame_errors > 3 * stated.frame_errors  # the paper's decoder
 
-    simulate(**run, channel=faint, decoder=decoder(EBCH, effort=1, scale=1), out=tmp_path / "run.csv")
+    # An earlier release took the values as they were, and its rows have no parameters.
+    path = tmp_path / "run.csv"
+    simulate(**run, channel=faint, decoder=decoder(EBCH, effort=1, scale=1), out=path)
+    path.write_text(path.read_text().replace('""effort_version"": 2', ""))
     with pytest.warns(Notice, match="starts afresh"):
-        simulate(**run, channel=faint, effort=1, out=tmp_path / "run.csv")
-    assert len(read_results(tmp_path / "run.csv")) == 2
+        simulate(**run, channel=faint, effort=1, out=path)
+    assert len(read_results(path)) == 2
 
 
 def recorded(tmp_path, code, values, **options):
