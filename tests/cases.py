@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from gpu_lcosd import Code, transmit
+from gpu_lcosd._util.processor import instruction_sets
+from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.efforts import EFFORTS
 from gpu_lcosd.backends.problem import Problem, count_patterns
 from gpu_lcosd.backends.protocol import Counter
@@ -171,6 +173,16 @@ def assert_same_back_ends(case, ours, theirs):
     for settings in simulated(case.settings), *[Settings(Rule.RANK)] * (case.problem.order is None):
         batch = (case.channel, settings, 2**32 - 2, max(len(case.llr) // 4, 1), 0)
         np.testing.assert_array_equal(ours.simulate(*batch), theirs.simulate(*batch))
+
+
+def assert_same_on_every_target(case):
+    """Returns the portable back end, which the others are held to."""
+    standard = CpuBackend(case.problem, 1, "portable")
+    for name in instruction_sets():
+        # A tiny pool overflows, which sends long lists to the beam search.
+        for capacity in 0, 70:
+            assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
+    return standard
 
 
 # The columns in which a row of the reference differs from the kernels'.

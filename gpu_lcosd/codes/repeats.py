@@ -16,6 +16,7 @@ class Repeats:
     sources: NDArray[np.intp]  # for each of the n positions, its place in the merged code
 
 
+@lru_cache(maxsize=16)
 def count_repeats(code: Code) -> int:
     """The positions that repeat an earlier one."""
     return code.n - len(set(gf2.to_integers(code.generator.T)))

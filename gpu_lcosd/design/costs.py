@@ -43,14 +43,15 @@ class Costs:
         )
 
     def worst_seconds(self, decoder: DecoderSettings) -> float:
-        backend, full_list = self.choice.open(decoder.problem), Settings(Rule.THRESHOLD)
-        if not (settings := decoder.for_kernels()).tries:
-            return frame_cost(WORST_SECONDS, backend, self._hopeless, full_list)[0]
-        # Its tries are timed behind the shortest of lists.
-        shortest = self.choice.open(Problem(self.code, 0, 1))
-        trying = full_list._replace(tries=TIMED_TRIES, least_tries=TIMED_TRIES)
-        a_try = frame_cost(WORST_SECONDS, shortest, self._hopeless, trying)[0] / TIMED_TRIES
-        return frame_cost(WORST_SECONDS, backend, self._hopeless, full_list)[0] + settings.tries * a_try
+        def hopeless(problem: Problem, tries: int) -> float:
+            settings = Settings(Rule.THRESHOLD, tries=tries, least_tries=tries)
+            return frame_cost(WORST_SECONDS, self.choice.open(problem), self._hopeless, settings)[0]
+
+        seconds = hopeless(decoder.problem, 0)
+        if tries := decoder.for_kernels().tries:
+            # They are timed behind the shortest of lists.
+            seconds += tries * hopeless(Problem(self.code, 0, 1), TIMED_TRIES) / TIMED_TRIES
+        return seconds
 
     def memory_bytes(self, decoder: DecoderSettings) -> int:
         """For one CPU thread, or one GPU warp."""

@@ -10,7 +10,6 @@ import pytest
 
 from cpu_reference.shortcut import near_word
 from gpu_lcosd import Decoder, InputError, Notice, load_code, read_results, simulate, transmit
-from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.efforts import EFFORTS, LONG_CODES_EFFORTS, effort_settings, problem_for_efforts
 from gpu_lcosd.backends.problem import Problem
@@ -21,7 +20,7 @@ from gpu_lcosd.channels import Awgn, Bsc
 from ..cases import (
     SMALL_LENGTHS,
     all_codewords,
-    assert_same_back_ends,
+    assert_same_on_every_target,
     assert_scored_as_fused,
     counts,
     effort_case,
@@ -137,10 +136,7 @@ def test_the_first_decision_is_the_references(seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_every_target_and_route_gives_the_same_first_decision(seed):
     case = effort_case(seed, (*SMALL_LENGTHS, 191, (257, 64), (1024, 40)), frames=64)
-    standard = CpuBackend(case.problem, 1, "portable")
-    for name in instruction_sets():
-        for capacity in 0, 70:
-            assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
+    assert_same_on_every_target(case)
 
 
 @pytest.mark.parametrize(("name", "ebn0_db"), [("random-48-14", 5.0), ("rm-32-6", 7.0), ("polar-64-12", 8.0)])

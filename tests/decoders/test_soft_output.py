@@ -10,7 +10,6 @@ from scipy.special import logsumexp
 from experiments.benchmarks.soft_output import exact_map, log_loss
 from experiments.examples import product_code
 from gpu_lcosd import Code, Decoder, InputError, load_code, plot, read_results, simulate, transmit
-from gpu_lcosd._util.processor import instruction_sets
 from gpu_lcosd.backends.cpu import CpuBackend
 from gpu_lcosd.backends.reference import ReferenceBackend
 from gpu_lcosd.backends.settings import Output
@@ -21,7 +20,7 @@ from ..cases import (
     REFERENCE,
     SMALL_LENGTHS,
     all_codewords,
-    assert_same_back_ends,
+    assert_same_on_every_target,
     counts,
     noise,
     soft_case,
@@ -95,10 +94,7 @@ def test_where_a_float_loses_the_unlisted_mass_the_probability_is_a_close_upper_
 @pytest.mark.parametrize("seed", range(78))
 def test_every_target_gives_the_same_finite_bits(seed):
     case = soft_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, frames=16, most_delta=13 if seed % 5 == 0 else 9)
-    standard = CpuBackend(case.problem, 1, "portable")
-    for name in instruction_sets():
-        for capacity in 0, 70:
-            assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
+    standard = assert_same_on_every_target(case)
     full = standard.decode(case.llr, case.settings)
     assert (
         np.isfinite(full.bit_llrs).all()

@@ -22,7 +22,7 @@ from ..cases import (
     LARGE_LENGTHS,
     SMALL_LENGTHS,
     assert_same,
-    assert_same_back_ends,
+    assert_same_on_every_target,
     assert_scored_as_fused,
     random_case,
 )
@@ -51,11 +51,7 @@ def test_long_codes_give_the_references_bits(seed):
 @pytest.mark.parametrize("seed", range(104))
 def test_every_instruction_set_and_pool_size_gives_the_same_bits(seed):
     case = random_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, frames=16, most_delta=16 if seed % 5 == 0 else 11)
-    standard = CpuBackend(case.problem, 1, "portable")
-    for name in instruction_sets():
-        # A tiny pool overflows, which sends long lists to the beam search.
-        for capacity in 0, 70:
-            assert_same_back_ends(case, CpuBackend(case.problem, 1, name, capacity), standard)
+    assert_same_on_every_target(case)
 
 
 @pytest.mark.long(but=[1])

@@ -23,7 +23,7 @@ from .shares import best_shares, whole_shares
 # The frames of each round. The first is spread evenly, and each later one by what the others showed.
 ROUNDS = (1500, 1500, 1500, 3000, 6000, 12_000, 24_000, 48_000)
 # Where one frame can make so many tries, the rounds are a third as long.
-MANY_TRIES = 512
+COSTLY_TRIES = 512
 # It ends once it has had these rounds and this work, and has enough effective errors or has done the most
 # work. Where frames are cheap, the least work buys enough of them to meet the rarer kinds of error.
 LEAST_ROUNDS, LEAST_WORK, ENOUGH_ERRORS, MOST_WORK = 3, 1.2e9, 60, 4e10
@@ -124,7 +124,7 @@ def run_pilot(mixture: Mixture, particles: Sequence[Particles], workers: Workers
 
 
 def _rounds(space: SearchSpace) -> Sequence[int]:
-    if space.tries < MANY_TRIES:
+    if space.tries < COSTLY_TRIES:
         return ROUNDS
     return [frames // 3 for frames in ROUNDS]
 
