@@ -5,8 +5,9 @@ into the left part, and a join has a nearly fresh chance.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,26 +93,39 @@ def rounds(most: int) -> Iterator[range]:
         done += length
 
 
-def make_tries(
-    parity_check: Bits, llr: ArrayLike, first: Decision, doubt: Doubt, tries: Tries
-) -> tuple[Decision, list[Bits]]:
-    """The lightest codeword, with all the searches; and all the words that the tries met, lightest first.
+class Progress(NamedTuple):
+    """A frame's search, between two rounds."""
 
-    The doubt is looked at between rounds, so the tries of one round do not depend on each other. The first
-    try is not shaken. `parity_check` has independent rows.
+    tries: int  # that are done
+    best: Decision  # with all the searches
+    words: list[Bits]  # all that it has met, lightest first
+
+
+def search_by_tries(parity_check: Bits, llr: ArrayLike, first: Decision, tries: Tries) -> Iterator[Progress]:
+    """From the first list on. The tries of one round do not depend on each other.
+
+    The first try is not shaken. `parity_check` has independent rows.
     """
     reliability, hard = reliabilities(llr), hard_decisions(llr)
     met = {(first.soft_weight, to_integer(first.codeword ^ hard)): first.codeword}
     searches = first.searches
-    for numbers in rounds(tries.most):
-        if first.proven_ml or not tries.allow(numbers[0], doubt, min(met)[0]):
-            break
+    yield Progress(0, first, [first.codeword])
+    for numbers in rounds(0 if first.proven_ml else tries.most):
         for number in numbers:
             words, count = join(
                 parity_check, shaken(llr, number, tries.join.shake * (number > 1)), tries.join
             )
             met |= {(soft_weight(word ^ hard, reliability), to_integer(word ^ hard)): word for word in words}
             searches += count
-    # The first word is there twice if its weight was added up in another order.
-    words = list({flips: met[weight, flips] for weight, flips in sorted(met)}.values())
-    return replace(first, codeword=words[0], soft_weight=min(met)[0], searches=searches), words
+        # The first word is there twice if its weight was added up in another order.
+        words = list({flips: met[weight, flips] for weight, flips in sorted(met)}.values())
+        best = replace(first, codeword=words[0], soft_weight=min(met)[0], searches=searches)
+        yield Progress(numbers[-1], best, words)
+
+
+def while_in_doubt(search: Iterable[Progress], doubt: Doubt, tries: Tries) -> Progress:
+    """Where an effort's search ends."""
+    for progress in search:
+        if not tries.allow(progress.tries + 1, doubt, progress.best.soft_weight):
+            break
+    return progress

@@ -3,7 +3,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 _Settings = tuple[
-    int, float, int, int, int, int, float, int, int, int, int, int, int, int, int, float, float, float
+    int, float, int, int, int, int, float, int, int, int, int, int, int, int, int, float, float, float, int
 ]
 _Array = NDArray[Any]
 
@@ -59,6 +59,27 @@ def walk(
     scouts: _Array,
     sums: _Array,
     /,
+) -> None: ...
+def draw_mixture(
+    target: str,
+    threads: int,
+    families: list[dict[str, Any]],
+    key: int,
+    indices: _Array,
+    parts: _Array,
+    /,
+    *outputs: _Array,
+) -> None: ...
+def weigh_mixture(
+    target: str,
+    threads: int,
+    families: list[dict[str, Any]],
+    log_shares: _Array,
+    llr: _Array,
+    rows: _Array,
+    words: _Array,
+    /,
+    *outputs: _Array,
 ) -> None: ...
 def cuda_plan(
     n: int,

@@ -20,8 +20,11 @@ STOP_RULES = ("dai", "trivial", "none")
 # These know the channel or the sent word, so only a simulation takes them.
 GENIE_RULES = ("sai", "ideal")
 ML_SECONDS = 60.0  # for a point of an ML curve
-# A point is near ML, and its bracket is closed, from this share of ML errors on.
+# Its bracket is closed from this `ml_share` on.
 ML_SHARE = 0.9
+# The budgets of a frame of an ML point. Each ends a round, so a larger one takes the same steps first.
+MIRROR_TRIES = (63, 316, 1066, 3597, 15_635, 64_787, 261_395)
+FIRST_TRIES = 1066  # of a plain frame
 
 
 def check_matrix_size(rows: int, columns: int) -> None:

@@ -24,7 +24,6 @@ from ..channels.uniforms import Uniforms, choose
 # The squares of smaller importance weights would underflow.
 LEAST_FER = 1e-140
 CELLS = 1024
-SLICES = 1 << 16  # of the chance from 0 to 1, for looking its cell up
 RHOS = np.append(0, 2 ** np.arange(-3, 5.01, 0.125))
 # The columns of a frame's uniforms. Column 0 is left for the choice among the tilts.
 EDGE_CELL, EDGE_PLACE, SURVIVAL, SIZES, SIGNS, PLACES = 1, 2, 3, 1024, 2048, 3072
@@ -56,10 +55,6 @@ class Grid:
         self.above = np.pad(np.cumsum(mass[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
         self.below = np.append(0, np.cumsum(mass[0]))
         self.shares_below = self.below / self.below[-1]
-        # For each slice, the cell that holds it, or -1 if several cells share it.
-        ends = choose(self.shares_below[1:], np.arange(SLICES + 2) / SLICES)
-        self._cell_of_slice = np.where(ends[:-1] == ends[1:], ends[:-1], -1)
-        self._slopes = self.width / np.maximum(np.diff(self.shares_below), 1e-300)
 
     def __reduce__(self) -> tuple[Callable[[float], "Grid"], tuple[float]]:
         """A worker makes the tables once, where they would travel with every batch."""
@@ -76,14 +71,6 @@ class Grid:
     def depth_of(self, size: Reals) -> Reals:
         """-ln of the chance that a bit is less reliable than this."""
         return -np.log(np.maximum(np.interp(size, self.bounds, self.shares_below), 1e-300))
-
-    def size_at(self, depth: Reals) -> Reals:
-        """The inverse of `depth_of`. A look-up spares most values the binary search of `np.interp`."""
-        share = np.exp(-np.minimum(depth, 690))
-        cell = self._cell_of_slice.take((share * SLICES).astype(np.intp))
-        sizes = cell * self.width + (share - self.shares_below.take(cell)) * self._slopes.take(cell)
-        sizes[cell < 0] = np.interp(share[cell < 0], self.shares_below, self.bounds)
-        return sizes
 
     def cell(self, size: Reals) -> NDArray[np.intp]:
         return np.minimum((size / self.width).astype(np.intp), CELLS - 1)

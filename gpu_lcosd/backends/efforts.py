@@ -85,9 +85,18 @@ def default_effort(code: "Code") -> int:
     return 3 if hardness <= 5200 else 4
 
 
+def _is_long(code: "Code") -> bool:
+    return default_effort(code) > 2 and _checks(code) > SHORTCUT_CHECKS and code.k > FEW_BITS
+
+
 def effort_settings(effort: int, code: "Code") -> Settings:
-    is_long = default_effort(code) > 2 and _checks(code) > SHORTCUT_CHECKS and code.k > FEW_BITS
-    return (LONG_CODES_EFFORTS if is_long else EFFORTS)[effort].settings()
+    return (LONG_CODES_EFFORTS if _is_long(code) else EFFORTS)[effort].settings()
+
+
+def mirror_settings(code: "Code", tries: int) -> Settings:
+    """Only a wrong first word costs tries, so the list is the cheapest that is mostly right."""
+    first = Effort(0, 1, 0, 80, persistence=8, tries=tries, short_list=64 if _is_long(code) else 2048)
+    return first.settings()._replace(mirrors=1)
 
 
 def problem_for_efforts(code: "Code") -> Problem:

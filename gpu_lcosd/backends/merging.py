@@ -32,7 +32,7 @@ def open_merging(problem: Problem, open_backend: Callable[[Problem], Backend]) -
 
 class Merging:
     def __init__(self, problem: Problem, open_backend: Callable[[Problem], Backend]) -> None:
-        repeats = repeats_of(problem.code)
+        self.repeats = repeats = repeats_of(problem.code)
         self.problem, self._sources = problem, repeats.sources
         self.inner = open_backend(replace(problem, code=repeats.merged, merges_repeats=False))
         # Layer j has the positions that are the j-th copy of their bit, and their places in the merged code.
@@ -53,7 +53,7 @@ class Merging:
         return self.inner.frames_at_once
 
     def decode(self, llr: Any, settings: Settings) -> Decisions:
-        sums, shared_weights = self._merged(to_host(llr))
+        sums, shared_weights = self.merged(to_host(llr))
         inner, is_on_gpu = self.inner, not isinstance(llr, np.ndarray)
         decode = inner.decode_on_gpu if is_on_gpu and isinstance(inner, AutoBackend) else inner.decode
         found = decode(sums, settings)
@@ -67,9 +67,9 @@ class Merging:
         return _beside(llr, found) if is_on_gpu and self.name == "cuda" else found
 
     def candidates(self, llr: NDArray[Any], size: int) -> Bits:
-        return self.inner.candidates(self._merged(llr)[0], size).take(self._sources, axis=-1)
+        return self.inner.candidates(self.merged(llr)[0], size).take(self._sources, axis=-1)
 
-    def _merged(self, llr: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+    def merged(self, llr: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
         """The sums; and the weight that every codeword has, where a bit's copies disagree."""
         by_position = np.ascontiguousarray(np.clip(to_float32(llr), -LARGEST, LARGEST).T)
         for_zero, for_one = np.zeros((2, self.inner.problem.code.n, len(llr)))

@@ -25,10 +25,15 @@ class Counter(IntEnum):
     SEARCHES = 3
     ERASURES = 4
     UNDETECTED_ERRORS = 5
+    UNRESOLVED_FRAMES = 6
 
 
 class Decisions(NamedTuple):
-    """NumPy arrays, or CuPy arrays if the LLRs were on a GPU."""
+    """NumPy arrays, or CuPy arrays if the LLRs were on a GPU.
+
+    With `Settings.mirrors` the first five are those of kernels/tries/mirror.hpp: the rivals, the wrong
+    message bits, the leads, the searches, and whether each frame is resolved.
+    """
 
     codewords: Any
     messages: Any

@@ -64,6 +64,7 @@ class Settings(NamedTuple):
     missed_log: float = 0.0
     missed_power: float = 0.0
     missed_slope: float = 0.0
+    mirrors: int = 0
 
     @property
     def is_effort(self) -> bool:

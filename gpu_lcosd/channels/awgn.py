@@ -1,5 +1,8 @@
 """BPSK over additive white Gaussian noise: kernels/channels/awgn.hpp, from the host's side."""
 
+import numpy as np
+
+from .channel import Reals
 from .in_kernels import KernelChannel
 
 
@@ -19,6 +22,17 @@ class Awgn(KernelChannel):
     @property
     def parameters(self) -> tuple[float, ...]:
         return self.mean, self.deviation
+
+    def llr_between(self, low: Reals, high: Reals) -> Reals:
+        from scipy.special import log_ndtr
+
+        def log_chance(mean: float) -> Reals:
+            # From the nearer tail, where the difference keeps its digits.
+            near, far = np.sort(np.where(low > mean, -1, 1) * (np.stack([low, high]) - mean), axis=0)[::-1]
+            outer, inner = log_ndtr(near / self.deviation), log_ndtr(far / self.deviation)
+            return outer + np.log(-np.expm1(inner - outer))
+
+        return log_chance(self.mean) - log_chance(-self.mean)
 
     def expected_left_weight(self, left: int) -> float:
         from .reliability import expected_left_weight

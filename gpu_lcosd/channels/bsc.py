@@ -3,7 +3,10 @@
 import math
 from statistics import NormalDist
 
+import numpy as np
+
 from .._util.errors import InputError, check_real
+from .channel import Reals
 from .in_kernels import KernelChannel
 
 # The noise reaches 6.66 sigma in steps, so it makes a rarer flip too seldom, or never.
@@ -45,3 +48,6 @@ class Bsc(KernelChannel):
     def parameters(self) -> tuple[float, ...]:
         """The mean and deviation of the LLRs before the decision, and their size after it."""
         return 2 / self.sigma**2, 2 / self.sigma, hard_decision_llr(self.sigma)
+
+    def llr_between(self, low: Reals, high: Reals) -> Reals:
+        return np.full_like(low, hard_decision_llr(self.sigma))

@@ -17,9 +17,10 @@ from .snr import noise_sigma
 # Saved results name this, and resume only on the same one. Raise it whenever a frame's LLRs change.
 NOISE_VERSION = 1
 # The same for the frames of the importance sampler's mixture.
-MIXTURE_NOISE_VERSION = 2
+MIXTURE_NOISE_VERSION = 3
 
 Indices = NDArray[np.int64]
+Reals = NDArray[np.float64]
 
 
 def noise_key(code: Code, ebn0_db: float, seed: int, purpose: str) -> int:
@@ -44,22 +45,31 @@ class Frames(NamedTuple):
     sent: Bits  # the codewords
     llr: NDArray[np.float32]
 
-    def rows(self, chosen: slice) -> "Frames":
+    def rows(self, chosen: slice | NDArray[np.bool_]) -> "Frames":
         return Frames._make(part[chosen] if isinstance(part, np.ndarray) else part for part in self)
 
     def as_if_zero_sent(self) -> NDArray[np.float32]:
-        """The LLRs, with their signs turned on the sent word's ones. Our decoders fail on them alike.
+        return as_if_zero_sent(self.llr, self.sent, self.channel.has_ties)
 
-        An LLR of 0 becomes a tiny one, so that it has a sign to turn.
-        """
-        llr = np.where(self.llr == 0, np.float32(ERASED), self.llr) if self.channel.has_ties else self.llr
-        return np.where(self.sent, -llr, llr)
+
+def as_if_zero_sent(llr: NDArray[np.float32], sent: Bits, has_zeros: bool) -> NDArray[np.float32]:
+    """The LLRs, with their signs turned on the sent word's ones. Our decoders fail on them alike.
+
+    An LLR of 0 becomes a tiny one, so that it has a sign to turn.
+    """
+    llr = np.where(llr == 0, np.float32(ERASED), llr) if has_zeros else llr
+    return (
+        (llr.view(np.uint32) ^ np.left_shift(sent, 31, dtype=np.uint32)).view(np.float32)
+        if sent.any()
+        else llr
+    )
 
 
 @dataclass(frozen=True)
 class Channel(ABC):
     name: ClassVar[str]
     bits_per_symbol: ClassVar[int] = 1
+    is_foreign: ClassVar[bool] = False  # whether it is the user's own
 
     n: int
     sigma: float  # of the noise on a symbol of +-1
@@ -86,6 +96,23 @@ class Channel(ABC):
     @property
     def description(self) -> str:
         return describe_channel(self.name, self.quantizer)
+
+    @property
+    def has_likelihoods(self) -> bool:
+        """Whether `true_llrs` and `log_odds` hold. The mirror score needs them."""
+        return False
+
+    def true_llrs(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
+        """A quantiser's levels are not their own LLRs, least of all the one that it clips at."""
+        return self.quantizer.relabelled(llr, self.llr_between) if self.quantizer else llr
+
+    def llr_between(self, low: Reals, high: Reals) -> Reals:
+        """The LLR of a bit of which it is known only that its LLR lies between these, both above 0."""
+        raise NotImplementedError
+
+    def log_odds(self, frames: Frames, words: Bits, leads: Reals) -> Reals:
+        """ln of each word's likelihood over the sent word's. Its lead is its soft weight less that word's."""
+        return -leads
 
     def expected_left_weight(self, left: int) -> float:
         """The mean soft weight of the errors among the `left` least reliable bits: the SAI threshold."""

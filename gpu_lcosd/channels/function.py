@@ -28,6 +28,7 @@ class FunctionChannel(HostChannel):
     function: UserFunction
     ebn0_db: float
 
+    is_foreign = True
     piece_values = sys.maxsize  # the function runs on the caller's thread
 
     @property

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .channel import Frames
+from ..codes.gf2 import Bits
+from .channel import Frames, Indices, Reals
 from .on_host import HostChannel
 from .uniforms import Uniforms
 
-Reals = NDArray[np.float64]
 # Below this, a level's likelihood would underflow, and the sums take the slower way, in logarithms.
 LEAST_SCORE = -700
 
@@ -37,20 +37,36 @@ class Qam(HostChannel):
             levels = sign * (2**place - levels)
         return levels * np.sqrt(self._depth / np.mean(levels**2))
 
-    def receive(self, blank: Frames) -> Reals:
-        symbols = -(-self.n // self.bits_per_symbol)
+    @cached_property
+    def _places(self) -> NDArray[np.intp]:
+        """For each place in a part's label, where the parts have that bit."""
+        bits = np.arange(self.n + -self.n % self.bits_per_symbol)
+        return bits.reshape(-1, self._depth, 2).swapaxes(0, 1).reshape(self._depth, -1)
+
+    def _parts(self, words: Bits, indices: Indices) -> Reals:
         # The last symbol is filled up with random bits, which the receiver does not know.
-        filling = Uniforms(self.key, blank.indices).columns(0, -self.n % self.bits_per_symbol) < 0.5
-        bits = np.hstack([blank.sent, filling])
-        # For each place in a part's label, where the parts have that bit.
-        places = (
-            np.arange(bits.shape[1]).reshape(symbols, self._depth, 2).swapaxes(0, 1).reshape(self._depth, -1)
-        )
-        sent = self._levels.take(sum(bits.take(at, axis=1) << place for place, at in enumerate(places)))
+        filling = Uniforms(self.key, indices).columns(0, -self.n % self.bits_per_symbol) < 0.5
+        bits = np.hstack([words, filling])
+        labels = sum(bits.take(at, axis=1) << place for place, at in enumerate(self._places))
+        return self._levels.take(np.asarray(labels))
+
+    def _noise(self, blank: Frames) -> Reals:
         # Only a code of one bit has fewer bits than parts, and it leaves the second part unused.
-        noise = blank.llr.take(np.arange(2 * symbols) % self.n, axis=1).astype(np.float64)
-        llr = np.hstack(self._demap(sent + self.sigma * noise))
-        return llr.take(np.argsort(places.ravel())[: self.n], axis=1)
+        return blank.llr.take(np.arange(self._places.shape[1]) % self.n, axis=1).astype(np.float64)
+
+    def receive(self, blank: Frames) -> Reals:
+        llr = np.hstack(self._demap(self._parts(blank.sent, blank.indices) + self.sigma * self._noise(blank)))
+        return llr.take(np.argsort(self._places.ravel())[: self.n], axis=1)
+
+    @property
+    def has_likelihoods(self) -> bool:
+        return self.quantizer is None
+
+    def log_odds(self, frames: Frames, words: Bits, leads: Reals) -> Reals:
+        """A symbol's bits share their noise, so the LLRs do not tell. A heavier word can be the likelier."""
+        noise = self._noise(self.blank(frames.code, frames.indices))
+        shift = (self._parts(frames.sent, frames.indices) - self._parts(words, frames.indices)) / self.sigma
+        return -(shift * (noise + shift / 2)).sum(axis=1)
 
     def _demap(self, received: Reals) -> list[Reals]:
         """For each place in a part's label, its LLRs."""

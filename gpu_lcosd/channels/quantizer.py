@@ -1,6 +1,6 @@
 """A receiver's quantiser: kernels/channels/quantize.hpp, from the host's side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -47,6 +47,17 @@ class Quantizer:
         """As the kernels do it."""
         step = np.float32(self.step)
         return np.clip(np.round(llr / step), -self.most_steps, self.most_steps) * step
+
+    def relabelled(
+        self, llr: NDArray[np.float32], label: Callable[[NDArray[np.float64], NDArray[np.float64]], Any]
+    ) -> NDArray[np.float32]:
+        """Each positive level becomes the `label` of its two ends, and the others follow by symmetry."""
+        steps = np.rint(np.abs(llr) / np.float64(self.step)).astype(np.intp)
+        met = np.bincount(steps.ravel(), minlength=1)
+        levels, labels = np.flatnonzero(met[1:]) + 1, np.zeros(len(met), np.float32)
+        ends = np.where(levels < self.most_steps, (levels + 0.5) * self.step, np.inf)
+        labels[levels] = label((levels - 0.5) * self.step, ends)
+        return np.copysign(labels.take(steps), llr)
 
     def __str__(self) -> str:
         return f"{self.bits}:{self.step:.9g}"

@@ -1,5 +1,8 @@
 """BPSK over Rayleigh fading: kernels/channels/rayleigh.hpp, from the host's side."""
 
+import numpy as np
+
+from .channel import Reals
 from .in_kernels import KernelChannel
 
 
@@ -13,3 +16,9 @@ class Rayleigh(KernelChannel):
     def parameters(self) -> tuple[float, ...]:
         """The noise's mean and deviation, and then the mean of an unfaded LLR."""
         return 0.0, 2 / self.sigma, 2 / self.sigma**2
+
+    def llr_between(self, low: Reals, high: Reals) -> Reals:
+        """Over the fades, an LLR's density falls exponentially on either side of 0."""
+        right = np.sqrt(1 / 4 + self.sigma**2 / 2) - 1 / 2
+        wrong, width = right + 1, high - low
+        return low + np.log(wrong / right * np.expm1(-right * width) / np.expm1(-wrong * width))

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 # Each frame has this many numbers.
 COLUMN_BITS = 13
+# The column of a channel's key that decides whether a mirror score counts as an error.
+COIN = 64
 
 
 @dataclass(frozen=True)

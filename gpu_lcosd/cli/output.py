@@ -65,8 +65,8 @@ def prints_to_stderr() -> Iterator[None]:
 
 def status_of(point: "Point") -> str:
     counts = f"{point.effective_errors:,.0f} errors in {point.frames:,}"
+    counts += f", {point.ml_share:.0%} resolved" if point.unresolved_rate else ""
     what = point.code if point.decoder in ("lc-osd", "osd") else f"{point.code} {point.decoder}"
-    what += f" at effort {point.effort}," * point.stands_for_ml
     return f"{what} {point.ebn0_db:g} dB: FER {point.fer:.2e}, {counts}, {point.frames_per_second:,.0f}/s"
 
 

@@ -41,15 +41,15 @@ def print_points(points: list["Point"], layout: Layout, axis: str) -> None:
     counters = {name: "d" for point in points for name in point.counters if name not in rows[0]}
     rows = [dict.fromkeys(counters) | point.counters | row for point, row in zip(points, rows, strict=True)]
     for point, row in zip(points, rows, strict=True):
-        row |= {"ml_share": point.ml_share if point.fer else None, "stands_for_ml": point.stands_for_ml}
+        row |= {"ml_share": point.ml_share if point.most_fer else None, "stands_for_ml": point.stands_for_ml}
         if point.stands_for_ml:
-            row["parameters"] = None  # the decoder's name and the effort say as much
+            row["parameters"] = None  # the decoder's name says as much
     settings = _settings(rows)
     differing = {name: spec for name, spec in settings.items() if len({row[name] for row in rows}) > 1}
     common = [name for name in [*settings, "seed"] if name not in differing]
     print_comment(", ".join(f"{name} {rows[0][name]}" for name in common))
     if any(point.stands_for_ml for point in points):
-        print_comment("ML's FER lies between ml_fer_low and fer_high; ml_share of the errors are ML errors")
+        print_comment("ML's FER lies between ml_fer_low and fer_high; ml_share of it is resolved")
     results = {axis: "g"} | _results(rows) | counters | {"frames_per_second": ".0f", "stopped_by": ""}
     if len({row["sampling"] for row in rows}) > 1:
         results["sampling"] = ""

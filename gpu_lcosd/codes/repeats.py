@@ -14,6 +14,7 @@ from .code import Code
 class Repeats:
     merged: Code  # it has each bit once, and the same messages
     sources: NDArray[np.intp]  # for each of the n positions, its place in the merged code
+    firsts: NDArray[np.intp]  # for each of those places, its first position
 
 
 @lru_cache(maxsize=16)
@@ -29,4 +30,4 @@ def repeats_of(code: Code) -> Repeats:
         [places.setdefault(column, len(places)) for column in gf2.to_integers(code.generator.T)]
     )
     firsts = np.unique(sources, return_index=True)[1]
-    return Repeats(Code.from_generator(code.generator[:, firsts], code.name), sources)
+    return Repeats(Code.from_generator(code.generator[:, firsts], code.name), sources, firsts)

@@ -18,6 +18,13 @@ from ..codes.gf2 import Bits
 Counts = dict[str, NDArray[np.int64]]
 
 
+class Mirrored(NamedTuple):
+    """From the search that stands for ML. Its words are the rivals, and its messages have the wrong bits."""
+
+    scores: NDArray[np.float64]
+    is_image: NDArray[np.bool_]  # whether the score is for the frame in which the rival is sent
+
+
 @dataclass(frozen=True)
 class Answer:
     """What a decoder says of some frames. It has a row for each, and words, messages or both."""
@@ -26,6 +33,7 @@ class Answer:
     messages: Bits | None = None  # a decoder that gives these vouches that its words are their codewords
     erased: NDArray[np.bool_] | None = None  # the frames that it would rather not decide
     counts: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # its own, such as its searches
+    mirrored: Mirrored | None = None
 
 
 class SearchSpace(NamedTuple):
@@ -55,6 +63,10 @@ class OpenDecoder(ABC):
     def warm_up(self, channel: Channel) -> None:  # noqa: B027
         """Does on this thread, and off its clock, what the first frames would wait for."""
 
+    def limited_to(self, tries: int) -> "OpenDecoder":
+        """With this budget for a frame from now on, if it `is_mirror`."""
+        return self
+
     @abstractmethod
     def decode(self, frames: Frames) -> Answer:
         """From `frames.llr`. Only a genie, such as the ideal stopping rule, may look at what was sent."""
@@ -73,9 +85,11 @@ class DecoderSpec(ABC):
 
     code: Code
     name: str = field(kw_only=True)
+    stands_for_ml: bool = field(default=False, kw_only=True)
 
     # A user's own may change under its name, expect the other sign of LLR, or be slow at any size of batch.
     is_foreign: ClassVar[bool] = False
+    is_mirror: ClassVar[bool] = False
 
     @abstractmethod
     def open(self, device: Device) -> OpenDecoder: ...
@@ -108,8 +122,8 @@ class DecoderSpec(ABC):
         """Whether a few of its frames can take a hundredth of a second, while most are far quicker."""
         return False
 
-    def for_unknown_scale(self) -> "DecoderSpec":
-        """For a channel whose values need not be true LLRs."""
+    def for_channel(self, channel: Channel) -> "DecoderSpec":
+        """The one that runs in its place on this channel."""
         return self
 
     def waits_for_a_gpu(self, device: Device) -> bool:
@@ -118,10 +132,6 @@ class DecoderSpec(ABC):
 
     def check(self, channel: Channel) -> None:  # noqa: B027
         """Raises InputError if it cannot run on this channel."""
-
-    def rungs(self) -> "list[DecoderSpec]":
-        """For one that stands for ML decoding: ever stronger decoders, among which each point chooses."""
-        return []
 
     def search_space(self, channel: Channel) -> SearchSpace | None:
         """A decoder that gives None gets plain sampling."""

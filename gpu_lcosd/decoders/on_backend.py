@@ -41,7 +41,8 @@ class OnBackend(OpenDecoder):
         any_scale: AnyScale | None,
     ) -> None:
         self._spec, self._backend, self._any_scale = spec, backend, any_scale
-        self._settings_for = lru_cache(maxsize=4)(settings_for)  # the SAI threshold takes a millisecond
+        # The SAI threshold takes a millisecond.
+        self._settings_for: Callable[[Channel], Settings] = lru_cache(maxsize=4)(settings_for)
         self._has_ranks, self._is_warm = "list_misses" in spec.counters, False
 
     @property
@@ -80,7 +81,13 @@ class OnBackend(OpenDecoder):
     def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
         assert isinstance(self._backend, FusedBackend)
         table = self._backend.simulate(channel, self._settings_for(channel), first, frames, group_bits)
-        wanted = ("frame_errors", "bit_errors", "ml_errors", *self._spec.counters)
+        wanted = (
+            "frame_errors",
+            "bit_errors",
+            "ml_errors",
+            *self._spec.counters,
+            *["unresolved_frames"] * self._spec.is_mirror,
+        )
         counts = {each.name.lower(): table[:, each] for each in Counter if each.name.lower() in wanted}
         if self._has_ranks:
             starts = np.arange(0, frames, 1 << group_bits)

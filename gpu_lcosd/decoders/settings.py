@@ -7,7 +7,7 @@ from typing import Any
 from .._util.errors import InputError, check_integer, check_real
 from .._util.limits import DEFAULT_MAX_LIST, DEFAULT_STOP, GENIE_RULES, MAX_DELTA, STOP_RULES
 from ..backends.choice import Device, Program
-from ..backends.efforts import EFFORT_VERSION, MAX_EFFORT, check_effort, effort_settings, problem_for_efforts
+from ..backends.efforts import EFFORT_VERSION, check_effort, effort_settings, problem_for_efforts
 from ..backends.problem import Problem, check_max_list, check_problem
 from ..backends.settings import Output, Rule, Settings
 from ..channels import Channel
@@ -17,8 +17,6 @@ from .calibration import calibrated, needs_calibration
 from .interface import DecoderSpec, OpenDecoder, SearchSpace
 from .on_backend import OnBackend
 
-# The lower efforts are seldom near enough to ML to be worth a trial.
-FIRST_ML_EFFORT = 3
 KERNELS = Program()
 
 
@@ -62,7 +60,6 @@ class DecoderSettings(DecoderSpec):
     program: Program
     stop: str | float = DEFAULT_STOP
     effort: int | None = None
-    stands_for_ml: bool = False  # each point of a simulation then takes it to an effort that is near ML
     erase_above: float | None = None  # it erases the frames whose error probability is higher
     ranks: bool = False  # it also finds where the sent word stands in its list
     device: Device = Device()  # noqa: RUF009  # its own choices, which come before a run's
@@ -121,10 +118,6 @@ class DecoderSettings(DecoderSpec):
         if erase_above is not None:
             made._check_has_soft_output("erase_above")
         return made
-
-    @classmethod
-    def for_ml(cls, code: Code, program: Program = KERNELS) -> "DecoderSettings":
-        return replace(cls.checked(code, program, effort=FIRST_ML_EFFORT), name="ml", stands_for_ml=True)
 
     def _check_not_serial(self, what: str) -> None:
         if self.program.implementation == "serial":
@@ -218,8 +211,9 @@ class DecoderSettings(DecoderSpec):
     def has_slow_frames(self) -> bool:
         return self.problem.has_slow_frames(self._tries)
 
-    def for_unknown_scale(self) -> DecoderSpec:
-        needs_scale = self.effort or self.erase_above is not None
+    def for_channel(self, channel: Channel) -> DecoderSpec:
+        """The values of a user's channel need not be true LLRs."""
+        needs_scale = (self.effort or self.erase_above is not None) and channel.is_foreign
         return replace(self, fits_scale=True) if needs_scale and self.scale is None else self
 
     def waits_for_a_gpu(self, device: Device) -> bool:
@@ -234,10 +228,6 @@ class DecoderSettings(DecoderSpec):
             )
         if rule == Rule.IDEAL and channel.quantizer and not self.program.is_kernels:
             raise InputError("the ideal rule takes quantised LLRs only on the cpu and cuda back ends")
-
-    def rungs(self) -> list[DecoderSpec]:
-        efforts = range(FIRST_ML_EFFORT, MAX_EFFORT + 1) if self.stands_for_ml else ()
-        return [replace(self, effort=effort) for effort in efforts]
 
     def search_space(self, channel: Channel) -> SearchSpace | None:
         if self._is_scaled:

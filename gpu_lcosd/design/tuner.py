@@ -166,7 +166,7 @@ def _target(floor: Point, target: float | None, gap: float) -> float:
             why = "no decoder reaches" if target <= floor.ml_fer_low else "it cannot tell whether ML reaches"
             raise InputError(f"{why} an FER of {target:.3g}: {ml_bracket(floor)}")
         return target
-    if floor.fer == 0:
+    if floor.most_fer == 0:
         raise InputError(f"no frame failed at {floor.ebn0_db:g} dB, so ML sets no target; give a target FER")
     if floor.ml_share < ML_SHARE or floor.fer_high > floor.fer * (1 + gap):
         notify(f"the target may be well above ML's FER, since {ml_bracket(floor)}; allow more seconds")

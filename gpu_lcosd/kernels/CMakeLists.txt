@@ -16,7 +16,7 @@ find_package(Threads REQUIRED)
 set(flags -Wall -Wextra -ffp-contract=off -fno-math-errno $<$<BOOL:${LCOSD_WERROR}>:-Werror>)
 
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
-  cpu/module.cpp cpu/bases_engine.cpp cpu/gauge_engine.cpp cpu/serial_engine.cpp)
+  cpu/module.cpp cpu/bases_engine.cpp cpu/gauge_engine.cpp cpu/mixture_engine.cpp cpu/serial_engine.cpp)
 target_include_directories(_native PRIVATE .)
 target_compile_definitions(_native PRIVATE LCOSD_TARGET=lcosd_host)
 target_compile_options(_native PRIVATE ${flags})

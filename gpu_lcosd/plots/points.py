@@ -7,7 +7,7 @@ from itertools import product
 
 from ..channels import Awgn, describe_channel
 from ..results import Point
-from ..results.intervals import binomial_interval
+from ..results.intervals import binomial_interval, plain_interval
 from .curve import Curve, Mark, literal
 from .metrics import ERASURE_METRICS, METRICS, Metric
 
@@ -139,13 +139,13 @@ def _listed(texts: Iterable[str]) -> str:
 def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
     """The mark for the runs at one place: the plain runs pooled, or a weighted run if that is surer."""
     db = getattr(runs[0], axis)
-    # On an ML curve, a later run may have had the time for a higher effort.
-    highest = max(run.effort or 0 for run in runs)
-    runs = [run for run in runs if (run.effort or 0) == highest]
+    # On an ML curve, the mirror score says more than any effort, and a higher effort more than a lower one.
+    strongest = max(map(_strength, runs))
+    runs = [run for run in runs if _strength(run) == strongest]
     # Plain runs with one seed share their frames, so only the longest of them counts.
     by_noise = {
         (run.seed, run.noise_version): run
-        for run in sorted(runs, key=lambda run: run.frames)
+        for run in sorted(runs, key=lambda run: (run.frames, run.seconds))
         if run.weight_sums is None
     }
     weighted = [run for run in runs if run.weight_sums is not None]
@@ -170,6 +170,10 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
     return min(marks, key=_roughness)
 
 
+def _strength(run: Point) -> tuple[bool, int]:
+    return run.unresolved_rate is not None, run.effort or 0
+
+
 def _has_bracket(run: Point, metric: Metric) -> bool:
     return run.stands_for_ml or metric.column == "ml_fer"
 
@@ -186,7 +190,10 @@ def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
     count = sum(getattr(run, metric.count or "frame_errors") for run in runs)
     ml_errors = sum(run.ml_errors or 0 for run in runs)
     ml_low = binomial_interval(ml_errors, frames)[0] if _has_bracket(runs[0], metric) else None
-    return Mark(db, mean(metric.column), *binomial_interval(count, frames), mean("ml_fer"), ml_low=ml_low)
+    unresolved = sum((run.unresolved_rate or 0) * run.frames for run in runs)
+    return Mark(
+        db, mean(metric.column), *plain_interval(count, unresolved, frames), mean("ml_fer"), ml_low=ml_low
+    )
 
 
 def _roughness(mark: Mark) -> tuple[bool, bool, float]:

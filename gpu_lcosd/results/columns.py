@@ -1,7 +1,7 @@
 """How a column is declared. The declarations themselves are the fields of `Point`."""
 
 from collections.abc import Callable
-from dataclasses import Field, dataclass, field
+from dataclasses import MISSING, Field, dataclass, field
 from typing import Any, get_args
 
 from . import cells
@@ -19,6 +19,7 @@ def column(
     identity: bool = False,
     read: cells.Reader | None = None,
     write: Callable[[Any], str] = cells.write_value,
+    default: Any = MISSING,
 ) -> Any:
     """A field of `Point` that needs more than its type says.
 
@@ -26,8 +27,9 @@ def column(
         identity: Whether rows that differ in it count different things, and so must never be merged.
         read: How to read a cell; by default, as the field's type suggests.
         write: How to write one.
+        default: For a `Point` that is made without it.
     """
-    return field(metadata={"identity": identity, "read": read, "write": write})
+    return field(default=default, metadata={"identity": identity, "read": read, "write": write})
 
 
 @dataclass(frozen=True)

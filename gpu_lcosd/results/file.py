@@ -12,7 +12,7 @@ from typing import Any
 from .._util.errors import FileError, InputError, PathLike, notify
 from ..io.files import replacing, sole_writer, turn_at
 from .migrations import earlier_identities
-from .point import COLUMNS, IDENTITY, Identity, Point, set_apart
+from .point import COLUMNS, IDENTITY, Identity, Point, is_further, set_apart
 from .reading import parse_rows, read_content
 from .table import Extras, format_line, format_row
 
@@ -71,7 +71,7 @@ class SavedResults(Results):
     def record(self, point: Point) -> None:
         kept = self._points.get(point.identity)
         # Another run may have taken the same point further.
-        if point.frames >= (kept.frames if kept else 1):
+        if point.frames and not (kept and is_further(kept, point)):
             self._points[point.identity] = point
             self._lines.pop(point.identity, None)
             self._unsaved = self._has_recorded = True
@@ -141,7 +141,7 @@ class SavedResults(Results):
         for row, extras in parse_rows(data, self._path, will_save=True):
             point = set_apart(row, self._points)
             kept = self._points.get(point.identity)
-            if kept is None or point.frames > kept.frames:
+            if kept is None or is_further(point, kept):
                 self._points[point.identity] = point
             self._extras[point.identity] = self._extras.get(point.identity, {}) | extras
             self._added += [name for name in extras if name not in self._added]

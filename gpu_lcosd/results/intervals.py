@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .tally import Tally, WeightSums
+from .unresolved import Unresolved
 
 TAIL = 0.025
 NORMAL_QUANTILE = 1.959964
@@ -28,6 +29,13 @@ def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
     low = _rate_with_tail(errors, frames, TAIL) if errors > 0 else 0.0
     high = _rate_with_tail(errors + 1, frames, 1 - TAIL) if errors < frames else 1.0
     return low, high
+
+
+def plain_interval(errors: int, unresolved: float, frames: int) -> tuple[float, float]:
+    """Each unresolved frame may be an error or not."""
+    return binomial_interval(errors, frames)[0], binomial_interval(
+        min(errors + round(unresolved), frames), frames
+    )[1]
 
 
 def _rate_with_tail(errors: int, frames: int, tail: float) -> float:
@@ -95,17 +103,19 @@ def has_few_list_misses(tally: Tally) -> bool:
     return WeightSums(sums.list_misses, sums.squared_list_misses).effective_errors < TRUSTED_ERRORS
 
 
-def mixture_interval(sums: WeightSums, frames: int) -> Interval:
-    """The errors of the sampling and of the spectrum are independent. Unseen codewords can only add."""
+def mixture_interval(sums: WeightSums, unresolved: Unresolved, frames: int) -> Interval:
+    """The errors of the sampling and of the spectrum are independent. All else can only add."""
     # Errors of any kind that were commoner than this would have shown among the channel's own frames.
     undetectable = min(-math.log(TAIL) / sums.channel_frames, 1.0) if sums.channel_frames else 1.0
     if sums.effective_errors == 0:
-        return Interval(0.0, undetectable, "no frame failed")
+        return Interval(0.0, min(undetectable + unresolved.total / frames, 1.0), "no frame failed")
     fer, (low, high) = sums.errors / frames, _weighted_interval(sums, frames)
     unseen = min(sums.unseen / frames, undetectable)
     unreached = min(sums.unreached / frames, undetectable)
     below = math.hypot(fer - low, sums.spectrum_low / frames)
-    above = math.hypot(high - fer, sums.spectrum_high / frames) + unseen + unreached
+    of_unresolved = NORMAL_QUANTILE * math.sqrt(unresolved.squares) / frames
+    above = math.hypot(high - fer, sums.spectrum_high / frames, of_unresolved)
+    above += unresolved.total / frames + unseen + unreached
     doubt = ""
     if sums.effective_errors < TRUSTED_ERRORS or sums.largest > TRUSTED_SHARE * sums.errors:
         doubt = "a few frames carry the estimate; run it longer"

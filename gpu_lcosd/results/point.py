@@ -11,9 +11,10 @@ from .columns import Column, column
 from .open_fields import OpenFields, read_counters, read_parameters, write_fields
 from .tally import Tally, WeightSums
 from .trace import Trace
+from .unresolved import Unresolved
 
 Identity = tuple[Any, ...]
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 _read_hash = cells.matching("[cg][0-9a-f]{15}")
 
 
@@ -39,7 +40,7 @@ class Point:
         decoder: "lc-osd", "osd", "ml", or the name that the decoder was given.
         parameters: The decoder's own parameters, by name; in a file, a JSON object.
         revision: 1, or higher where your decoder or channel has changed under its name.
-        effort: The decoder's effort. With `ml`, it is the one that this point chose.
+        effort: The decoder's effort. With `ml` there is one only on a channel that has no mirror score.
         delta: The number of local checks.
         max_list: The most candidates for a frame.
         stop: The stopping rule.
@@ -52,12 +53,12 @@ class Point:
         sampling: "plain" or "importance".
         rho: 0, unless the row is from a release that could sample with this single tilt.
         seed: What chose the noise.
-        noise_version: Of the frames: 1 for plain sampling, and 2 for importance sampling.
+        noise_version: Of the frames: 1 for plain sampling, and 3 for importance sampling.
         ranks: Whether ranks were measured.
         frames: How many frames were decoded.
         frame_errors: How many of them failed.
         effective_errors: The number of plain errors that would give this precision.
-        fer: The frame error rate.
+        fer: The frame error rate. With `ml` it is ML's own, which only unresolved frames could raise.
         fer_low: The lower end of its 95% interval, which for plain sampling is Clopper and Pearson's.
         fer_high: The upper end.
         trusted: False if the interval cannot be relied on.
@@ -66,6 +67,9 @@ class Point:
         ml_errors: The frames whose output is likelier than the sent word, with any lost ties.
         ml_fer: Their rate, which is a lower bound on the FER of maximum-likelihood decoding.
         ml_fer_low: The lower end of its 95% interval. ML's FER lies between this and `fer_high`.
+        unresolved_rate: With `ml`, the rate of the frames whose search ended with no verdict. `fer_high`
+            allows for all of them being errors.
+        unresolved_frames: What a later run needs to search on in them, as FRAME:TRIES:WEIGHT.
         searches: The candidates that were examined.
         avg_searches: Their mean for a frame.
         list_misses: With ranks, the frames whose first `max_list` candidates miss the sent word.
@@ -153,6 +157,8 @@ class Point:
     parameters: OpenFields = column(identity=True, read=read_parameters, write=write_fields)
     counters: OpenFields = column(read=read_counters, write=write_fields)
     checksums: str | None = column()
+    unresolved_rate: float | None = column(default=None)
+    unresolved_frames: str | None = column(default=None)
 
     def __post_init__(self) -> None:
         """So that `Point(**point.as_dict())` is the same point."""
@@ -165,13 +171,19 @@ class Point:
 
     @property
     def stands_for_ml(self) -> bool:
-        """Whether the point was run with `ml`, and so chose its own effort."""
-        return self.effort is not None and self.parameters.get("effort") == "auto"
+        """Whether the point was run with `ml`."""
+        has_chosen_its_effort = self.effort is not None and self.parameters.get("effort") == "auto"
+        return has_chosen_its_effort or self.unresolved_rate is not None
+
+    @property
+    def most_fer(self) -> float:
+        """The FER if every unresolved frame were an error."""
+        return self.fer + (self.unresolved_rate or 0.0)
 
     @property
     def ml_share(self) -> float:
-        """The share of the errors that ML decoding would make too. It is NaN if there are none."""
-        return self.ml_fer / self.fer if self.fer else math.nan
+        """Of the errors and unresolved frames, the share that are surely ML errors; NaN if there are none."""
+        return self.ml_fer / self.most_fer if self.most_fer else math.nan
 
     def as_dict(self) -> dict[str, Any]:
         """The fields by name, as `pandas.DataFrame` takes them.
@@ -223,9 +235,17 @@ def tally_of(point: Point) -> Tally:
         frames=point.frames,
         weights=WeightSums.from_text(point.weight_sums) if point.weight_sums else None,
         trace=Trace.from_text(point.checksums) if point.checksums else None,
+        unresolved=Unresolved.from_text(point.unresolved_frames) if point.unresolved_frames else None,
         seconds=point.seconds,
         backends=frozenset(filter(None, point.backend.split("+"))),
     )
+
+
+def is_further(one: Point, other: Point) -> bool:
+    """For two rows of one identity. An ML point can also go on with its unresolved frames alone."""
+    if one.frames == other.frames and one.unresolved_frames != other.unresolved_frames:
+        return one.seconds > other.seconds
+    return one.frames > other.frames
 
 
 def contradict(one: Point, other: Point) -> bool:
@@ -248,6 +268,6 @@ def longest_runs(points: Iterable[Point]) -> list[Point]:
     """Runs with one identity share their noise, so the longest holds all that the others know."""
     kept: dict[Identity, Point] = {}
     for point in (set_apart(each, kept) for each in points):
-        if point.identity not in kept or point.frames > kept[point.identity].frames:
+        if point.identity not in kept or is_further(point, kept[point.identity]):
             kept[point.identity] = point
     return list(kept.values())

@@ -9,7 +9,7 @@ from dataclasses import replace
 from .._util.errors import InputError
 from .._util.limits import MAX_LENGTH
 from .cells import Row
-from .intervals import binomial_interval
+from .intervals import plain_interval
 from .migrations import migrated
 from .point import COLUMNS, Point, tally_of
 
@@ -75,7 +75,8 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
 
 def _with_its_own_interval(point: Point) -> Point:
     """The counts decide. A right interval keeps its digits."""
-    low, high = binomial_interval(point.frame_errors, point.frames)
+    unresolved = tally_of(point).unresolved
+    low, high = plain_interval(point.frame_errors, unresolved.total if unresolved else 0, point.frames)
     if math.isclose(point.fer_low, low, rel_tol=1e-8) and math.isclose(point.fer_high, high, rel_tol=1e-8):
         return point
     return replace(point, fer_low=low, fer_high=high)
@@ -85,7 +86,9 @@ def _check_settings(point: Point) -> None:
     """A cell that was emptied would make the row pass for another decoder's."""
     needed = ["channel", "decoder"]
     if point.implementation != "python":
-        needed += ["arithmetic"] + ["delta", "max_list", "stop"] * (point.effort is None)
+        is_mirror = "mirror_version" in point.parameters
+        needed += ["arithmetic", *["unresolved_rate", "unresolved_frames"] * is_mirror]
+        needed += ["delta", "max_list", "stop"] * (point.effort is None and not is_mirror)
     if empty := [name for name in needed if getattr(point, name) in (None, "")]:
         raise InputError(f"{empty[0]} is empty")
     if not (1 <= point.k <= point.n <= MAX_LENGTH and abs(point.ebn0_db) < 1000):
@@ -107,6 +110,10 @@ def _check_counts(point: Point) -> None:
         raise InputError("frames, frame_errors and ml_errors contradict each other")
     if point.erase_above is not None:
         _check_erasures(point)
+    if tally.unresolved:
+        if any(each.frame >= point.frames for each in tally.unresolved.listed):
+            raise InputError("frames and unresolved_frames contradict each other")
+        _check_rate("unresolved_rate", point.unresolved_rate or 0.0, tally.unresolved.total / point.frames)
     errors = point.frame_errors if tally.weights is None else tally.weights.errors
     _check_rate("fer", point.fer, errors / point.frames)
 

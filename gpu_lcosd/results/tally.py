@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._util.errors import InputError
 from .trace import Trace
+from .unresolved import Unresolved
 
 
 def cautious_squares(squares: ArrayLike, expected: ArrayLike, largest: ArrayLike) -> NDArray[np.float64]:
@@ -69,6 +70,7 @@ class Tally:
     frames: int = 0
     weights: WeightSums | None = None  # None where every frame counts as one
     trace: Trace | None = None  # None where the decoder and the channel are our own
+    unresolved: Unresolved | None = None  # None but for the mirror score
     seconds: float = 0.0
     backends: frozenset[str] = frozenset()
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from .._util.errors import notify
 from .._util.limits import ML_SECONDS, ML_SHARE
-from ..backends.efforts import MAX_EFFORT
 from ..results import Point
+from ..results.point import tally_of
+from .budget import more_tries
 from .limits import Limits
 from .sampling import Sampling
 from .sampling.plain import Plain
@@ -34,13 +35,10 @@ def note_lack_of_frames(points: Sequence[Point], limits: Limits, sampling: Sampl
 
 def note_far_from_ml(points: Sequence[Point]) -> None:
     """One note for all the points that ran with `ml` and are not near it, and one for our other decoders."""
-    with_errors = [point for point in points if _is_ours(point) and point.fer > 0]
+    with_errors = [point for point in points if _is_ours(point) and point.most_fer > 0]
     if still_open := [point for point in with_errors if point.stands_for_ml and point.ml_share < ML_SHARE]:
         worst = _worst(still_open)
-        notify(
-            f"{_places(worst, still_open)} stays open at effort {worst.effort}: {_gap(worst)}."
-            f" {_way_to_close(worst)}"
-        )
+        notify(f"{_places(worst, still_open)} stays open: {_gap(worst)}. {_way_to_close(worst)}")
     ours = [point for point in with_errors if not point.stands_for_ml]
     if far := [point for point in ours if point.effective_errors >= FEWEST_ERRORS and point.ml_share < 0.5]:
         worst = _worst(far)
@@ -64,13 +62,15 @@ def _places(worst: Point, points: list[Point]) -> str:
 
 
 def _gap(point: Point) -> str:
+    what = "of its errors are ML errors" if point.unresolved_rate is None else "is resolved"
     return (
-        f"only {math.floor(100 * point.ml_share + 1e-9)}% of its errors are ML errors,"
+        f"only {math.floor(100 * point.ml_share + 1e-9)}% {what},"
         f" so ML's FER lies anywhere from {point.ml_fer_low:.2g} to {point.fer_high:.2g}"
     )
 
 
 def _way_to_close(point: Point) -> str:
-    if point.effort == MAX_EFFORT:
-        return "No effort is higher; a decoder of your own that finds likelier words would narrow that"
-    return "More --seconds let it try higher efforts"
+    unresolved = tally_of(point).unresolved
+    if unresolved and (unresolved.due or (unresolved.listed and more_tries(unresolved.tries))):
+        return "More --seconds let it search on in the unresolved frames"
+    return "The search goes no further; a decoder of your own that finds likelier words would narrow that"

@@ -55,10 +55,6 @@ class Bracketing:
             " raise the limits on errors, frames or seconds, or choose auto sampling"
         )
 
-    @property
-    def points(self) -> list[Point]:
-        return list(self._points.values())
-
     def tighten(self, above: Point, below: Point) -> tuple[Point, Point]:
         """With a point nearer to the target in place of the farther one, if that clears the target too."""
         start, end = self._excess(above), self._excess(below)

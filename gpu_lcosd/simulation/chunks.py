@@ -5,8 +5,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-import numpy as np
-
 from .._util.processor import usable_cores
 from ..channels import Frames
 from ..channels.channel import Indices
@@ -29,14 +27,14 @@ def map_chunks(
     threads: int | None,
 ) -> list[Result]:
     """In the order of the frames. On a CPU, a chunk has at most `values` LLRs."""
-    experiment, end = task.source.experiment, task.first + task.frames
+    experiment, indices = task.source.experiment, task.indices
     step, is_on_gpu = values // experiment.code.n, decoder.backend == "cuda"
     if is_on_gpu:
         step = max(step, FRAMES_PER_WARP * decoder.frames_at_once)
-    chunks = [np.arange(first, min(first + step, end)) for first in range(task.first, end, step)]
+    chunks = [indices[first : first + step] for first in range(0, task.frames, step)]
     # A user's own channel need not be safe to call from several threads.
     if not is_on_gpu or len(chunks) == 1 or experiment.has_foreign_code:
-        return [work(indices, decoder.decode) for indices in chunks]
+        return [work(chunk, decoder.decode) for chunk in chunks]
     turn = threading.Lock()
 
     def decode(frames: Frames) -> Answer:
@@ -45,6 +43,6 @@ def map_chunks(
 
     pool = ThreadPoolExecutor(1 + min(threads or usable_cores(), MOST_THREADS))
     try:
-        return list(pool.map(lambda indices: work(indices, decode), chunks))
+        return list(pool.map(lambda chunk: work(chunk, decode), chunks))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from .._util.limits import FIRST_TRIES
 from ..channels import Awgn, Channel, ChannelKind, KernelChannel, Quantizer
-from ..channels.function import FunctionKind
 from ..codes import Code
 from ..decoders.interface import DecoderSpec
 from ..results.open_fields import OpenFields
@@ -20,6 +20,7 @@ class Experiment:
     seed: int
     quantizer: Quantizer | None = None
     revision: int = 1  # of the user's decoder or channel, among those of its name in a results file
+    tries: int = FIRST_TRIES  # a frame's budget for its mirror score. A point may raise it as it goes.
 
     @property
     def code(self) -> Code:
@@ -32,12 +33,13 @@ class Experiment:
     @property
     def has_foreign_code(self) -> bool:
         """Whether the decoder or the channel is the user's, and so may change while its name stays."""
-        return self.decoder.is_foreign or isinstance(self.channel_kind, FunctionKind)
+        return self.decoder.is_foreign or self.channel.is_foreign
 
     @property
     def is_fused(self) -> bool:
         """Whether one kernel can be its source, its decoder and its scorer."""
-        return self.decoder.is_fused and isinstance(self.channel, KernelChannel)
+        needs_true_llrs = self.decoder.is_mirror and self.quantizer is not None
+        return self.decoder.is_fused and isinstance(self.channel, KernelChannel) and not needs_true_llrs
 
     @cached_property
     def channel(self) -> Channel:

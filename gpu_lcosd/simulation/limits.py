@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from .._util.errors import check_integer, check_real
 from .._util.limits import MAX_FRAMES, ML_SECONDS
 from ..results.tally import Tally
+from .budget import tries_due
 from .sampling import Sampler
 
 
@@ -16,11 +17,18 @@ class PointLimits:
     seconds: float
     frames_reason: str = "frames"
 
-    def reached(self, tally: Tally) -> str | None:
+    def has_enough(self, tally: Tally) -> str | None:
         if self.errors is not None and tally.effective_errors >= self.errors:
             return "errors"
-        if tally.frames >= self.frames:
-            return self.frames_reason
+        return self.frames_reason if tally.frames >= self.frames else None
+
+    def tries_due(self, tally: Tally) -> int | None:
+        counted = max(tally.effective_errors / (self.errors or math.inf), tally.frames / self.frames)
+        return tries_due(tally, 1.0 if self.has_enough(tally) else counted, self.seconds < math.inf)
+
+    def reached(self, tally: Tally) -> str | None:
+        if (reason := self.has_enough(tally)) and not self.tries_due(tally):
+            return reason
         return "seconds" if tally.seconds >= self.seconds and tally.frames > 0 else None
 
     def fraction(self, tally: Tally) -> float:
@@ -61,10 +69,6 @@ class Limits:
     @property
     def most_seconds(self) -> float:
         return self.seconds or self.default_seconds
-
-    @property
-    def climbing_seconds(self) -> float:
-        return (self.seconds or ML_SECONDS) / 2
 
     def for_sampler(self, sampler: Sampler) -> PointLimits:
         """A run that names neither frames nor seconds gets defaults, so that it always ends."""

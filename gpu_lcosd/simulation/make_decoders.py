@@ -15,6 +15,7 @@ from ..codes import Code
 from ..decoders.decoder import Decoder, settings_of
 from ..decoders.function import FunctionDecoder
 from ..decoders.interface import DecoderSpec
+from ..decoders.mirror import MirrorSearch
 from ..decoders.settings import DecoderSettings
 
 DecoderLike = Callable[..., Any] | Decoder | str
@@ -47,7 +48,7 @@ def make_decoders(
     if unused := unused + ["backend"] * (not (program.is_kernels or built_in or ml)):
         raise InputError(
             f"{unused[0]} is a setting of LC-OSD, and none of the decoders takes it"
-            f"{' (ml chooses its own)' * ml}; add {LC_OSD} to the decoders, or leave {unused[0]} out"
+            f"{' (ml needs none)' * ml}; add {LC_OSD} to the decoders, or leave {unused[0]} out"
         )
     combinations = [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
     specs: list[DecoderSpec] = []
@@ -56,7 +57,7 @@ def make_decoders(
         if not isinstance(entry, str):
             made = [_given_spec(code, name or "", entry)]
         elif entry == ML:
-            made = [DecoderSettings.for_ml(code, program)]
+            made = [MirrorSearch.of(code, program)]
         else:
             made = [DecoderSettings.checked(code, program, **each, simulating=True) for each in combinations]
         specs += [replace(spec, name=name) if name else spec for spec in made]

@@ -7,7 +7,6 @@ from .._util.errors import InputError, check_choice, check_seed, several
 from ..backends.choice import Program
 from ..channels import Awgn, Bsc, ChannelKind, Quantizer, channel_kind, ebn0_points
 from ..channels.bsc import esn0_of_crossover
-from ..channels.function import FunctionKind
 from ..channels.quantizer import quantizers
 from ..codes import Code, as_code
 from ..decoders.interface import DecoderSpec
@@ -70,10 +69,8 @@ class Plan:
         receivers = quantizers(quantize)
         crossed_with = {"quantize": receivers, "channel points": ebn0s or esn0s or [None]}
         decoders = make_decoders(codes, decoder, bool(ml), program, settings, crossed_with)
-        if isinstance(kind, FunctionKind):
-            decoders = [spec.for_unknown_scale() for spec in decoders]
         if sampling is None:
-            sampling = "auto" if any(spec.rungs() for spec in decoders) else "plain"
+            sampling = "auto" if any(spec.stands_for_ml for spec in decoders) else "plain"
         sampler = SAMPLERS[check_choice("sampling", sampling, tuple(SAMPLERS))]()
         return cls(decoders, receivers, kind, ebn0s, esn0s, sampler, check_seed(seed), decoder is not None)
 
@@ -83,16 +80,14 @@ class Plan:
 
     def curves(self) -> list[list[Experiment]]:
         """Raises InputError for any that cannot run."""
-        curves = [
-            [
-                Experiment(spec, self.channel, db, self.seed, quantizer)
-                for db in ebn0_points(spec.code, self.ebn0_db, self.esn0_db, self.channel.bits_per_symbol)
-            ]
-            for spec in self.decoders
-            for quantizer in self.quantizers
-        ]
+        curves = [self._curve(spec, quantizer) for spec in self.decoders for quantizer in self.quantizers]
         for first, *_ in curves:
             first.decoder.check(first.channel)
             self.sampling.check(first)
             first.channel.check(first.code)
         return curves
+
+    def _curve(self, spec: DecoderSpec, quantizer: Quantizer | None) -> list[Experiment]:
+        places = ebn0_points(spec.code, self.ebn0_db, self.esn0_db, self.channel.bits_per_symbol)
+        spec = spec.for_channel(Experiment(spec, self.channel, places[0], self.seed, quantizer).channel)
+        return [Experiment(spec, self.channel, db, self.seed, quantizer) for db in places]

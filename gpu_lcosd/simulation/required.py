@@ -9,7 +9,7 @@ from statistics import NormalDist
 from typing import Any
 
 from .._util.errors import InputError, check_real, notify
-from .._util.limits import ML_SECONDS, check_sweep
+from .._util.limits import ML_SECONDS, ML_SHARE, check_sweep
 from ..analysis.tilts import LEAST_FER
 from ..channels import check_db
 from ..channels.quantizer import quantizers
@@ -132,23 +132,36 @@ def required_ebn0s(
 
 
 def _search(request: Request, fer: float, guess_db: float | None) -> RequiredEbn0:
+    simulated: dict[float, Point] = {}
+
     def run(ebn0_db: float) -> Point:
         # Each attempt goes on with the search for the spectrum.
         for _ in range(SETUP_ATTEMPTS):
             [point] = request._replace(plan=replace(request.plan, ebn0_db=[ebn0_db])).run(notes_doubts=False)
             if point.frames:
-                return point
+                simulated[point.ebn0_db] = point
+                return _with_unresolved_as_errors(point)
         raise NotSetUp(point, request.limits.seconds or ML_SECONDS)
 
     [code] = request.plan.codes
     bracketing = Bracketing(code, fer, run, guess_db)
     try:
-        return _found(bracketing, code, fer)
+        found = _found(bracketing, code, fer)
     except NotSetUp as failure:
         if not failure.point.stands_for_ml:
             raise
         notify(f"{failure}. At an FER of {fer:g} its bracket stays open")
-        return _left_open(bracketing.points, failure.point, fer)
+        return _left_open(list(simulated.values()), failure.point, fer)
+    above, below = (simulated[point.ebn0_db] for point in found.points)
+    return replace(found, points=(above, below))
+
+
+def _with_unresolved_as_errors(point: Point) -> Point:
+    """That is the FER of a decoder, and has a narrow interval however wide ML's bracket is."""
+    if not point.unresolved_rate:
+        return point
+    low = max(point.fer_low, point.most_fer**2 / point.fer_high)
+    return replace(point, fer=point.most_fer, fer_low=low, unresolved_rate=0.0)
 
 
 def _left_open(points: list[Point], stand_in: Point, fer: float) -> RequiredEbn0:
@@ -171,7 +184,10 @@ def _found(bracketing: Bracketing, code: Code, fer: float) -> RequiredEbn0:
             f"{code.name} at an FER of {fer:g}: the interval cannot be trusted;"
             f" simulate {(below if above.trusted else above).ebn0_db:g} dB to see why"
         )
-    middle = _crossing(above, below, "fer", fer)
+    is_resolved = all(
+        each.unresolved_rate is not None and each.ml_share >= ML_SHARE for each in (above, below)
+    )
+    middle = _crossing(above, below, "ml_fer" if is_resolved else "fer", fer)
     high = _crossing(above, below, "fer_high", fer) + _bend(above, below, "fer_high", fer)
     pair, column = (above, below), "ml_fer_low" if above.stands_for_ml else "fer_low"
     lower = bracketing.find_for_ml(*pair) if above.stands_for_ml else pair

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..channels import Frames
+from ..channels.channel import Reals
+from ..channels.uniforms import COIN, Uniforms
 from ..codes import Code, gf2
 from ..codes.gf2 import Bits
 from ..decoders.interface import Answer, Counts
@@ -13,6 +15,8 @@ LARGEST_LLR = np.finfo(np.float32).max
 
 
 def score(frames: Frames, answer: Answer) -> Counts:
+    if answer.mirrored:
+        return _score_mirrored(frames, answer, answer.mirrored.scores)
     code, of_failed = frames.code, {}
     if answer.messages is None:
         assert answer.words is not None
@@ -41,6 +45,16 @@ def score(frames: Frames, answer: Answer) -> Counts:
     if answer.erased is not None:
         counts |= {"erasures": answer.erased, "undetected_errors": failed & ~answer.erased}
     return {name: values.astype(np.int64, copy=False) for name, values in counts.items()}
+
+
+def _score_mirrored(frames: Frames, answer: Answer, scores: Reals) -> Counts:
+    """A frame is an error with its score as the chance. On QAM a score can exceed 1, and so can the count."""
+    errors = np.ceil(scores - Uniforms(frames.channel.key, frames.indices).column(COIN)).astype(np.int64)
+    wrong_bits = np.zeros(len(errors), np.int64)
+    if answer.messages is not None:
+        wrong_bits[errors > 0] = (answer.messages[errors > 0] != frames.messages[errors > 0]).sum(axis=1)
+    counts = {name: values.astype(np.int64) for name, values in answer.counts.items()}
+    return counts | {"frame_errors": errors, "ml_errors": errors, "bit_errors": errors * wrong_bits}
 
 
 def _messages_in(code: Code, words: Bits) -> Bits:

@@ -87,7 +87,7 @@ def check_case(command, case, seed):
         frames,
         problem.native_order,
     )
-    request = struct.pack("7i ifiiiif8i3f", *sizes, *case.settings) + case.channel.packed.tobytes()
+    request = struct.pack("7i ifiiiif8i3fi", *sizes, *case.settings) + case.channel.packed.tobytes()
     tables = pack_code(problem.code).tobytes() + pack_join(problem.code).tobytes()
     census, hits = census_case(problem.code)
     bases, picks = bases_case(problem, seed)

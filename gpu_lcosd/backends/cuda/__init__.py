@@ -93,7 +93,8 @@ class CudaBackend:
     def _gpu(
         self, index: int, task: str, settings: Settings, channel: KernelChannel | None = None
     ) -> Iterator[UncheckedBackend]:
-        use = (index, task, settings.build, settings.tries > 0, channel.description if channel else "")
+        kind = (settings.build, settings.tries > 0, settings.mirrors)
+        use = (index, task, *kind, channel.description if channel else "")
         with cuda_failures(), on_device(self._cupy, index) as device:
             if use not in self._checked:
                 with clock_stopped():

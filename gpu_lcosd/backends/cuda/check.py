@@ -24,7 +24,7 @@ def agrees_with_cpu(
     settings = Settings(Rule.DAI, output=wanted.output, erase_above=0.01)
     if wanted.is_effort:
         settings = settings._replace(**EFFORTS[1]._asdict())
-    settings = settings._replace(tries=min(wanted.tries, 1), persistence=100)
+    settings = settings._replace(tries=min(wanted.tries, 1), persistence=100, mirrors=wanted.mirrors)
     # About 2 dB above capacity, where lists of all lengths occur.
     sigma = (1.6 * (4 ** (code.rate * (1 + 0.4 * code.rate**2)) - 1)) ** -0.5
     channel = Awgn(code.n, sigma, key=0x0123456789ABCDEF)

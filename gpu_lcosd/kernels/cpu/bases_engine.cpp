@@ -8,30 +8,6 @@ namespace nb = nanobind;
 namespace lcosd {
 namespace {
 
-void require_below(const Array<const int>& values, int end) {
-  const auto is_inside = [end](int value) { return 0 <= value && value < end; };
-  require(std::all_of(values.data(), values.data() + values.size(), is_inside), "an index is out of range");
-}
-
-Generator checked_generator(Array<const uint8_t> matrix, Array<const int> units, int delta) {
-  require(matrix.ndim() == 2 && matrix.shape(1) <= kMaxLength, "the matrix has the wrong shape");
-  const int k = int(matrix.shape(0)), n = int(matrix.shape(1));
-  require(1 <= k && 0 <= delta && k + delta <= n, "the right part is outside the limits");
-  require_below(units, n);
-  return {n, k, delta, matrix.data(), sized(units, k)};
-}
-
-// A piece sets the code up once, and so should hold many frames.
-template <class Job, class Step>
-void run_on_team(const Target& target, int threads, const Generator& code, const Job& job, long long frames,
-                 Step step) {
-  Team team(std::max(threads, 1), target.bases_bytes / 4 + 1, 32);
-  team.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
-    step(code, worker, job, begin, end);
-    return true;
-  });
-}
-
 void pick(const std::string& name, int threads, Array<const uint8_t> matrix, Array<const int> units,
           int delta, Array<const int> order, Array<int> picked, Array<int> live, Array<int> lifetime) {
   const Target& target = target_named(name);
@@ -40,7 +16,8 @@ void pick(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
   require_below(order, code.n);
   const Picks picks = {sized(order, frames * code.n), sized(picked, frames * size),
                        sized(live, frames * size), sized(lifetime, frames * code.n)};
-  run_on_team(target, threads, code, picks, frames, target.pick);
+  share_frames(target, threads, frames, [&](const Worker& worker, long long begin, long long end) {
+ target.pick(code, worker, picks, begin, end); });
 }
 
 void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Array<const int> units,
@@ -63,7 +40,8 @@ void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
                     key,
                     sized(particles, count * code.n),
                     sized(sums, count * kStrengths)};
-  run_on_team(target, threads, code, job, count, target.walk);
+  share_frames(target, threads, count, [&](const Worker& worker, long long begin, long long end) {
+ target.walk(code, worker, job, begin, end); });
 }
 
 }  // namespace

@@ -33,6 +33,29 @@ inline Problem checked_problem(int n, int k, int delta, int max_list, int order,
   return {n, k, delta, max_list, capacity, nullptr, order};
 }
 
+inline void require_below(const Array<const int>& values, int end) {
+  const auto is_inside = [end](int value) { return 0 <= value && value < end; };
+  require(std::all_of(values.data(), values.data() + values.size(), is_inside), "an index is out of range");
+}
+
+inline Generator checked_generator(Array<const uint8_t> matrix, Array<const int> units, int delta) {
+  require(matrix.ndim() == 2 && matrix.shape(1) <= kMaxLength, "the matrix has the wrong shape");
+  const int k = int(matrix.shape(0)), n = int(matrix.shape(1));
+  require(1 <= k && 0 <= delta && k + delta <= n, "the right part is outside the limits");
+  require_below(units, n);
+  return {n, k, delta, matrix.data(), sized(units, k)};
+}
+
+// For the importance sampler. A piece sets the code up once, and so should hold many frames.
+template <class Work>
+void share_frames(const Target& target, int threads, long long frames, Work work) {
+  Team team(std::max(threads, 1), target.bases_bytes / 4 + 1, 32);
+  team.run(frames, 256, [&](const Worker& worker, long long begin, long long end) {
+    work(worker, begin, end);
+    return true;
+  });
+}
+
 // `work` returns the first frame of its piece that holds a NaN, or -1, and so does this for the whole batch.
 // Pieces go out in order and each runs to its own first NaN, so the least is the batch's first.
 template <class Work>
@@ -52,6 +75,7 @@ const Target& target_named(const std::string& name);
 
 void bind_bases(nanobind::module_& module);
 void bind_gauge(nanobind::module_& module);
+void bind_mixture(nanobind::module_& module);
 void bind_serial(nanobind::module_& module);
 
 }  // namespace lcosd

@@ -18,7 +18,7 @@ using namespace lcosd;
 namespace {
 
 using SettingsTuple = std::tuple<int, float, int, int, int, int, float, int, int, int, int, int, int, int,
-                                 int, float, float, float>;
+                                 int, float, float, float, int>;
 
 // The widest first.
 std::vector<std::pair<std::string, const Target*>> usable_targets() {
@@ -36,7 +36,7 @@ std::vector<std::pair<std::string, const Target*>> usable_targets() {
 
 Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
-  require(0 <= settings.tries && settings.tries <= 1 << 16 && settings.persistence >= 1,
+  require(0 <= settings.tries && settings.tries <= 1 << 19 && settings.persistence >= 1,
           "the tries are outside the limits");
   require(0 <= settings.far_cut && settings.far_cut <= settings.dai_cut && settings.dai_cut <= kCutSteps &&
               0 <= settings.cut_span && settings.cut_span <= 16 &&
@@ -45,6 +45,8 @@ Settings settings_from(const SettingsTuple& fields) {
           "the effort is outside the limits");
   require(kDecision <= settings.output && settings.output <= kBitLlrs && settings.min_list >= 1,
           "the soft output is outside the limits");
+  require(!settings.mirrors || (settings.cut_span > 0 && settings.output == kDecision),
+ "the mirror score needs the decisions of an effort");
   return settings;
 }
 
@@ -244,6 +246,7 @@ NB_MODULE(_native, module) {
   bind_bases(module);
   bind_census(module);
   bind_gauge(module);
+  bind_mixture(module);
   bind_serial(module);
   module.def("count_on_lattice", count_frames_on_lattice, nb::arg(), nb::arg().noconvert());
   const auto in = nb::arg();

@@ -6,6 +6,7 @@
 #include "frame/candidates.hpp"
 #include "frame/transmit.hpp"
 #include "gauge/gauge.hpp"
+#include "mixture/family.hpp"
 #include "spectrum/enumerate.hpp"
 #include "spectrum/window.hpp"
 #include "tries/merge.hpp"
@@ -186,7 +187,7 @@ void search_windows(const Census& census, const Worker& worker, CensusCounts& co
   });
 }
 
-constexpr long long kBasesBytes = sizeof(Picker) > sizeof(Walker) ? sizeof(Picker) : sizeof(Walker);
+constexpr long long kBasesBytes = sizeof(LadderSampler) > sizeof(Walker) ? sizeof(LadderSampler) : sizeof(Walker);
 
 void pick(const Generator& code, const Worker& worker, const Picks& frames, long long begin, long long end) {
   Picker& picker = *reinterpret_cast<Picker*>(worker.memory);
@@ -200,6 +201,14 @@ void walk(const Generator& code, const Worker& worker, const Walk& job, long lon
   for (long long particle = begin; particle < end; ++particle) walker.walk(particle);
 }
 
+void draw(const Family& family, const Worker& worker, const Drawing& out, long long begin, long long end) {
+  draw_family(family, worker.memory, out, begin, end);
+}
+
+void weigh(const Family& family, const Worker& worker, const Weighing& job, long long begin, long long end) {
+  weigh_family(family, worker.memory, job, begin, end);
+}
+
 }  // namespace
 }  // namespace LCOSD_TARGET
 
@@ -211,5 +220,5 @@ const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
     LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
     LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows,
     LCOSD_TARGET::kBasesBytes,  LCOSD_TARGET::pick,
-    LCOSD_TARGET::walk,         LCOSD_TARGET::typical_size,
+    LCOSD_TARGET::walk, LCOSD_TARGET::draw, LCOSD_TARGET::weigh,        LCOSD_TARGET::typical_size,
     LCOSD_TARGET::fit_scale};

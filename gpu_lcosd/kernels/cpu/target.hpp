@@ -1,6 +1,6 @@
 // What each instruction set's build of the kernels offers to the extension module.
 #pragma once
-#include "bases/jobs.hpp"
+#include "mixture/jobs.hpp"
 #include "shape/job.hpp"
 #include "spectrum/census.hpp"
 
@@ -53,6 +53,8 @@ struct Target {
   long long bases_bytes;
   void (*pick)(const Generator&, const Worker&, const Picks&, long long begin, long long end);
   void (*walk)(const Generator&, const Worker&, const Walk&, long long begin, long long end);
+  void (*draw_family)(const Family&, const Worker&, const Drawing&, long long begin, long long end);
+  void (*weigh_family)(const Family&, const Worker&, const Weighing&, long long begin, long long end);
 
   // Each for one row of values.
   float (*typical_size)(const float* values, int n);

@@ -4,6 +4,7 @@
 #pragma once
 #include "channels/draw.hpp"
 #include "frame/soft_output.hpp"
+#include "tries/mirror.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -48,13 +49,17 @@ LCOSD_INLINE Outcome decide(const Workspace& ws, const SoftSpace& soft, const Se
   if constexpr (Kind == kPlain) {
     return decode_frame(ws, settings, {}, listing);
   } else if constexpr (Kind == kEffort) {
-    if (doubts.are_tried) return outcome_of_tries(ws, Record(doubts.records, int(item), ws.shape, kDecision));
+    if (doubts.are_tried) {
+      const Record record(doubts.records, int(item), ws.shape, kDecision);
+      return settings.mirrors ? mirror_of_tries(ws, record) : outcome_of_tries(ws, record);
+    }
     Demands demands;
     demands.is_effort = demands.stops_short = is_effort(settings);
     const Workspace own = for_list(ws, settings, demands);
     const Outcome first = decode_frame(own, settings, demands, listing);
-    return first.finished && defer_if_doubtful(own, settings, doubts, item, first, listing) ? deferred()
-                                                                                            : first;
+    if (!first.finished) return first;
+    if (defer_if_doubtful(own, settings, doubts, item, first, listing)) return deferred();
+    return settings.mirrors ? mirror_of_best(ws, first) : first;
   } else {
     return decode_with_soft_output(ws, soft, settings, doubts, item, bit_llrs);
   }
@@ -104,22 +109,23 @@ LCOSD_INLINE void write_decision(const Workspace& ws, const Outcome& outcome, co
 // The all-zero word is sent, so the decision is the error pattern.
 template <Build Kind>
 LCOSD_INLINE void count_decision(const Workspace& ws, const Settings& settings, const Outcome& outcome,
-                                 const Channel& channel, long long* counters) {
+                                 const Channel& channel, unsigned long long frame, long long* counters) {
   add_to(counters + kSearches, outcome.searches);
   if (settings.rule == kRank || settings.last_stage != kAllStages) return;
   const bool erasing = Kind == kSoft;
   const bool erased = erasing && outcome.error_probability > settings.erase_above;
   if (erased) add_to(counters + kErasures, 1);
-  int wrong = 0;
-  for (int w = 0; 32 * w < ws.shape.n; ++w) wrong |= get(ws.word + w);
-  if (wrong == 0) return;
+  if (is_all_zero(ws)) return;
+  const bool mirrors = Kind == kEffort && settings.mirrors;
+  if (mirrors && !outcome.proven) return add_to(counters + kUnresolved, 1);
+  if (mirrors && !coin_says_error(channel, frame, outcome)) return;
   int bit_errors = 0;
   for (int first = 0; first < ws.shape.k; first += 32) bit_errors += count_ones(message_bits(ws, first));
   add_to(counters + kFrameErrors, 1);
   if (erasing && !erased) add_to(counters + kUndetected, 1);
   add_to(counters + kBitErrors, bit_errors);
   // An ML decoder can do no better on a tie. Where ties are rare they come from rounding, and prove nothing.
-  if (outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties) add_to(counters + kMlErrors, 1);
+  if (mirrors || outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties) add_to(counters + kMlErrors, 1);
 }
 
 // Takes number `item` of a pass. A GPU learns `is_recorded` as it runs, so that one kernel serves both kinds
@@ -137,10 +143,17 @@ LCOSD_INLINE Status run_frame(const Workspace& ws, const SoftSpace& soft, const 
   const Outcome outcome = decide<Kind>(ws, soft, settings, doubts, item, bit_llrs);
   if (!outcome.finished) return kUnfinished;
   if (Kind != kPlain && outcome.is_deferred) return kDone;
-  if (is_recorded) write_decision<Kind>(ws, outcome, recorded.out, frame);
-  else
-    count_decision<Kind>(ws, settings, outcome, simulated.channel,
+  if (!is_recorded) {
+    count_decision<Kind>(ws, settings, outcome, simulated.channel, simulated.first + (unsigned long long)frame,
                          simulated.counters + (frame >> simulated.group_bits) * kCounters);
+    return kDone;
+  }
+  write_decision<Kind>(ws, outcome, recorded.out, frame);
+  // The message has the wrong bits, and the codeword is to be the rival.
+  if (Kind == kEffort && settings.mirrors && doubts.are_tried && outcome.weight > 0) {
+    add_hard_decisions(ws, ws.word, Record(doubts.records, int(item), ws.shape, kDecision).replaced.flips(0));
+    write_codeword(ws, recorded.out.codewords + frame * n);
+  }
   return kDone;
 }
 

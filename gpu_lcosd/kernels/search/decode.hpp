@@ -9,19 +9,19 @@
 namespace LCOSD_TARGET {
 
 // Of the 32 positions from `first`, packed.
-LCOSD_INLINE int hard_decisions(const Workspace& ws, int first) {
+LCOSD_INLINE int hard_decisions(const int* llr, int n, int first) {
   int bits = 0;
   LCOSD_UNROLL
   for (int bit = 0; bit < 32; bit += kLanes)
-    bits |= shift_left(ballot(is_negative(load(ws.llr + first + bit))), bit);
-  const int left = ws.shape.n - first;
+    bits |= shift_left(ballot(is_negative(load(llr + first + bit))), bit);
+  const int left = n - first;
   return left < 32 ? bits & ~shift_left(-1, left) : bits;
 }
 
 // Fills `word` and `syndrome`, and returns whether any check fails.
 LCOSD_STAGE bool decide_hard(const Workspace& ws) {
   const int n = ws.shape.n, n_pad = ws.shape.n_pad, *const llr = ws.llr;
-  for (int first = 0; first < n; first += 32) put(ws.word + first / 32, hard_decisions(ws, first));
+  for (int first = 0; first < n; first += 32) put(ws.word + first / 32, hard_decisions(llr, n, first));
   int failed = 0;
   // Two words at a time; an odd one out is done twice.
   for (int w = 0, words = ws.shape.words; w < words; w += 2) {
@@ -133,12 +133,18 @@ LCOSD_INLINE Outcome decode_by_list(const Workspace& ws, const Settings& setting
   return outcome;
 }
 
+LCOSD_INLINE bool is_all_zero(const Workspace& ws) {
+  int ones = 0;
+  for (int w = 0; 32 * w < ws.shape.n; ++w) ones |= get(ws.word + w);
+  return ones == 0;
+}
+
 // Turns a packed codeword into its flips, or back.
 LCOSD_INLINE void add_hard_decisions(const Workspace& ws, int* to, const int* from) {
   sync();
   LCOSD_ROLLED
   for (int w = 0; w < packed_words(ws.shape.n); ++w) {
-    const int bits = get(from + w) ^ hard_decisions(ws, 32 * w);
+    const int bits = get(from + w) ^ hard_decisions(ws.llr, ws.shape.n, 32 * w);
     sync();
     put(to + w, bits);
   }

@@ -8,7 +8,7 @@ namespace lcosd {
 enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };  // how a frame's threshold is found
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
-enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kErasures, kUndetected, kCounters };
+enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kErasures, kUndetected, kUnresolved, kCounters };
 
 // The efforts count their shares of a threshold in so many steps.
 constexpr int kCutSteps = 64;
@@ -29,6 +29,7 @@ struct Settings {
   int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, short_list = 0, soft_list = 0;
   // For soft output's Missed, in soft/posterior.hpp. With a power of 0 there is none.
   float missed_log = 0, missed_power = 0, missed_slope = 0;
+  int mirrors = 0;  // if 1, all-zero was sent, and the result is that of tries/mirror.hpp
 };
 
 // The kernels come in three builds, so that a decode pays only for what it uses. Each includes those before

@@ -28,17 +28,21 @@ enum RecordField {
   kReachField,
   kLeadField,
   kSearchesField,
+  kSentField,  // the sent word's weight. This and the next are for the mirror score.
+  kFateField,
   kFields
 };
+enum Fate { kOpen, kSentLost, kSentReplacedIt };
 
 struct RecordLayout {
-  int finds, syndrome, llr, home, units, slots, size;
+  int finds, replaced, syndrome, llr, home, units, slots, size;
 };
 
 LCOSD_INLINE RecordLayout record_layout(const Shape& s, int output) {
   RecordLayout at;
   at.finds = kFields;
-  at.syndrome = at.finds + finds_size(s.n, output);
+  at.replaced = at.finds + finds_size(s.n, output);
+  at.syndrome = at.replaced + finds_size(s.n, kDecision);
   at.llr = round_up(at.syndrome + s.words, kPad);
   at.home = at.llr + s.n_pad;
   at.units = at.home + s.n_pad;

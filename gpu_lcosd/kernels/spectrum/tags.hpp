@@ -1,20 +1,9 @@
 // Random numbers for the census, and the passing of a word to its sink.
 #pragma once
-#include "shape/scalar.hpp"
+#include "base/split_mix.hpp"
 #include "spectrum/census.hpp"
 
 namespace LCOSD_TARGET {
-
-// Steele, Lea and Flood's SplitMix64.
-struct SplitMix {
-  Bits64 state;
-  LCOSD_INLINE Bits64 next() {
-    Bits64 mixed = state += 0x9e3779b97f4a7c15ull;
-    mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9ull;
-    mixed = (mixed ^ mixed >> 27) * 0x94d049bb133111ebull;
-    return mixed ^ mixed >> 31;
-  }
-};
 
 // Stream 0 makes the tags, and stream 1 + i makes window i.
 LCOSD_INLINE SplitMix random_stream(const Census& census, Bits64 index) {

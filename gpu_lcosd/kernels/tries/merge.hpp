@@ -1,6 +1,6 @@
 // The end of a round: one frame's reports in, its record brought up to date, and its place in the next round.
 #pragma once
-#include "tries/record.hpp"
+#include "tries/mirror.hpp"
 
 namespace LCOSD_TARGET {
 
@@ -30,7 +30,10 @@ LCOSD_INLINE void merge_reports(const Shape& shape, const Settings& settings, co
   sync();
   put(record.fields + kSearchesField, all_searches);
   const Floats best = Nats(record.scale()).of_weight(record.finds.weight(0));
-  if (deserves_try(settings, round.done + round.tries + 1, record.doubt(), best))
+  const int next = round.done + round.tries + 1;
+  const bool is_in_doubt = deserves_try(settings, next, record.doubt(), best);
+  if (settings.mirrors) follow_best(record, shape.n);
+  if (settings.mirrors ? mirror_goes_on(settings, record, next, is_in_doubt) : is_in_doubt)
     put(round.next_slots + take_ticket(round.next_count), slot);
 }
 

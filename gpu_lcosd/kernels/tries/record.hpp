@@ -9,6 +9,7 @@ namespace LCOSD_TARGET {
 struct Record {
   int *fields, *llr;
   Finds finds;                           // their weights are on the first list's scale
+  Finds replaced;  // for the mirror score: the latest best word that is heavier than the sent word
   int *syndrome, *home, *units, *slots;  // the first try's basis, in the form of CodeTables
 
   LCOSD_INLINE Record(int* records, int slot, const Shape& shape, int output) {
@@ -16,6 +17,7 @@ struct Record {
     fields = records + (long long)slot * at.size;
     llr = fields + at.llr;
     finds = finds_at(fields + at.finds, shape.n, output);
+    replaced = finds_at(fields + at.replaced, shape.n, kDecision);
     syndrome = fields + at.syndrome;
     home = fields + at.home;
     units = fields + at.units;
@@ -36,8 +38,11 @@ struct Record {
 LCOSD_INLINE bool defer_if_doubtful(const Workspace& ws, const Settings& settings, const Doubts& doubts,
                                     long long frame, const Outcome& first, const Listing& listing) {
   if (settings.tries == 0 || first.proven || settings.last_stage != kAllStages) return false;
+  if (settings.mirrors && is_all_zero(ws)) return false;
+  const int sent = settings.mirrors ? sent_weight(ws, first.scale) : kInfinity;
   const Doubt doubt = doubt_after(ws, settings, first, listing);
-  if (!deserves_try(settings, 1, doubt, Nats(first.scale).of_weight(first.weight))) return false;
+  if (first.weight <= sent && !deserves_try(settings, 1, doubt, Nats(first.scale).of_weight(first.weight)))
+    return false;
   const int slot = take_ticket(doubts.count);
   const Record record(doubts.records, slot, ws.shape, settings.output);
   put(doubts.slots + slot, slot);
@@ -49,12 +54,15 @@ LCOSD_INLINE bool defer_if_doubtful(const Workspace& ws, const Settings& setting
   put_float(record.fields + kReachField, doubt.reach);
   put_float(record.fields + kLeadField, doubt.lead);
   put(record.fields + kSearchesField, first.searches);
+  put(record.fields + kSentField, sent);
+  put(record.fields + kFateField, int(first.weight <= sent ? kSentLost : kOpen));
   LCOSD_ROLLED
   for (int start = 0; start < ws.shape.n_pad; start += kLanes)
     store(record.llr + start, load(ws.llr + start, lanes_before(start, ws.shape.n)));
   record.finds.clear();
   add_hard_decisions(ws, ws.word, ws.word);
   record.finds.insert(0, first.weight, ws.word);
+  record.replaced.insert(0, first.weight, ws.word);
   return true;
 }
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
+from typing import Any
 
 from ..._util.errors import InputError
 from ..cells import Row, read_whole
@@ -28,9 +30,11 @@ def migrated(row: Row) -> Row:
 def earlier_identities(point: Point) -> Iterator[Identity]:
     """Those that this point's row would have if an earlier release's noise or method had made it."""
     unfitted = {name: value for name, value in point.parameters.items() if name == "effort"}
-    for version in range(1, point.noise_version + 1):
-        for parameters in point.parameters, OpenFields(unfitted):
-            if (
-                earlier := replace(point, noise_version=version, parameters=parameters)
-            ).identity != point.identity:
-                yield earlier.identity
+    methods = [(point.effort, point.parameters), (point.effort, OpenFields(unfitted))]
+    if point.stands_for_ml:  # each point then chose an effort
+        chosen: list[dict[str, Any]] = [{"effort": "auto"}, {"effort": "auto", "effort_version": 2}]
+        methods += product(range(3, 9), map(OpenFields, chosen))
+    for version, (effort, parameters) in product(range(1, point.noise_version + 1), methods):
+        earlier = replace(point, noise_version=version, effort=effort, parameters=parameters)
+        if earlier.identity != point.identity:
+            yield earlier.identity

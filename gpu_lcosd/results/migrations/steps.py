@@ -74,7 +74,19 @@ def _to_version_7(row: Row) -> None:
     _add(row, parameters=parameters, counters="", checksums="")
 
 
-STEPS = (_to_version_2, _to_version_3, _to_version_4, _to_version_5, _to_version_6, _to_version_7)
+def _to_version_8(row: Row) -> None:
+    _add(row, unresolved_rate="", unresolved_frames="")
+
+
+STEPS = (
+    _to_version_2,
+    _to_version_3,
+    _to_version_4,
+    _to_version_5,
+    _to_version_6,
+    _to_version_7,
+    _to_version_8,
+)
 
 
 def distrust_early_samplers(row: Row) -> None:

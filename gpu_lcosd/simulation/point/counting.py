@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...channels.channel import Indices
 from ...results.tally import Tally, WeightSums, cautious_squares
 from ..batch import Batch, Outcomes
 
@@ -42,9 +43,14 @@ def add_batch(tally: Tally, batch: Batch, error_limit: int | None) -> Tally:
         trace = trace.extended(tally.frame_errors, signatures)
     # A counter that some of the frames lack is dropped, since its sum would be too low.
     kept = [name for name in counts if name in tally.counts or not tally.frames]
+    if tally.unresolved:
+        kept = list(tally.counts)
+    sums = {name: tally.counts.get(name, 0) + int(counts[name][:rows].sum()) for name in kept}
+    # A mirror score above 1 could otherwise give the first few frames more errors than they can have.
+    sums |= {name: min(sums[name], frames) for name in ("frame_errors", "ml_errors") if name in sums}
     return replace(
         tally,
-        counts={name: tally.counts.get(name, 0) + int(counts[name][:rows].sum()) for name in kept},
+        counts=sums,
         frames=frames,
         weights=weights,
         trace=trace,
@@ -52,20 +58,32 @@ def add_batch(tally: Tally, batch: Batch, error_limit: int | None) -> Tally:
     )
 
 
+def add_rerun(tally: Tally, batch: Batch, frames: Indices) -> Tally:
+    """Adds what more tries made of these unresolved frames. Each has been counted as a frame already."""
+    assert tally.unresolved
+    outcomes, left = batch.outcomes, batch.outcomes.counts["unresolved_frames"] > 0
+    of_frames = {name: terms for name, terms in (outcomes.terms or {}).items() if np.ndim(terms)}
+    added = add_batch(tally, replace(batch, outcomes=outcomes._replace(terms=of_frames)), None)
+    weights = np.ones(len(frames)) if outcomes.weights is None else outcomes.weights
+    unresolved = tally.unresolved.after(frames.tolist(), frames[left].tolist(), weights[left].tolist())
+    return replace(added, frames=tally.frames, unresolved=unresolved)
+
+
 def _weight_history(start: WeightSums, outcomes: Outcomes) -> dict[str, NDArray[np.float64]]:
     """For each field of `WeightSums`, its value after 0, 1, 2, ... more frames."""
-    counts, weights = outcomes.counts, outcomes.weights
-    assert weights is not None
-    failed, missed = weights * counts["frame_errors"], counts.get("list_misses", 0)
+    counts = outcomes.counts
+    assert outcomes.weights is not None
+    weights = outcomes.weights * (1 - counts.get("unresolved_frames", 0))
+    missed = counts.get("list_misses", 0)
     terms = {
-        "errors": failed,
-        "squared_errors": failed * failed,
+        "errors": weights,
+        "squared_errors": weights * weights,
         "bit_errors": weights * counts["bit_errors"],
         "ml_errors": weights * counts["ml_errors"],
         "list_misses": weights * missed,
         "squared_list_misses": (weights * missed) ** 2,
     }
     for name in WeightSums._fields:
-        terms.setdefault(name, np.broadcast_to((outcomes.terms or {}).get(name, 0.0), failed.shape))
+        terms.setdefault(name, np.broadcast_to((outcomes.terms or {}).get(name, 0.0), weights.shape))
     history = {name: np.cumsum(np.append(getattr(start, name), each)) for name, each in terms.items()}
-    return history | {"largest": np.maximum.accumulate(np.append(start.largest, failed))}
+    return history | {"largest": np.maximum.accumulate(np.append(start.largest, weights))}

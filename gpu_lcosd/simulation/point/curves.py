@@ -7,7 +7,6 @@ from functools import partial
 
 from ..._util.clock import OutOfTime, Stopwatch
 from ..._util.errors import InputError, notify
-from ..._util.limits import ML_SHARE
 from ...results import Point
 from ...results.file import Results
 from ...results.point import tally_of
@@ -19,7 +18,6 @@ from ..limits import Limits, PointLimits
 from ..sampling import Sampler, Sampling
 from ..workers.local import Workers
 from ..workers.placement import Placement
-from .climb import Climb
 from .failures import FailedFrames
 from .loop import PointLoop
 from .revisions import Revisions
@@ -43,18 +41,16 @@ class CurveRunner:
             sampler = self.sampling.for_point(curve[0], self.workers)
             revision = Revisions(self.results, sampler, self.workers, self.placement.batch_size).of(curve)
             curve = [replace(experiment, revision=revision) for experiment in curve]
+        runner = replace(self, limits=self.limits.for_ml()) if curve[0].decoder.stands_for_ml else self
         points, last_db = [], math.inf
         for experiment in curve:
             if experiment.ebn0_db <= last_db:
-                points.append(self.run_point(experiment))
-                if points[-1].fer < (self.limits.min_fer or 0):
+                points.append(runner.run_point(experiment))
+                if points[-1].most_fer < (self.limits.min_fer or 0):
                     last_db = experiment.ebn0_db
         return points
 
     def run_point(self, experiment: Experiment) -> Point:
-        rungs = [replace(experiment, decoder=decoder) for decoder in experiment.decoder.rungs()]
-        if rungs:
-            return replace(self, limits=self.limits.for_ml())._run_near_ml(rungs)
         watch = Stopwatch(self.limits.most_seconds)
         try:
             with watch.enforced():
@@ -63,45 +59,13 @@ class CurveRunner:
             return self._not_set_up(experiment, self.sampling.candidates())
         return self._count(experiment, sampler, watch)
 
-    def _run_near_ml(self, rungs: list[Experiment]) -> Point:
-        """Goes on from the highest rung with a saved row, and climbs again only if that row is open."""
-        rows = [
-            (height, sampler, row)
-            for height, rung in enumerate(rungs)
-            for sampler in self.sampling.candidates()
-            if (row := self.results.find(rung.columns() | sampler.columns()))
-        ]
-        height, sampler, row = max(rows, key=lambda each: each[0], default=(0, None, None))
-        start, stronger, spent = rungs[height], rungs[height + 1 :], row.seconds if row else 0.0
-        watch, climbing = Stopwatch(self.limits.most_seconds), Stopwatch(self.limits.climbing_seconds - spent)
-        if row and sampler and not (row.ml_share < ML_SHARE and stronger and climbing.limit > 0):
-            return self._count(start, sampler, watch)
-        climb = Climb(self.sampling, self.limits, self.workers, self._show_trial)
-        try:
-            with watch.enforced():
-                first = climb.set_up(start, sampler)
-        except OutOfTime:
-            return self._not_set_up(start, self.sampling.candidates())
-        chosen = climb.run(first, stronger, climbing)
-        if chosen is not first:
-            watch.start -= spent  # the time of the saved row is part of the new row's climb
-        return self._count(chosen.experiment, chosen.sampler, watch, chosen.source)
-
-    def _show_trial(self, experiment: Experiment, sampler: Sampler) -> None:
-        if self.placement.progress:
-            self.placement.progress(
-                summarise(experiment, sampler, empty_tally(experiment, sampler), "running"), 0.0
-            )
-
-    def _count(
-        self, experiment: Experiment, sampler: Sampler, watch: Stopwatch, source: Source | None = None
-    ) -> Point:
+    def _count(self, experiment: Experiment, sampler: Sampler, watch: Stopwatch) -> Point:
         limits = self.limits.for_sampler(sampler)
         tally = self._saved_tally(experiment, sampler)
         report = partial(self._report, experiment, sampler, limits)
         point = report(tally)
         if point.stopped_by == "running":
-            failed = self.failed.get((experiment.decoder.rungs() or [experiment.decoder])[0].key)
+            failed = self.failed.get(experiment.decoder.key)
             if not tally.frames and self.results.has_earlier_row(point):
                 notify(
                     f"{point.code} at {point.ebn0_db:g} dB starts afresh: its saved row is from an earlier"
@@ -110,7 +74,7 @@ class CurveRunner:
             watch.limit -= tally.seconds
             try:
                 with watch.enforced():
-                    source = source or sampler.source(experiment, self.workers)
+                    source = sampler.source(experiment, self.workers)
                 tally = replace(tally, seconds=tally.seconds + watch.seconds)
                 is_tried = False
                 loop = PointLoop(source, tally, limits, self.workers, self.placement.batch_size, failed)

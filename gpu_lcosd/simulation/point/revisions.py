@@ -7,16 +7,11 @@ import numpy as np
 
 from ..._util.clock import OutOfTime, Stopwatch
 from ..._util.errors import notify
-from ...channels import Frames
-from ...channels.channel import Indices
-from ...decoders.interface import OpenDecoder
 from ...results import Point
 from ...results.file import Results
 from ...results.trace import Trace
-from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
 from ..sampling import Sampler
-from ..stages import run_in_stages
 from ..workers.local import Workers
 from ..workers.pace import Pace, uncounted
 from .counting import add_batch
@@ -26,24 +21,6 @@ from .summary import empty_tally
 REPLAY_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.02, 1.0, 30.0
 # Besides the rows at a curve's own points and at the highest, those with the most errors are replayed.
 OTHER_ROWS = 2
-
-
-@dataclass(frozen=True)
-class ChosenFrames:
-    """Frame i is frame `chosen[i]` of another source."""
-
-    source: Source
-    chosen: Indices
-
-    @property
-    def experiment(self) -> Experiment:
-        return self.source.experiment
-
-    def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
-        return self.source.draw(self.chosen[indices], threads)
-
-    def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
-        return run_in_stages(task, decoder, threads)
 
 
 @dataclass
@@ -92,8 +69,7 @@ class Revisions:
             self.sampler.source(experiment, self.workers),
             Pace(experiment, self.workers, self.batch_size),
         )
-        witnesses = ChosenFrames(source, np.array(trace.witnesses, np.int64))
-        batches = uncounted(witnesses, len(witnesses.chosen), self.workers, pace)
+        batches = uncounted(source, np.array(trace.witnesses, np.int64), self.workers, pace)
         if not trace.has_witnesses([each for batch in batches for each in batch.outcomes.signatures]):
             return False
 

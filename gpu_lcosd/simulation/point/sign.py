@@ -5,31 +5,33 @@ the wrong sign, and only loses its CRC, so its curve looks plausible. That one s
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..._util.errors import InputError, notify
 from ...channels import Frames
 from ...channels.channel import Indices
+from ...decoders.interface import OpenDecoder
 from ...results import Point
 from ...results.trace import WITNESSES, Trace
-from ..batch import Source
+from ..batch import Outcomes, Source, Task, Wrapper
 from ..scorer import joined_counts
+from ..stages import run_in_stages
 from ..workers.local import Workers
 from ..workers.pace import Pace, uncounted
-from .revisions import ChosenFrames
 
 LEAST_ERRORS, HOPELESS_FER = 16, 0.9
 # The other sign must bring the FER down to this share, or a hopeless decoder's BER to that one.
 FER_SHARE, BER_SHARE = 0.75, 0.5
 
 
-@dataclass(frozen=True)
-class NegatedFrames(ChosenFrames):
+class NegatedFrames(Wrapper):
     def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
         frames = super().draw(indices, threads)
         return frames._replace(llr=-frames.llr)
+
+    def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
+        return run_in_stages(task, decoder, threads)
 
 
 def is_suspect(point: Point) -> bool:
@@ -49,7 +51,7 @@ def note_opposite_sign(source: Source, point: Point, workers: Workers, batch_siz
     def rates_on(chosen: Indices) -> np.ndarray:
         if not len(chosen):
             return np.ones(2)
-        batches = uncounted(NegatedFrames(source, chosen), len(chosen), workers, pace)
+        batches = uncounted(NegatedFrames(source), chosen, workers, pace)
         counts = joined_counts([batch.outcomes.counts for batch in batches])
         return np.array([counts["frame_errors"].mean(), counts["bit_errors"].mean() / point.k])
 

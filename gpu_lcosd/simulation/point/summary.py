@@ -11,6 +11,7 @@ from ...results.open_fields import OpenFields
 from ...results.point import COUNTER_COLUMNS, FORMAT_VERSION, Point
 from ...results.tally import Tally, WeightSums
 from ...results.trace import Trace
+from ...results.unresolved import Unresolved
 from ..experiment import Experiment
 from ..sampling import Sampler
 
@@ -20,6 +21,7 @@ def empty_tally(experiment: Experiment, sampler: Sampler) -> Tally:
         counts=dict.fromkeys(["frame_errors", "bit_errors", "ml_errors", *experiment.decoder.counters], 0),
         weights=WeightSums() if sampler.weighted else None,
         trace=Trace() if experiment.has_foreign_code else None,
+        unresolved=Unresolved(experiment.tries) if experiment.decoder.is_mirror else None,
     )
 
 
@@ -27,6 +29,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
     code, frames = experiment.code, max(tally.frames, 1)
     # Unweighted counts of weighted frames say nothing of the channel.
     counts = tally.counts if tally.weights is None else {"frame_errors": tally.frame_errors}
+    unresolved = tally.unresolved
     sums = tally.weights or WeightSums(
         errors=tally.frame_errors,
         bit_errors=counts["bit_errors"],
@@ -53,7 +56,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         fer_high=interval.high,
         ber=sums.bit_errors / (frames * code.k),
         ml_fer=min(sums.ml_errors / frames, 1.0),
-        ml_fer_low=ml_lower_limit(tally, interval.low),
+        ml_fer_low=interval.low if unresolved else ml_lower_limit(tally, interval.low),
         avg_searches=mean("searches"),
         frames_per_second=tally.frames / tally.seconds if tally.seconds else 0.0,
         stopped_by=stopped_by,
@@ -73,6 +76,8 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         undetected_rate=mean("undetected_errors"),
         counters=OpenFields({name: count for name, count in counts.items() if name not in COUNTER_COLUMNS}),
         checksums=None if tally.trace is None else tally.trace.as_text(),
+        unresolved_rate=None if unresolved is None else min(unresolved.total / frames, 1.0),
+        unresolved_frames=None if unresolved is None else unresolved.as_text(),
     )
 
 

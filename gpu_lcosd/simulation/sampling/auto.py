@@ -2,6 +2,8 @@
 
 from contextlib import closing
 
+import numpy as np
+
 from ..experiment import Experiment
 from ..workers.local import Workers
 from ..workers.pace import Pace, uncounted
@@ -30,7 +32,8 @@ class Auto:
         probe, errors = ChannelFrames(experiment, experiment.channel_for("probe")), 0
         with closing(uncounted(probe, PROBE_FRAMES, workers, Pace(experiment, workers))) as batches:
             for batch in batches:
-                errors += int(batch.outcomes.counts["frame_errors"].sum())
+                counts = batch.outcomes.counts
+                errors += int(np.sum(counts["frame_errors"] + counts.get("unresolved_frames", 0)))
                 if errors >= PROBE_ERRORS:
                     return Plain()
         return self._importance

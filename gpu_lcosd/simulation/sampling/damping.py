@@ -8,11 +8,9 @@ With a *damping* of x, a bit of reliability r is wrong as seldom as one of relia
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from ...channels import Awgn
-from ...channels.reliability import Reals
 
 DAMPINGS = (0.125, 0.25, 0.375, 0.5)
 # Less of a change than this, in nats, is not worth a contest of its own.
@@ -41,15 +39,3 @@ class Damping:
         """The damping that comes nearest to lowering the soft weight by this much, or 0 if that is slight."""
         damping = min(DAMPINGS, key=lambda each: abs(each * self.variance - weight))
         return damping if self.divergence(damping) >= LEAST_DIVERGENCE else 0.0
-
-
-def damped(llr: Reals, damping: Reals, uniforms: Reals) -> Reals:
-    """Some wrong bits of the channel's frames turn right. Each bit has a damping, and a uniform number."""
-    wrong = np.minimum(llr, 0)
-    stays_wrong = np.exp(special.log_expit((1 + damping) * wrong) - special.log_expit(wrong))
-    return np.where(uniforms < stays_wrong, llr, np.abs(llr))
-
-
-def log_ratio_of_damping(llr: Reals, damping: float, is_damped: NDArray[np.bool_]) -> Reals:
-    """ln(q / p) for each frame, where the marked bits have this damping."""
-    return (is_damped * (special.log_expit((1 + damping) * llr) - special.log_expit(llr))).sum(axis=1)

@@ -11,14 +11,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
 from ... import _native
 from ...analysis.tilts import CELLS, RHOS, Grid, grid_of
 from ...channels.reliability import Reals
-
-Cells = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,23 +30,9 @@ class Hardness:
         """A worker makes the tables once, where they would travel with every batch."""
         return hardness_of, (self.grid.sigma, self.counts_errors)
 
-    def sums_of_gains(self, cells: Cells) -> Reals:
-        """With shape (frames, strengths), for the cells of right parts."""
-        starts = np.arange(len(cells) + 1) * cells.shape[1]
-        return (
-            sparse.csr_array((np.ones(cells.size), cells.ravel(), starts), (len(cells), CELLS)) @ self.gains
-        )
-
-    def bound(self, sums: Reals, level: float | Reals) -> tuple[Cells, Reals]:
-        """Each frame's strength, as an index, and ln of the bound on its chance of reaching the level."""
-        log_bounds = sums - np.multiply.outer(level, self.strengths)
-        best = log_bounds.argmin(axis=1)
-        return best, log_bounds[np.arange(len(sums)), best]
-
-    def excess(self, strength: Cells, cells: Cells, wrong: NDArray[np.bool_], level: float | Reals) -> Reals:
-        """The strength, times how far each frame's hardness lies above the level."""
-        scores = self.scores.ravel()[2 * CELLS * strength[:, None] + (2 * cells + wrong)]
-        return self.strengths[strength] * (scores.sum(axis=1) - level)
+    def log_bounds(self, sums: Reals, level: float) -> Reals:
+        """From the sums of some right parts' gains, ln of the bound on their chance of reaching the level."""
+        return (sums - level * self.strengths).min(axis=1)
 
 
 @lru_cache(maxsize=4)

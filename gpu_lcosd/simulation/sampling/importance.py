@@ -25,32 +25,32 @@ import numpy as np
 
 from ..._util.errors import notify
 from ...analysis.spectrum import Spectrum, Survey
-from ...analysis.tilts import LEAST_FER, Tilts, has_errors
+from ...analysis.tilts import LEAST_FER, has_errors
 from ...channels import Awgn
 from ...channels.channel import MIXTURE_NOISE_VERSION, noise_key
-from ...channels.reliability import Reals
 from ...codes import Code
 from ...decoders.interface import OpenDecoder, SearchSpace
 from ...results.intervals import Interval, has_few_list_misses, mixture_interval
 from ...results.tally import Tally
-from ..batch import Outcomes, Source, Task
+from ...results.unresolved import Unresolved
+from ..batch import Outcomes, Source, Task, with_tries
 from ..experiment import Experiment
 from ..workers.local import Workers
 from .bases import Bases
+from .families import Family
 from .levels import ladders_for
-from .mixture import Family, Mixture
+from .mixture import Mixture
 from .particles import climb
 from .pilot import run_pilot
 from .plain import ChannelFrames
 from .rivals import Rivals
 from .sampler import Sampler
+from .whole import WholeTilts
 
 # The spectrum is searched for the first of these, in seconds of a nominal core, and for the later ones
 # while its errors would add more than a set share to the point's interval.
 SEARCH_SECONDS = (0.4, 2.0, 8.0)
 TOLERATED_SHARE = 0.025
-# Of Gallager's tilts of all n bits. The first is the channel itself.
-WHOLE_RHOS = (0, 0.25, 0.5, 0.7, 1)
 
 
 class Spectra:
@@ -67,23 +67,13 @@ class Spectra:
         return self._found[stage]
 
 
-class WholeTilts(Tilts):
-    """Gallager's tilts of all n bits. They find the errors that are common, wherever those lie."""
-
-    def __init__(self, n: int, sigma: float) -> None:
-        super().__init__(n, sigma)
-        self.add_whole(WHOLE_RHOS)
-
-    def likeness(self) -> Reals:
-        return np.ones((len(self), len(self)))
-
-
 class UnweightedFrames(ChannelFrames):
     """The channel's own frames, for a point whose errors are too rare to weigh."""
 
     def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
         outcomes = super().run(task, decoder, threads)
-        return outcomes._replace(weights=np.ones(task.frames), terms={"channel_frames": 1.0})
+        weights = outcomes.counts["frame_errors"] + outcomes.counts.get("unresolved_frames", 0)
+        return outcomes._replace(weights=weights.astype(np.float64), terms={"channel_frames": 1.0})
 
 
 def _too_rare(experiment: Experiment) -> Source:
@@ -123,7 +113,7 @@ class Importance(Sampler):
                 " low an FER; use plain sampling"
             )
         # ML's errors lie where they do whichever decoder finds them, and its bracket rests on those alone.
-        if space.problem.merges_repeats and not decoder.rungs():
+        if space.problem.merges_repeats and not decoder.stands_for_ml:
             return (
                 f"cannot measure an effort on {experiment.code.name}: that decodes repeated positions as one,"
                 " and the sampler would miss some of its errors; use plain sampling, or --ml"
@@ -153,9 +143,8 @@ class Importance(Sampler):
         space = search_space_of(experiment)
         spectra, bases = self._spectra[code, seed], Bases.of(code, space.problem.delta)
         key = partial(noise_key, code, experiment.ebn0_db, seed)
-        # The key's text chooses the noise, so it stays as the saved rows had it.
         particles = [
-            climb(ladder, key(f"scouts {index}"), workers.local_threads)
+            climb(ladder, key(f"particles {index}"), workers.local_threads)
             for index, ladder in enumerate(ladders_for(space, bases, channel.sigma))
         ]
         families: tuple[Family, ...] = (
@@ -181,7 +170,7 @@ class Importance(Sampler):
         if stage:
             findings = run_pilot(mixture, particles, workers)
         return replace(
-            mixture,
+            with_tries(mixture, findings.tries) if experiment.decoder.is_mirror else mixture,
             shares=findings.shares,
             mean_square=findings.mean_square,
             unreached_fer=findings.unreached_fer,
@@ -189,4 +178,4 @@ class Importance(Sampler):
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
         assert tally.weights is not None
-        return mixture_interval(tally.weights, max(tally.frames, 1))
+        return mixture_interval(tally.weights, tally.unresolved or Unresolved(), max(tally.frames, 1))

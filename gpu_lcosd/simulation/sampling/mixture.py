@@ -1,4 +1,4 @@
-"""Frames from a mixture of tilts and contests, made on the host and weighed against the whole mixture.
+"""Frames from a mixture of tilts and contests, each weighed against the whole mixture.
 
 An error's importance weight is the channel's density over the sum of every part's share times its
 density, whichever part drew the frame. So each kind of error is weighed by the part that finds it best.
@@ -6,8 +6,8 @@ density, whichever part drew the frame. So each kind of error is weighed by the 
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,47 +25,15 @@ from ..chunks import Decode, map_chunks
 from ..experiment import Experiment
 from ..scorer import score
 from .bases import Bases
+from .families import Densities, Drawn, Family, densities, draw
 from .levels import SHORT_LIST
 from .rivals import Rivals
 
-CHUNK_VALUES = 1 << 18
-
-
-class Family(Protocol):
-    """Some tilts of one kind."""
-
-    def __len__(self) -> int: ...
-
-    def likeness(self) -> Reals:
-        """For each pair of them, from 0 to 1: how nearly they draw the same frames."""
-
-    def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[NDArray[np.intp], Reals]:
-        """Frame i comes from tilt `members[i]`. Returns the frames that are not dropped, and their LLRs."""
-
-    def log_ratios(self, llr: Reals) -> Reals:
-        """ln(q / p), with shape (tilts, frames). The density q is that of the frames that are not dropped."""
-
-
-class Drawn(NamedTuple):
-    """The frames that a tilt did not drop, in order."""
-
-    rows: NDArray[np.intp]
-    llr: Reals
-    rivals: Bits  # zero for a frame from a tilt
-
-    @property
-    def is_tilted(self) -> NDArray[np.bool_]:
-        return self.rivals.sum(axis=1) == 0
-
-
-class Decoded(NamedTuple):
-    scores: Counts
-    outputs: Bits
-    counts: NDArray[np.bool_]  # whether it is an error, and in a contest one that the rival won
+CHUNK_VALUES = 1 << 19
 
 
 class Weighed(NamedTuple):
-    """The frames' importance weights, and their terms of the `WeightSums` with these names."""
+    """The frames' weighted scores, and their terms of the `WeightSums` with these names."""
 
     weights: Reals
     spectrum_low: Reals
@@ -75,10 +43,10 @@ class Weighed(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    indices: Indices  # of the frames that were not dropped
-    scores: Counts
-    notable: NDArray[np.bool_]
-    weighed: Weighed  # the notable ones
+    is_kept: NDArray[np.bool_]
+    counts: Counts  # of the frames that were kept
+    notable: NDArray[np.intp]  # the rows that are worth weighing
+    weighed: Weighed
     evidence: Evidence | None
 
 
@@ -90,58 +58,41 @@ class Mixture:
     space: SearchSpace
     key: int
     bases: Bases
-    families: tuple[Family, ...]
+    tilts: tuple[Family, ...]
     rivals: Rivals
     shares: NDArray[np.int64]  # whole numbers, so that every machine chooses the same part
     mean_square: float = 0.0  # of a frame's weighted error, as the pilot expects it
     unreached_fer: float = 0.0  # of the errors that the pilot's particles met, and that it would hardly draw
     keeps_evidence: bool = False  # for a pilot
 
-    @cached_property
-    def tilts(self) -> int:
-        return sum(map(len, self.families))
+    @property
+    def families(self) -> tuple[Family, ...]:
+        return *self.tilts, self.rivals
 
-    def parts(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
+    def parts(self, indices: Indices) -> NDArray[np.intp]:
         """The part that draws each frame."""
         return choose(np.cumsum(self.shares, dtype=np.float64), Uniforms(self.key, indices).column(0))
 
-    def _draw(self, indices: Indices) -> Drawn:
-        uniforms, parts = Uniforms(self.key, indices), self.parts(indices)
-        rows, frames, first = [], [], 0
-        for family in self.families:
-            own = np.flatnonzero((first <= parts) & (parts < first + len(family)))
-            kept, llr = family.draw(parts[own] - first, uniforms.rows(own))
-            rows.append(own[kept])
-            frames.append(llr)
-            first += len(family)
-        contested = np.flatnonzero(parts >= first)
-        rivals, llr = self.rivals.draw(parts[contested] - first, uniforms.rows(contested))
-        all_rows = np.concatenate([*rows, contested])
-        order = np.argsort(all_rows)
-        all_rivals = np.pad(rivals, ((len(all_rows) - len(rivals), 0), (0, 0)))
-        return Drawn(all_rows[order], np.concatenate([*frames, llr])[order], all_rivals[order])
-
     def draw(self, indices: Indices, threads: int | None = 1) -> Frames:
-        return self._frames(indices, self._draw(indices))
+        return self._frames(indices, draw(self.families, self.key, indices, self.parts(indices), threads))
 
     def _frames(self, indices: Indices, drawn: Drawn) -> Frames:
         """All-zero is sent."""
-        code, llr = self.experiment.code, drawn.llr.astype(np.float32)
+        code, llr = self.experiment.code, drawn.llr[drawn.is_kept].astype(np.float32)
         messages, sent = (np.zeros((len(llr), size), np.uint8) for size in (code.k, code.n))
-        return Frames(code, self.experiment.channel, indices[drawn.rows], messages, sent, llr)
+        return Frames(code, self.experiment.channel, indices[drawn.is_kept], messages, sent, llr)
 
     def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
-        frames = task.frames
-        counts = defaultdict[str, NDArray[np.int64]](lambda: np.zeros(frames, np.int64))
-        weights, terms = np.zeros(frames), {name: np.zeros(frames) for name in Weighed._fields[1:]}
-        chunks = map_chunks(self._run_chunk, task, decoder, CHUNK_VALUES, threads)
+        counts = defaultdict[str, NDArray[np.int64]](lambda: np.zeros(task.frames, np.int64))
+        terms, first = {name: np.zeros(task.frames) for name in Weighed._fields}, 0
+        chunks = map_chunks(partial(self._run_chunk, threads=threads), task, decoder, CHUNK_VALUES, threads)
         for chunk in chunks:
-            rows, weighed = chunk.indices - task.first, chunk.weighed._asdict()
-            for name, scores in chunk.scores.items():
-                counts[name][rows] = scores
-            weights[rows[chunk.notable]] = weighed.pop("weights")
-            for name, values in weighed.items():
-                terms[name][rows[chunk.notable]] = values
+            kept = first + np.flatnonzero(chunk.is_kept)
+            for name, values in chunk.counts.items():
+                counts[name][kept] = values
+            for name, weighed in chunk.weighed._asdict().items():
+                terms[name][kept[chunk.notable]] = weighed
+            first += len(chunk.is_kept)
         evidence = [chunk.evidence for chunk in chunks if chunk.evidence]
         constants = {
             "unseen": self.rivals.unseen_fer,
@@ -151,63 +102,72 @@ class Mixture:
         }
         return Outcomes(
             dict(counts),
-            weights,
+            terms.pop("weights"),
             terms | {name: float(_rounded(np.array(value))) for name, value in constants.items()},
             joined(evidence) if evidence else None,
         )
 
-    def _run_chunk(self, indices: Indices, decode: Decode) -> Chunk:
-        drawn = self._draw(indices)
-        decoded = _decode(decode, self._frames(indices, drawn), drawn)
-        notable, found = self._evidence(drawn, decoded)
-        weighed = self._weigh(found, decoded.outputs[notable], decoded.scores["ml_errors"][notable] > 0)
-        return Chunk(
-            indices[drawn.rows], decoded.scores, notable, weighed, found if self.keeps_evidence else None
+    def _run_chunk(self, indices: Indices, decode: Decode, threads: int | None) -> Chunk:
+        parts = self.parts(indices)
+        drawn = draw(self.families, self.key, indices, parts, threads)
+        frames, kept = self._frames(indices, drawn), np.flatnonzero(drawn.is_kept)
+        answer, is_tilted = decode(frames), parts[kept] < len(self.shares) - len(self.rivals)
+        assert answer.words is not None and answer.messages is not None
+        counts = score(frames, answer)
+        scores, is_unresolved = counts["frame_errors"].astype(np.float64), np.zeros(len(kept), np.bool_)
+        if answer.mirrored:
+            is_unresolved = counts["unresolved_frames"] > 0
+            scores = answer.mirrored.scores + is_unresolved  # which could be as much
+            counts |= {
+                "bit_errors": answer.messages.sum(axis=1, dtype=np.int64),
+                "ml_errors": 1 - is_unresolved,
+            }
+        # A contest counts only for its own rival.
+        scores = scores * (is_tilted | (answer.words == drawn.rivals[kept]).all(axis=1))
+        miss_chance = self._miss_chances(frames.llr, is_tilted)
+        notable = np.flatnonzero((scores > 0) | (miss_chance > 0))
+        words, scores = answer.words[notable], scores[notable]
+        found = densities(
+            self.families, self.shares / self.shares.sum(), drawn.llr, kept[notable], words, threads
         )
+        weighed = self._weigh(found, scores, words, is_unresolved[notable], counts["ml_errors"][notable] > 0)
+        if not self.keeps_evidence:
+            return Chunk(drawn.is_kept, counts, notable, weighed, None)
+        is_miss = counts.get("list_misses", np.zeros(len(kept))) > 0
+        of_frames = frames.indices[notable], is_unresolved[notable], is_miss[notable], miss_chance[notable]
+        return Chunk(drawn.is_kept, counts, notable, weighed, Evidence(found.log_ratios, scores, *of_frames))
 
-    def _evidence(self, drawn: Drawn, decoded: Decoded) -> tuple[NDArray[np.bool_], Evidence]:
-        """The frames that are worth weighing, and what they show."""
-        problem, miss_chance = self.space.problem, np.zeros(len(drawn.rows))
+    def _miss_chances(self, llr: NDArray[np.float32], is_tilted: NDArray[np.bool_]) -> Reals:
+        problem, chances = self.space.problem, np.zeros(len(llr))
         is_short = problem.order is None and problem.max_list <= SHORT_LIST and problem.can_miss
         # A short list can also miss by bad luck in the local checks, on frames that are common and seldom
         # fail. A pilot may meet none of those failures, so it is also told their chance.
         # Such bad luck takes codewords that lie almost wholly in the left part.
         if self.keeps_evidence and is_short and self.rivals.least_weight < problem.left:
-            tilted = drawn.llr[drawn.is_tilted]
+            tilted = llr[is_tilted].astype(np.float64)
             right = self.bases.picks(np.abs(tilted)).of(tilted)
-            miss_chance[drawn.is_tilted] = miss_chances(
-                log_lighter_finely(right), problem.delta, problem.max_list
-            )
-        notable = decoded.counts | (miss_chance > 0)
-        by_tilts = [family.log_ratios(drawn.llr[notable]) for family in self.families]
-        by_contests = self.rivals.log_ratios(drawn.llr[notable], decoded.outputs[notable])
-        is_miss = decoded.scores.get("list_misses", np.zeros(len(notable)))[notable] > 0
-        return notable, Evidence(
-            np.vstack([*by_tilts, by_contests]), decoded.counts[notable], is_miss, miss_chance[notable]
-        )
+            chances[is_tilted] = miss_chances(log_lighter_finely(right), problem.delta, problem.max_list)
+        return chances
 
-    def _weigh(self, evidence: Evidence, outputs: Bits, is_ml_error: NDArray[np.bool_]) -> Weighed:
-        log_terms = evidence.log_ratios + np.log(self.shares / self.shares.sum())[:, None]
-        by_contests = np.logaddexp.reduce(log_terms[self.tilts :], axis=0)
-        by_all = np.logaddexp.reduce(log_terms, axis=0)
-        weights = np.exp(-by_all)
+    def _weigh(
+        self,
+        found: Densities,
+        scores: Reals,
+        words: Bits,
+        is_unresolved: NDArray[np.bool_],
+        is_ml_error: NDArray[np.bool_],
+    ) -> Weighed:
+        weights = scores * np.exp(-found.log_mixture)
         # A wrong count of rivals moves a weight as far as the contests account for that weight.
-        movable = evidence.counts * weights * np.exp(by_contests - by_all)
-        below, above = self.rivals.count_errors[outputs.sum(axis=1, dtype=np.intp)].T
+        movable = weights * found.last_share * ~is_unresolved
+        below, above = self.rivals.count_errors[words.sum(axis=1, dtype=np.uint16)].T
         return Weighed(
-            weights=_rounded(evidence.counts * weights),
+            weights=_rounded(weights),
             spectrum_low=_rounded(movable * below),
             spectrum_high=_rounded(movable * above),
-            squared_ml_errors=_rounded(is_ml_error * evidence.counts * weights) ** 2,
+            squared_ml_errors=_rounded(is_ml_error * weights) ** 2,
             ml_spectrum_low=_rounded(is_ml_error * movable * below),
         )
-
-
-def _decode(decode: Decode, frames: Frames, drawn: Drawn) -> Decoded:
-    answer = decode(frames)
-    assert answer.words is not None
-    scores, is_rival = score(frames, answer), (answer.words == drawn.rivals).all(axis=1)
-    return Decoded(scores, answer.words, (scores["frame_errors"] > 0) & (drawn.is_tilted | is_rival))
 
 
 def joined(evidence: list[Evidence]) -> Evidence:

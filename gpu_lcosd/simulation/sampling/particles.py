@@ -16,6 +16,7 @@ from ..._util.clock import check_time
 from ...analysis.tilts import SIZES
 from ...channels.reliability import Reals
 from ...channels.uniforms import Uniforms, choose
+from .families import Tables
 from .ladder import BasisTilts, Ladder
 
 CROWD = 256
@@ -43,17 +44,8 @@ class Particles:
     def _sizes(self, cells: NDArray[np.int16], uniforms: Uniforms) -> Reals:
         return (cells + uniforms.columns(SIZES, self.ladder.bases.n)) * self.ladder.hardness.grid.width
 
-    def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[NDArray[np.intp], Reals]:
-        sizes = self._sizes(self.cells[members, uniforms.frames % self.cells.shape[1]], uniforms)
-        picks = self.ladder.bases.picks(sizes)
-        right, survives = self.ladder.signs(members, picks.of(sizes), uniforms)
-        kept = np.flatnonzero(survives)
-        return kept, self.ladder.filled_in(
-            sizes[kept], picks.positions[kept], right[kept], uniforms.rows(kept)
-        )
-
-    def log_ratios(self, llr: Reals) -> Reals:
-        return -self.ladder.sight(llr).log_shortfalls - self.log_means[:, None]
+    def tables(self) -> Tables:
+        return self.ladder.tables() | {"crowd": CROWD, "crowds": self.cells, "log_means": self.log_means}
 
     def imitation(self) -> BasisTilts:
         """The tilts whose steps are on average as long as the particles'."""
@@ -97,10 +89,10 @@ def climb(ladder: Ladder, key: int, threads: int | None) -> Particles:
 
 def _next_step(ladder: Ladder, sums: Reals, reached: float, level: float) -> tuple[float, Reals]:
     """The highest level on the way that enough particles survive, and how ln of each one's bound changes."""
-    before = ladder.hardness.bound(sums, reached)[1]
+    before = ladder.hardness.log_bounds(sums, reached)
     for halvings in range(MOST_HALVINGS + 1):
         trial = level if halvings == 0 else reached + (level - reached) / 2**halvings
-        log_gains = ladder.hardness.bound(sums, trial)[1] - before
+        log_gains = ladder.hardness.log_bounds(sums, trial) - before
         gains = np.exp(log_gains - log_gains.max())
         if gains.sum() ** 2 >= LEAST_SURVIVING * len(gains) * (gains**2).sum():
             break

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...channels import Channel, Frames, KernelChannel
 from ...channels.channel import Indices
 from ...decoders.interface import OpenDecoder
-from ...results.intervals import Interval, binomial_interval
+from ...results.intervals import Interval, plain_interval
 from ...results.tally import Tally
 from ..batch import Outcomes, Source, Task
 from ..experiment import Experiment
@@ -23,7 +23,7 @@ class ChannelFrames:
         return self.channel.draw(self.experiment.code, indices, threads)
 
     def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
-        if not self.experiment.is_fused:
+        if not self.experiment.is_fused or task.chosen is not None:
             return run_in_stages(task, decoder, threads)
         assert isinstance(self.channel, KernelChannel)
         return Outcomes(decoder.run_fused(self.channel, task.first, task.frames, task.group_bits))
@@ -39,4 +39,5 @@ class Plain(Sampler):
         return ChannelFrames(experiment, experiment.channel)
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
-        return Interval(*binomial_interval(tally.frame_errors, tally.frames))
+        unresolved = tally.unresolved.total if tally.unresolved else 0
+        return Interval(*plain_interval(tally.frame_errors, unresolved, tally.frames))

@@ -17,11 +17,12 @@ from scipy import special
 from ...analysis.spectrum import Spectrum, WeightCount
 from ...analysis.spectrum.estimates import most_unseen
 from ...analysis.spectrum.exact import random_code_distance
+from ...analysis.tilts import grid_of
 from ...channels import Awgn
 from ...channels.reliability import Reals
-from ...channels.uniforms import Uniforms, choose
 from ...codes.gf2 import Bits
-from .damping import Damping, damped, log_ratio_of_damping
+from .damping import Damping
+from .families import Kind, Tables, common_tables
 
 # A rival with a lead above 0 is no ML error, but a search that stops early can output it.
 MARGINS = (0.0, 1.5, 3.0, 5.0, 7.0, 9.0, 12.0, 15.0, 18.0, 22.0, 26.0, 30.0, 35.0, 40.0)
@@ -29,8 +30,6 @@ MARGINS = (0.0, 1.5, 3.0, 5.0, 7.0, 9.0, 12.0, 15.0, 18.0, 22.0, 26.0, 30.0, 35.
 MARGIN_STEP = 7.0
 # Where heavy words swell the union bound, further contests leave them out: one for each such factor.
 SWELLING, MOST_CUTS = 8.0, 4
-# The columns of a frame's uniforms.
-WEIGHT, WORD, LEAD, NOISE, DAMPING = 1, 2, 3, 1024, 2048
 
 
 @dataclass(frozen=True)
@@ -47,19 +46,22 @@ class Rivals:
     def __init__(self, spectrum: Spectrum, channel: Awgn, stops_early: bool) -> None:
         self._n, self._mean, self._deviation = spectrum.n, channel.mean, channel.deviation
         rows = [row for row in spectrum if row.weight in spectrum.packed_words and row.count_high < math.inf]
-        self._words = {row.weight: spectrum.packed_words[row.weight] for row in rows}
         self._weights = np.array([row.weight for row in rows], np.intp)
         self._log_counts = np.array([math.log(row.count) for row in rows])
         self._is_listed = np.isin(np.arange(self._n + 1), self._weights)
         # By weight: how far the true count may lie below and above the listed one, as shares of it.
         self.count_errors = np.zeros((self._n + 1, 2))
         for row in rows:
-            self.count_errors[row.weight] = _relative_errors(row, len(self._words[row.weight]))
+            self.count_errors[row.weight] = _relative_errors(row, len(spectrum.packed_words[row.weight]))
         self.least_weight = spectrum.least_weight
         self.unseen_fer = self._unseen_fer(spectrum)
         self.members = [contest for margin in MARGINS for contest in self._contests(margin)]
         if stops_early:
             self.members += self._damped_contests(Damping(self._n - self.least_weight, channel))
+        self._sigma, self._tables = (
+            channel.sigma,
+            self._make_tables([spectrum.packed_words[row.weight] for row in rows]),
+        )
 
     def __len__(self) -> int:
         return len(self.members)
@@ -114,44 +116,25 @@ class Rivals:
         growth = log_unions - log_unions[:, None]
         return np.where(growth >= 0, np.exp(-np.abs(growth) / 2), 0.0)
 
-    def draw(self, members: NDArray[np.intp], uniforms: Uniforms) -> tuple[Bits, Reals]:
-        """Frame i comes from contest `members[i]`. Returns the rivals and the LLRs."""
-        weight, margin = np.zeros(len(members), np.intp), np.zeros(len(members))
-        for index in np.unique(members):
-            contest, own = self.members[index], members == index
-            log_unions = self._log_unions(contest.margin)[self._weights <= contest.heaviest]
-            chosen = choose(np.exp(log_unions - contest.log_union), uniforms.rows(own).column(WEIGHT))
-            weight[own], margin[own] = self._weights[chosen], contest.margin
-        rivals = np.zeros((len(members), self._n), np.uint8)
-        for each in np.unique(weight).tolist():
-            words, own = self._words[each], weight == each
-            chosen = (uniforms.rows(own).column(WORD) * len(words)).astype(np.intp)
-            rivals[own] = np.unpackbits(words[chosen], axis=1, count=self._n)
-        normal = special.ndtri_exp(np.log(uniforms.column(LEAD)) + self._log_chance(weight, margin))
-        lead = weight * self._mean + np.sqrt(weight) * self._deviation * normal
-        llr = self._mean + self._deviation * special.ndtri(uniforms.columns(NOISE, self._n))
-        # Gaussians given their sum are free ones, all shifted alike.
-        llr += rivals * ((lead - (llr * rivals).sum(axis=1)) / weight)[:, None]
-        damping = np.array([contest.damping for contest in self.members])[members]
-        rows = damping > 0
-        llr[rows] = damped(
-            llr[rows], damping[rows, None] * (1 - rivals[rows]), uniforms.rows(rows).columns(DAMPING, self._n)
-        )
-        return rivals, llr
+    def tables(self) -> Tables:
+        return common_tables(Kind.CONTESTS, len(self), self._n, grid_of(self._sigma)) | self._tables
 
-    def log_ratios(self, llr: Reals, outputs: Bits) -> Reals:
-        """ln(q / p), with shape (contests, frames), for frames on which the decoder gave these words."""
-        weight, lead = outputs.sum(axis=1, dtype=np.intp), (llr * outputs).sum(axis=1)
-        dampings = {contest.damping for contest in self.members}
-        by_damping = {
-            damping: log_ratio_of_damping(llr, damping, outputs == 0) if damping else 0.0
-            for damping in dampings
+    def _make_tables(self, words: list[Bits]) -> Tables:
+        def of_contests(name: str) -> Reals:
+            return np.array([getattr(contest, name) for contest in self.members], np.float64)
+
+        by_margin = {margin: self._log_unions(margin) for margin in set(of_contests("margin"))}
+        log_masses = np.array([by_margin[contest.margin] - contest.log_union for contest in self.members])
+        return {
+            "listed": self._weights.astype(np.int32),
+            "starts": np.cumsum([0, *map(len, words)], dtype=np.int32),
+            "words": np.concatenate([np.zeros((0, -(-self._n // 8)), np.uint8), *words]),
+            "mass_up_to": np.exp(np.minimum(log_masses, 0)),
+            "margins": of_contests("margin"),
+            "log_unions": of_contests("log_union"),
+            "heaviest": of_contests("heaviest").astype(np.int32),
+            "dampings": (8 * of_contests("damping")).astype(np.int32),
         }
-        ratios = np.empty((len(self), len(llr)))
-        for ratio, contest in zip(ratios, self.members, strict=True):
-            could_draw = self._is_listed[weight] & (weight <= contest.heaviest) & (lead < contest.margin)
-            ratio[:] = np.where(could_draw, by_damping[contest.damping] - contest.log_union, -np.inf)
-        return ratios
 
 
 def _relative_errors(row: WeightCount, kept: int) -> tuple[float, float]:

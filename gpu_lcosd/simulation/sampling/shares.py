@@ -44,8 +44,12 @@ def whole_shares(shares: Reals) -> NDArray[np.int64]:
 
 def _log_stakes(evidence: Evidence, log_weights: Reals) -> Reals:
     """Each frame's part in the relative variance, but for its importance weight under the new shares."""
-    log_errors = log_weights + np.log(np.maximum(evidence.counts, evidence.miss_chance))
-    log_stakes = log_errors - 2 * np.logaddexp.reduce(log_errors)
+    chances, is_unresolved = np.maximum(evidence.scores, evidence.miss_chance), evidence.is_unresolved
+    log_errors = log_weights + np.log(chances)
+    # The unresolved frames need be known only as well as the bracket's upper end.
+    of_all, of_errors = np.logaddexp.reduce(log_errors), np.logaddexp.reduce(log_errors[~is_unresolved])
+    log_stakes = log_errors - 2 * np.where(is_unresolved, of_all, of_errors)
+    log_stakes += np.log(np.where(evidence.scores > 0, evidence.scores, 1))
     # With ranks, the list FER counts as much as the FER, however small a part of it that is.
     log_misses = log_weights[evidence.is_miss]
     log_list_stakes = log_misses - 2 * np.logaddexp.reduce(log_misses)
@@ -55,7 +59,7 @@ def _log_stakes(evidence: Evidence, log_weights: Reals) -> Reals:
 
 def _spreading(mixture: Mixture) -> Reals:
     """Row i says how the time that part i earns is spent among the parts."""
-    likeness = block_diag(*(family.likeness() for family in mixture.families), mixture.rivals.likeness())
+    likeness = block_diag(*(family.likeness() for family in mixture.families))
     parts = len(likeness)
     np.fill_diagonal(likeness, 1e-6)  # a part that resembles no other keeps its time
     passed_on = likeness / likeness.sum(axis=1, keepdims=True)

@@ -40,7 +40,7 @@ class Runner:
         return self._open[1]
 
     def warmed_up(self, source: Source) -> OpenDecoder:
-        decoder = self.opened(source.experiment.decoder)
+        decoder = self.opened(source.experiment.decoder).limited_to(source.experiment.tries)
         decoder.warm_up(source.experiment.channel)
         return decoder
 

@@ -6,6 +6,8 @@ from collections.abc import Generator
 from concurrent.futures import Future, wait
 
 from ..._util.clock import check_time, seconds_left
+from ..._util.limits import FIRST_TRIES
+from ...channels.channel import Indices
 from ..batch import Batch, Source, Task
 from ..experiment import Experiment
 from .local import Workers, result_of
@@ -26,14 +28,14 @@ class Pace:
     Where a frame can be slow, they only double, so that a batch holds about one that the pace has not shown.
     """
 
-    def __init__(self, experiment: Experiment, workers: Workers, batch_size: int | None = None) -> None:
+    def __init__(
+        self, experiment: Experiment, workers: Workers, batch_size: int | None = None, are_slow: bool = False
+    ) -> None:
         self.batch_size = batch_size  # the user's own
         self.least = 1  # a smaller batch would leave some of the device idle
         self._seconds, self._largest = workers.batch_seconds, 0
-        self._slow_frames, self._is_foreign = (
-            experiment.decoder.has_slow_frames,
-            experiment.decoder.is_foreign,
-        )
+        self._slow_frames = are_slow or experiment.decoder.has_slow_frames or experiment.tries > FIRST_TRIES
+        self._is_foreign = experiment.decoder.is_foreign
         self._first = 1 if self._slow_frames else FOREIGN_FIRST_BATCH if self._is_foreign else FIRST_BATCH
         self._growth, self._quickest = 2 if self._slow_frames else 8, math.inf
         self._recent: deque[tuple[int, float]] = deque(maxlen=8)
@@ -66,9 +68,10 @@ class Pace:
 
 
 def uncounted(
-    source: Source, frames: int, workers: Workers, pace: Pace, first: int = 0
+    source: Source, which: int | Indices, workers: Workers, pace: Pace
 ) -> Generator[Batch, None, None]:
-    """A source's frames from `first` on, batch after batch, with a row for each frame."""
+    """A source's first so many frames, or the chosen ones: batch after batch, with a row for each frame."""
+    frames = which if isinstance(which, int) else len(which)
     workers.warm_up(source)
     flying: deque[Future[Batch]] = deque()
     handed_out = 0
@@ -80,7 +83,8 @@ def uncounted(
                 size = min(
                     pace.frames(seconds_left()), -(-frames // slots), frames - handed_out, MAX_FRAME_ROWS
                 )
-                flying.append(workers.submit(Task(source, first + handed_out, size)))
+                chosen = None if isinstance(which, int) else which[handed_out : handed_out + size]
+                flying.append(workers.submit(Task(source, handed_out, size, chosen=chosen)))
                 handed_out += size
             if wait([flying[0]], POLL_SECONDS).done:
                 batch = result_of(flying.popleft())

@@ -58,7 +58,7 @@ def test_a_broken_kernel_is_caught(machine, before, after, cause):
 
 def test_a_scalar_of_the_wrong_width_in_the_host_code_is_caught(machine, monkeypatch):
     monkeypatch.setattr(launch, "SETTINGS_LAYOUT", np.dtype([(name, "f8") for name in Settings._fields]))
-    with pytest.raises(BackendError, match="must be one NumPy record of 72 bytes"):
+    with pytest.raises(BackendError, match="must be one NumPy record of 76 bytes"):
         Decoder(GOLAY, stop="dai", backend="cuda").decode(np.ones(24))
 
 
@@ -105,7 +105,7 @@ def test_the_correct_launch_passes(call):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 72 bytes"),
+        ({"changes": lambda cupy: {5: 1.5}}, "one NumPy record of 76 bytes"),
         ({"dropped": 1}, "takes 22 arguments"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 24)))}}, "dtype float32"),
         ({"changes": lambda cupy: {6: cupy.asarray(np.ones((2, 48), "f4"))[:, ::2]}}, "contiguous"),

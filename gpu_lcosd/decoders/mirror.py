@@ -1,0 +1,100 @@
+"""What stands for ML decoding in a simulation: a search that ends at the sent word or at a lighter one.
+
+Its frames' mirror scores add up to ML's errors. docs/methods/ml.md has the method.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._util.limits import FIRST_TRIES, MIRROR_TRIES
+from ..backends.choice import Device, Program
+from ..backends.efforts import mirror_settings
+from ..backends.merging import Merging
+from ..channels import Channel, Frames
+from ..channels.channel import as_if_zero_sent
+from ..codes import Code
+from .interface import Answer, DecoderSpec, Mirrored, OpenDecoder, SearchSpace
+from .on_backend import OnBackend
+from .settings import DecoderSettings
+
+# It goes up whenever a frame may get another score, so that no run adds to the rows of the old search.
+MIRROR_VERSION = 1
+STAND_IN_EFFORT = 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class MirrorSearch(DecoderSpec):
+    stand_in: DecoderSettings  # a high effort, for a channel that does not know its likelihoods
+
+    is_mirror = True
+
+    @classmethod
+    def of(cls, code: Code, program: Program) -> "MirrorSearch":
+        stand_in = replace(DecoderSettings.checked(code, program, effort=STAND_IN_EFFORT), stands_for_ml=True)
+        return cls(code, name="ml", stands_for_ml=True, stand_in=stand_in)
+
+    def open(self, device: Device) -> OpenDecoder:
+        backend = self.stand_in.program.open(self.stand_in.problem, device)
+        return OpenMirror(self, backend, lambda _: mirror_settings(self.code, FIRST_TRIES), None)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"mirror_version": MIRROR_VERSION}
+
+    def columns(self) -> dict[str, Any]:
+        return self.stand_in.columns() | {"effort": None}
+
+    @property
+    def counters(self) -> tuple[str, ...]:
+        return ("searches",)
+
+    @property
+    def is_fused(self) -> bool:
+        return self.stand_in.is_fused
+
+    @property
+    def has_slow_frames(self) -> bool:
+        return self.stand_in.problem.has_slow_frames()
+
+    def for_channel(self, channel: Channel) -> DecoderSpec:
+        return (
+            self if channel.has_likelihoods else replace(self.stand_in, name=self.name).for_channel(channel)
+        )
+
+    def waits_for_a_gpu(self, device: Device) -> bool:
+        return self.stand_in.waits_for_a_gpu(device)
+
+    def search_space(self, channel: Channel) -> SearchSpace:
+        # A word that a search takes too early has a long lead, and so next to no score.
+        return SearchSpace(self.stand_in.problem, MIRROR_TRIES[-1], stops_early=False)
+
+
+class OpenMirror(OnBackend):
+    def limited_to(self, tries: int) -> OpenDecoder:
+        settings = mirror_settings(self._spec.code, tries)
+        self._settings_for = lambda _: settings
+        return self
+
+    def decode(self, frames: Frames) -> Answer:
+        backend, llr, sent = self._backend, frames.channel.true_llrs(frames.llr), frames.sent
+        places: Any = slice(None)
+        # A sum of 0 needs the sent word's sign too, so the copies are added first.
+        if isinstance(backend, Merging):
+            llr, sent = backend.merged(llr)[0], sent[:, backend.repeats.firsts]
+            places, backend = backend.repeats.sources, backend.inner
+        found = backend.decode(
+            as_if_zero_sent(llr, sent, frames.channel.has_ties), self._settings_for(frames.channel)
+        )
+        rivals = found.codewords[:, places] ^ frames.sent
+        is_image = found.proven_ml & (found.soft_weights > 0)
+        scores = (found.proven_ml & found.codewords.any(axis=1)).astype(np.float64)
+        leads = found.soft_weights[is_image].astype(np.float64)
+        scores[is_image] = np.exp(frames.channel.log_odds(frames.rows(is_image), rivals[is_image], leads))
+        return Answer(
+            rivals,
+            found.messages ^ frames.messages,
+            counts={"searches": found.searches, "unresolved_frames": ~found.proven_ml},
+            mirrored=Mirrored(scores, is_image),
+        )
