@@ -68,9 +68,11 @@ class Grid:
         entry = 2 * self.cell(np.abs(llr)) + (llr < 0)
         return (self.log_density.ravel()[entry] - self.exact_log_density(llr)).sum(axis=1)
 
-    def depth_of(self, size: Reals) -> Reals:
-        """-ln of the chance that a bit is less reliable than this."""
-        return -np.log(np.maximum(np.interp(size, self.bounds, self.shares_below), 1e-300))
+    def depth_at(self, place: Reals) -> Reals:
+        """-ln of the chance that a bit is less reliable than so many cells."""
+        cell = place.astype(np.intp)
+        share = self.shares_below[cell] + (place - cell) * np.diff(self.shares_below)[cell]
+        return -np.log(np.maximum(share, 1e-300))
 
     def cell(self, size: Reals) -> NDArray[np.intp]:
         return np.minimum((size / self.width).astype(np.intp), CELLS - 1)

@@ -12,6 +12,7 @@ FIRST_CHECK = 256
 # its bracket faster than more tries do, up to the first. At its end, the second hardly widens it.
 WHILE_RUNNING, AT_THE_END, MOST_AT_THE_END = 2.0, 0.5, 0.05
 FEWEST_ERRORS = 4
+UNSEEN_SHARE = 0.005  # `ml_share` is then shown as 100%
 # In tries: work that is too slight to weigh up, and the most for a point that has no limit on its time.
 SLIGHT_WORK, MOST_WORK = 2**15, 2**23
 
@@ -40,7 +41,7 @@ def tries_due(tally: Tally, fraction: float, has_time_limit: bool) -> int | None
     relative_error = 1 / math.sqrt(max(tally.effective_errors, 1))
     is_open = unresolved.total > errors * min(AT_THE_END * relative_error, MOST_AT_THE_END)
     if is_end:
-        return more if is_open or work <= SLIGHT_WORK else None
+        return more if is_open or (work <= SLIGHT_WORK and unresolved.total > errors * UNSEEN_SHARE) else None
     is_wide = (
         tally.effective_errors >= FEWEST_ERRORS and unresolved.total > errors * WHILE_RUNNING * relative_error
     )

@@ -50,10 +50,18 @@ class Bases:
         """The number of bits in a right part."""
         return len(self.generator) + self.delta
 
-    def picks(self, reliabilities: Reals) -> Picks:
+    def picks(self, reliabilities: Reals, threads: int | None = 1) -> Picks:
         order = np.argsort(-reliabilities, axis=1).astype(np.int32)
         picks = Picks(*(np.empty((len(order), width), np.int32) for width in (self.size, self.size, self.n)))
-        _native.pick(chosen_instruction_set(), 1, self.generator, self.units, self.delta, order, *picks)
+        _native.pick(
+            chosen_instruction_set(),
+            threads or usable_cores(),
+            self.generator,
+            self.units,
+            self.delta,
+            order,
+            *picks,
+        )
         return picks
 
     def walk(

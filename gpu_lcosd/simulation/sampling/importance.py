@@ -17,8 +17,8 @@
 """
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ import numpy as np
 from ..._util.errors import notify
 from ...analysis.spectrum import Spectrum, Survey
 from ...analysis.tilts import LEAST_FER, has_errors
-from ...channels import Awgn
+from ...channels import Awgn, noise_sigma
 from ...channels.channel import MIXTURE_NOISE_VERSION, noise_key
 from ...codes import Code
 from ...decoders.interface import OpenDecoder, SearchSpace
@@ -40,7 +40,7 @@ from .bases import Bases
 from .families import Family
 from .levels import ladders_for
 from .mixture import Mixture
-from .particles import climb
+from .particles import Particles, climb
 from .pilot import run_pilot
 from .plain import ChannelFrames
 from .rivals import Rivals
@@ -51,6 +51,8 @@ from .whole import WholeTilts
 # while its errors would add more than a set share to the point's interval.
 SEARCH_SECONDS = (0.4, 2.0, 8.0)
 TOLERATED_SHARE = 0.025
+# The particles climb at the multiples of this.
+ANCHOR_DB, KEPT_CLIMBS = 2.0, 8
 
 
 class Spectra:
@@ -99,6 +101,7 @@ class Importance(Sampler):
 
     def __init__(self) -> None:
         self._spectra: dict[tuple[Code, int], Spectra] = {}
+        self._climbs: dict[Hashable, Particles] = {}
 
     def obstacle(self, experiment: Experiment) -> str:
         if not experiment.is_plain_awgn:
@@ -142,20 +145,17 @@ class Importance(Sampler):
             self._spectra = {(code, seed): Spectra(code, seed, workers.local_threads)}
         space = search_space_of(experiment)
         spectra, bases = self._spectra[code, seed], Bases.of(code, space.problem.delta)
-        key = partial(noise_key, code, experiment.ebn0_db, seed)
-        particles = [
-            climb(ladder, key(f"particles {index}"), workers.local_threads)
-            for index, ladder in enumerate(ladders_for(space, bases, channel.sigma))
-        ]
+        key = noise_key(code, experiment.ebn0_db, seed, "mixture")
+        particles = self._particles(experiment, bases, workers.local_threads)
         families: tuple[Family, ...] = (
             WholeTilts(code.n, channel.sigma),
-            *(each.imitation() for each in particles),
+            *(each.imitation(workers.local_threads) for each in particles),
         )
 
         def evenly(spectrum: Spectrum) -> Mixture:
             rivals = Rivals(spectrum, channel, space.stops_early)
             shares = np.ones(sum(map(len, families)) + len(rivals), np.int64)
-            return Mixture(experiment, space, key("mixture"), bases, families, rivals, shares)
+            return Mixture(experiment, space, key, bases, families, rivals, shares)
 
         mixture = evenly(spectra.after(0))
         findings, stage = run_pilot(mixture, particles, workers), 0
@@ -175,6 +175,30 @@ class Importance(Sampler):
             mean_square=findings.mean_square,
             unreached_fer=findings.unreached_fer,
         )
+
+    def _particles(self, experiment: Experiment, bases: Bases, threads: int | None) -> list[Particles]:
+        """They come from the nearest anchor, whichever other points the run has."""
+        code, space = experiment.code, search_space_of(experiment)
+
+        def climbed(ebn0_db: float, number: int) -> Particles:
+            key = noise_key(code, ebn0_db, experiment.seed, f"particles {number}")
+            if (known := (key, space)) not in self._climbs:
+                particles = climb(
+                    ladders_for(space, bases, noise_sigma(code.rate, ebn0_db))[number], key, threads
+                )
+                self._climbs = dict([*self._climbs.items(), (known, particles)][-KEPT_CLIMBS:])
+            return self._climbs[known]
+
+        anchor, key = (
+            ANCHOR_DB * round(experiment.ebn0_db / ANCHOR_DB),
+            experiment.channel_for("carrying").key,
+        )
+        return [
+            climbed(anchor, number).carried_to(ladder, key, threads) or climbed(experiment.ebn0_db, number)
+            for number, ladder in enumerate(
+                ladders_for(space, bases, noise_sigma(code.rate, experiment.ebn0_db))
+            )
+        ]
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
         assert tally.weights is not None

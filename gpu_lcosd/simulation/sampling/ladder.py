@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...channels.reliability import Reals
-from .bases import Bases, Picks
+from .bases import Bases
 from .families import Kind, Tables, common_tables
 from .hardness import Hardness
 
@@ -29,10 +29,6 @@ class Ladder:
     def likeness(self) -> Reals:
         rungs = np.arange(len(self.levels))
         return np.exp(-np.abs(rungs - rungs[:, None]) / 1.5)
-
-    def steps(self, picks: Picks, sizes: Reals) -> Reals:
-        """Of the depth from pick to pick, as multiples of their mean on the channel."""
-        return np.diff(self.hardness.grid.depth_of(picks.of(sizes)), axis=1, prepend=0) * picks.live
 
     def tables(self) -> Tables:
         bases, hardness = self.bases, self.hardness

@@ -40,6 +40,8 @@ TRY_WORK, TRY_SEARCHES = 256, 64
 # A few percent of the errors can be of a kind that is seldom drawn, and a short run would end without
 # meeting one. So an effective error takes at least this many frames, or this much work if that is less.
 SAFE_FRAMES, SAFE_WORK = 20, 4e4
+# ML has no errors of a list or a stopping rule, which are those kinds.
+SAFE_FRAMES_FOR_ML = 4
 # The particles' share of the frames. An error is unreached if even the part that draws it best would give it
 # an importance weight of this many times the FER: a run would take minutes to meet enough of its kind.
 SCOUTED, REACH = 0.3, 2000
@@ -171,7 +173,8 @@ class Pilot:
         shares = best_shares(self._mixture, reached, log_weights[~unreached], costs)
         log_sum, log_squares = (np.logaddexp.reduce(power * log_terms[is_error]) for power in (1, 2))
         fer, frame_cost = float(np.exp(log_sum)), float(costs @ shares / shares.sum())
-        least_square = min(min(SAFE_FRAMES, SAFE_WORK / frame_cost) * fer**2, fer)
+        safe_frames = SAFE_FRAMES_FOR_ML if self._mixture.experiment.decoder.is_mirror else SAFE_FRAMES
+        least_square = min(min(safe_frames, SAFE_WORK / frame_cost) * fer**2, fer)
         return Findings(
             shares=shares,
             tries=self._mixture.experiment.tries,
