@@ -4,16 +4,19 @@ Its frames' mirror scores add up to ML's errors. docs/methods/ml.md has the meth
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._util.limits import FIRST_TRIES, MIRROR_TRIES
 from ..backends.choice import Device, Program
 from ..backends.efforts import mirror_settings
 from ..backends.merging import Merging
 from ..channels import Channel, Frames
-from ..channels.channel import as_if_zero_sent
+from ..channels.channel import Indices, as_if_zero_sent
+from ..channels.uniforms import Uniforms
 from ..codes import Code
 from .interface import Answer, DecoderSpec, Mirrored, OpenDecoder, SearchSpace
 from .on_backend import OnBackend
@@ -22,6 +25,8 @@ from .settings import DecoderSettings
 # It goes up whenever a frame may get another score, so that no run adds to the rows of the old search.
 MIRROR_VERSION = 1
 STAND_IN_EFFORT = 6
+# As a share of a frame's largest reliability. On the BSC all n of them together are less than one bit.
+LARGEST_NUDGE, NUDGE_ROWS = 2**-10, 4096
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,23 +83,35 @@ class OpenMirror(OnBackend):
         return self
 
     def decode(self, frames: Frames) -> Answer:
-        backend, llr, sent = self._backend, frames.channel.true_llrs(frames.llr), frames.sent
+        backend, channel, sent = self._backend, frames.channel, frames.sent
+        llr = channel.true_llrs(frames.llr)
         places: Any = slice(None)
         # A sum of 0 needs the sent word's sign too, so the copies are added first.
         if isinstance(backend, Merging):
             llr, sent = backend.merged(llr)[0], sent[:, backend.repeats.firsts]
             places, backend = backend.repeats.sources, backend.inner
-        found = backend.decode(
-            as_if_zero_sent(llr, sent, frames.channel.has_ties), self._settings_for(frames.channel)
-        )
+        llr = as_if_zero_sent(llr, sent, channel.has_ties)
+        searched = _with_ties_broken(llr, frames.indices) if channel.has_ties else llr
+        found = backend.decode(searched, self._settings_for(channel))
         rivals = found.codewords[:, places] ^ frames.sent
         is_image = found.proven_ml & (found.soft_weights > 0)
         scores = (found.proven_ml & found.codewords.any(axis=1)).astype(np.float64)
-        leads = found.soft_weights[is_image].astype(np.float64)
-        scores[is_image] = np.exp(frames.channel.log_odds(frames.rows(is_image), rivals[is_image], leads))
+        leads = (llr[is_image] * found.codewords[is_image]).sum(axis=1, dtype=np.float64)
+        scores[is_image] = np.exp(channel.log_odds(frames.rows(is_image), rivals[is_image], leads))
         return Answer(
             rivals,
             found.messages ^ frames.messages,
             counts={"searches": found.searches, "unresolved_frames": ~found.proven_ml},
             mirrored=Mirrored(scores, is_image),
         )
+
+
+def _with_ties_broken(llr: NDArray[np.float32], indices: Indices) -> NDArray[np.float32]:
+    """At random. Left to itself a search would favour some positions, and that moves the BER by a tenth."""
+    nudges = _nudges(llr.shape[1])[indices % NUDGE_ROWS] * np.abs(llr).max(axis=1, keepdims=True)
+    return llr + np.copysign(nudges, llr)
+
+
+@lru_cache(maxsize=2)
+def _nudges(n: int) -> NDArray[np.float32]:
+    return (LARGEST_NUDGE * Uniforms(0, np.arange(NUDGE_ROWS)).columns(0, n)).astype(np.float32)

@@ -38,8 +38,8 @@ class Experiment:
     @property
     def is_fused(self) -> bool:
         """Whether one kernel can be its source, its decoder and its scorer."""
-        needs_true_llrs = self.decoder.is_mirror and self.quantizer is not None
-        return self.decoder.is_fused and isinstance(self.channel, KernelChannel) and not needs_true_llrs
+        needs_the_host = self.decoder.is_mirror and self.channel.has_ties  # for true LLRs, and fair ties
+        return self.decoder.is_fused and isinstance(self.channel, KernelChannel) and not needs_the_host
 
     @cached_property
     def channel(self) -> Channel:
