@@ -116,6 +116,16 @@ def effort_case(seed, lengths, frames=16, exact=False):
     return case
 
 
+def mirror_case(seed, lengths, frames=16, exact=False):
+    """The mirror score, on a budget that leaves some frames unresolved. All-zero is sent."""
+    case = effort_case(seed, lengths, frames, exact)
+    case.settings = case.settings._replace(mirrors=1, tries=(1, 3, 6)[seed % 3], persistence=4, short_list=3)
+    sent_zero = case.channel.draw(case.problem.code, np.arange(frames)).as_if_zero_sent()
+    case.llr = np.where(sent_zero < 0, -1, 1).astype(np.float32) * np.abs(case.llr)
+    case.llr[::2] = np.round(sent_zero[::2] * 1024) / 1024
+    return case
+
+
 def order_case(seed, lengths, frames=8, exact=False, most_patterns=3000):
     """The same for classic OSD, mostly of the highest order that has at most so many patterns."""
     case = random_case(seed, lengths, frames, exact)

@@ -1,6 +1,7 @@
-"""How often importance sampling's 95% interval covers the truth, with the default stopping rule."""
+"""How often the 95% interval covers the truth: of importance sampling with the default rule, and of `ml`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..run import Run
 # None of these seeds was used in developing the sampler.
 SEEDS = range(8000, 8100)
 TRUTH_ERRORS, TRUTH_SEED = 10_000, 10**6
+PROVEN_ML = {"delta": 10, "max_list": 2**20, "stop": "trivial"}
 
 
 def planted_code() -> Code:
@@ -25,7 +27,8 @@ class Case:
     name: str
     ebn0_db: float
     truth: str  # "plain" for a long plain run, or "union" for the union bound on an exact spectrum
-    max_list: int = 2**14
+    max_list: int | None = 2**14  # or None for `ml`
+    sampling: str = "importance"
 
     @property
     def code(self) -> Code:
@@ -41,6 +44,11 @@ CASES = (
     Case("polar-64-42", 9.0, "union"),
     Case("rs-31-27", 9.0, "union"),
     Case("rs-31-5", 8.0, "union"),
+    Case("polar-128-64", 3.0, "plain", None, "plain"),
+    Case("ebch-64-36", 3.0, "plain", None, "plain"),
+    Case("ebch-64-36", 4.25, "plain", None),
+    Case("polar-64-42", 9.0, "union", None),
+    Case("rs-31-5", 8.0, "union", None),
 )
 
 
@@ -51,7 +59,9 @@ def true_fer(run: Run, case: Case) -> float:
         return float(spectrum.union_bound(case.ebn0_db))
     errors = 10 if run.quick else TRUTH_ERRORS
     limits = {"errors": errors, "frames": 10**10}
-    return run.simulate(case.code, case.ebn0_db, max_list=case.max_list, seed=TRUTH_SEED, **limits).fer
+    # The trivial rule proves each word ML.
+    decoder: dict[str, Any] = {"max_list": case.max_list} if case.max_list else PROVEN_ML
+    return run.simulate(case.code, case.ebn0_db, seed=TRUTH_SEED, **limits, **decoder).fer
 
 
 def score(points: list[Point], truth: float) -> dict[str, float]:
@@ -70,13 +80,21 @@ def measure(run: Run, figure: Figure) -> None:
     for case in CASES[:1] if run.quick else CASES:
         code, truth = case.code, true_fer(run, case)
         points = [
-            run.simulate(code, case.ebn0_db, sampling="importance", max_list=case.max_list, seed=seed)
+            run.simulate(
+                code,
+                case.ebn0_db,
+                sampling=case.sampling,
+                max_list=case.max_list,
+                ml=not case.max_list,
+                seed=seed,
+            )
             for seed in run.some(SEEDS)
         ]
         about = {
             "code": case.name,
             "ebn0_db": case.ebn0_db,
             "max_list": case.max_list,
+            "sampling": case.sampling,
             "truth_from": case.truth,
         }
         figure.rows.append(about | {"truth": truth} | score(points, truth))

@@ -33,6 +33,6 @@ def measure(run: Run, figure: Figure) -> None:
                 load_code(name), ebn0_db, ml=True, out=None, errors=10 if run.quick else None
             )
             figure.rows.append(
-                columns_of(point, "code ebn0_db effort sampling fer ml_fer_low fer_high ml_share trusted")
+                columns_of(point, "code ebn0_db sampling fer ml_fer_low fer_high ml_share trusted")
                 | {"seconds": time.perf_counter() - start}
             )

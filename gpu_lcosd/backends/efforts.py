@@ -85,6 +85,10 @@ def default_effort(code: "Code") -> int:
     return 3 if hardness <= 5200 else 4
 
 
+def near_ml_effort(code: "Code") -> int:
+    return 4 if default_effort(code) == 2 else 6
+
+
 def _is_long(code: "Code") -> bool:
     return default_effort(code) > 2 and _checks(code) > SHORTCUT_CHECKS and code.k > FEW_BITS
 

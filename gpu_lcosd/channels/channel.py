@@ -97,11 +97,6 @@ class Channel(ABC):
     def description(self) -> str:
         return describe_channel(self.name, self.quantizer)
 
-    @property
-    def has_likelihoods(self) -> bool:
-        """Whether `true_llrs` and `log_odds` hold. The mirror score needs them."""
-        return False
-
     def true_llrs(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
         """A quantiser's levels are not their own LLRs, least of all the one that it clips at."""
         return self.quantizer.relabelled(llr, self.llr_between) if self.quantizer else llr

@@ -37,10 +37,6 @@ class KernelChannel(Channel):
     def parameters(self) -> tuple[float, ...]:
         """Up to five numbers for its kernel."""
 
-    @property
-    def has_likelihoods(self) -> bool:
-        return True
-
     @cached_property
     def packed(self) -> NDArray[np.void]:
         """One record, as the kernels read it."""

@@ -58,9 +58,9 @@ class Qam(HostChannel):
         llr = np.hstack(self._demap(self._parts(blank.sent, blank.indices) + self.sigma * self._noise(blank)))
         return llr.take(np.argsort(self._places.ravel())[: self.n], axis=1)
 
-    @property
-    def has_likelihoods(self) -> bool:
-        return self.quantizer is None
+    def true_llrs(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
+        """ML is here the best fit to the LLRs as they are."""
+        return llr
 
     def log_odds(self, frames: Frames, words: Bits, leads: Reals) -> Reals:
         """A symbol's bits share their noise, so the LLRs do not tell. A heavier word can be the likelier."""

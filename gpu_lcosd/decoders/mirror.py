@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from .._util.limits import FIRST_TRIES, MIRROR_TRIES
 from ..backends.choice import Device, Program
-from ..backends.efforts import mirror_settings
+from ..backends.efforts import effort_settings, mirror_settings, near_ml_effort
 from ..backends.merging import Merging
+from ..backends.protocol import Backend, Decisions
+from ..backends.settings import Settings
 from ..channels import Channel, Frames
 from ..channels.channel import Indices, as_if_zero_sent
 from ..channels.uniforms import Uniforms
@@ -24,20 +26,21 @@ from .settings import DecoderSettings
 
 # It goes up whenever a frame may get another score, so that no run adds to the rows of the old search.
 MIRROR_VERSION = 1
-STAND_IN_EFFORT = 6
 # As a share of a frame's largest reliability. On the BSC all n of them together are less than one bit.
 LARGEST_NUDGE, NUDGE_ROWS = 2**-10, 4096
 
 
 @dataclass(frozen=True, kw_only=True)
 class MirrorSearch(DecoderSpec):
-    stand_in: DecoderSettings  # a high effort, for a channel that does not know its likelihoods
+    stand_in: DecoderSettings  # a high effort, for a user's channel, whose likelihoods are not known
 
     is_mirror = True
 
     @classmethod
     def of(cls, code: Code, program: Program) -> "MirrorSearch":
-        stand_in = replace(DecoderSettings.checked(code, program, effort=STAND_IN_EFFORT), stands_for_ml=True)
+        stand_in = replace(
+            DecoderSettings.checked(code, program, effort=near_ml_effort(code)), stands_for_ml=True
+        )
         return cls(code, name="ml", stands_for_ml=True, stand_in=stand_in)
 
     def open(self, device: Device) -> OpenDecoder:
@@ -64,9 +67,7 @@ class MirrorSearch(DecoderSpec):
         return self.stand_in.problem.has_slow_frames()
 
     def for_channel(self, channel: Channel) -> DecoderSpec:
-        return (
-            self if channel.has_likelihoods else replace(self.stand_in, name=self.name).for_channel(channel)
-        )
+        return replace(self.stand_in, name=self.name).for_channel(channel) if channel.is_foreign else self
 
     def waits_for_a_gpu(self, device: Device) -> bool:
         return self.stand_in.waits_for_a_gpu(device)
@@ -92,18 +93,43 @@ class OpenMirror(OnBackend):
             places, backend = backend.repeats.sources, backend.inner
         llr = as_if_zero_sent(llr, sent, channel.has_ties)
         searched = _with_ties_broken(llr, frames.indices) if channel.has_ties else llr
-        found = backend.decode(searched, self._settings_for(channel))
+        if channel.bits_per_symbol == 1:
+            found = backend.decode(searched, self._settings_for(channel))
+        else:
+            effort = effort_settings(near_ml_effort(frames.code), frames.code)
+            found = _after_an_effort(backend, searched, effort, self._settings_for(channel))
         rivals = found.codewords[:, places] ^ frames.sent
         is_image = found.proven_ml & (found.soft_weights > 0)
         scores = (found.proven_ml & found.codewords.any(axis=1)).astype(np.float64)
         leads = (llr[is_image] * found.codewords[is_image]).sum(axis=1, dtype=np.float64)
-        scores[is_image] = np.exp(channel.log_odds(frames.rows(is_image), rivals[is_image], leads))
+        log_odds = channel.log_odds(frames.rows(is_image), rivals[is_image], leads)
+        scores[is_image] = np.exp(np.minimum(log_odds, 0))
         return Answer(
             rivals,
             found.messages ^ frames.messages,
             counts={"searches": found.searches, "unresolved_frames": ~found.proven_ml},
             mirrored=Mirrored(scores, is_image),
         )
+
+
+def _after_an_effort(
+    backend: Backend, llr: NDArray[np.float32], effort: Settings, mirror: Settings
+) -> Decisions:
+    """The search's first word is an effort's, which leaves next to nothing to the mirror images.
+
+    On QAM, an image can be hundreds of times rarer than the error that it stands for.
+    """
+    found = backend.decode(llr, effort)
+    leads = (llr * found.codewords).sum(axis=1)
+    found, rows = found._replace(soft_weights=leads, proven_ml=leads <= 0), np.flatnonzero(leads > 0)
+    if len(rows):
+        later = backend.decode(llr[rows], mirror)
+        is_lighter = later.codewords.any(axis=1) & (later.soft_weights < leads[rows])
+        for whole, part in zip(found[:3], later[:3], strict=True):
+            whole[rows[is_lighter]] = part[is_lighter]
+        found.searches[rows] += later.searches
+        found.proven_ml[rows] = later.proven_ml
+    return found
 
 
 def _with_ties_broken(llr: NDArray[np.float32], indices: Indices) -> NDArray[np.float32]:

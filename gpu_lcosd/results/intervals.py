@@ -33,9 +33,7 @@ def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
 
 def plain_interval(errors: int, unresolved: float, frames: int) -> tuple[float, float]:
     """Each unresolved frame may be an error or not."""
-    return binomial_interval(errors, frames)[0], binomial_interval(
-        min(errors + round(unresolved), frames), frames
-    )[1]
+    return binomial_interval(errors, frames)[0], binomial_interval(errors + round(unresolved), frames)[1]
 
 
 def _rate_with_tail(errors: int, frames: int, tail: float) -> float:

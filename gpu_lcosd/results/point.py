@@ -40,7 +40,7 @@ class Point:
         decoder: "lc-osd", "osd", "ml", or the name that the decoder was given.
         parameters: The decoder's own parameters, by name; in a file, a JSON object.
         revision: 1, or higher where your decoder or channel has changed under its name.
-        effort: The decoder's effort. With `ml` there is one only on a channel that has no mirror score.
+        effort: The decoder's effort. With `ml` there is one only on your own channel.
         delta: The number of local checks.
         max_list: The most candidates for a frame.
         stop: The stopping rule.
@@ -61,7 +61,7 @@ class Point:
         fer: The frame error rate. With `ml` it is ML's own, which only unresolved frames could raise.
         fer_low: The lower end of its 95% interval, which for plain sampling is Clopper and Pearson's.
         fer_high: The upper end.
-        trusted: False if the interval cannot be relied on.
+        trusted: False if the interval cannot be relied on, or if unresolved frames leave `fer` open.
         bit_errors: The number of wrong message bits.
         ber: Their rate.
         ml_errors: The frames whose output is likelier than the sent word, with any lost ties.

@@ -111,7 +111,8 @@ def _check_counts(point: Point) -> None:
     if point.erase_above is not None:
         _check_erasures(point)
     if tally.unresolved:
-        if any(each.frame >= point.frames for each in tally.unresolved.listed):
+        is_too_many = not tally.weights and point.frame_errors + tally.unresolved.total > point.frames
+        if is_too_many or any(each.frame >= point.frames for each in tally.unresolved.listed):
             raise InputError("frames and unresolved_frames contradict each other")
         _check_rate("unresolved_rate", point.unresolved_rate or 0.0, tally.unresolved.total / point.frames)
     errors = point.frame_errors if tally.weights is None else tally.weights.errors

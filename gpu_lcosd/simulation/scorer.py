@@ -48,13 +48,13 @@ def score(frames: Frames, answer: Answer) -> Counts:
 
 
 def _score_mirrored(frames: Frames, answer: Answer, scores: Reals) -> Counts:
-    """A frame is an error with its score as the chance. On QAM a score can exceed 1, and so can the count."""
-    errors = np.ceil(scores - Uniforms(frames.channel.key, frames.indices).column(COIN)).astype(np.int64)
-    wrong_bits = np.zeros(len(errors), np.int64)
+    """A frame is an error with its score as the chance."""
+    failed = Uniforms(frames.channel.key, frames.indices).column(COIN) < scores
+    bit_errors = np.zeros(len(failed), np.int64)
     if answer.messages is not None:
-        wrong_bits[errors > 0] = (answer.messages[errors > 0] != frames.messages[errors > 0]).sum(axis=1)
-    counts = {name: values.astype(np.int64) for name, values in answer.counts.items()}
-    return counts | {"frame_errors": errors, "ml_errors": errors, "bit_errors": errors * wrong_bits}
+        bit_errors[failed] = (answer.messages[failed] != frames.messages[failed]).sum(axis=1)
+    counts = {"frame_errors": failed, "ml_errors": failed, "bit_errors": bit_errors, **answer.counts}
+    return {name: values.astype(np.int64) for name, values in counts.items()}
 
 
 def _messages_in(code: Code, words: Bits) -> Bits:

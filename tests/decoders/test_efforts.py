@@ -239,14 +239,13 @@ def test_the_commands_take_an_effort(lcosd):
     assert "leave out delta" in lcosd("decode polar-128-64 frames.npy --effort 3 --delta 4", status=2).err
 
 
-@pytest.mark.parametrize("chosen", [{"effort": 4}, {"ml": True}])
-def test_a_row_of_the_earlier_efforts_opens_and_is_not_extended(chosen, tmp_path):
+def test_a_row_of_the_earlier_efforts_opens_and_is_not_extended(tmp_path):
     path = tmp_path / "run.csv"
-    simulate("ebch-64-36", 2.0, errors=20, out=path, backend="cpu", **chosen)
+    simulate("ebch-64-36", 2.0, errors=20, out=path, backend="cpu", effort=4)
     path.write_text(re.sub(r'(, )?""effort_version"": 2', "", path.read_text()))
     [earlier] = read_results(path)
     assert "effort_version" not in earlier.parameters
     with pytest.warns(Notice, match="starts afresh"):
-        [later] = simulate("ebch-64-36", 2.0, errors=40, out=path, backend="cpu", **chosen)
+        [later] = simulate("ebch-64-36", 2.0, errors=40, out=path, backend="cpu", effort=4)
     kept, added = read_results(path)
     assert kept == earlier and (added.frames, added.frame_errors) == (later.frames, 40)

@@ -118,7 +118,7 @@ def test_a_version_2_file_opens_and_goes_on(tmp_path):
     with pytest.warns(Notice, match="7 dB starts afresh"):
         resumed = run([2, 7], errors=200, sampling="auto", out=path)
     assert list(map(counts, resumed)) == list(map(counts, run([2, 7], errors=200, sampling="auto")))
-    assert [point.noise_version for point in read_results(path)] == [1, 1, 2]
+    assert [point.noise_version for point in read_results(path)] == [1, 1, 3]
     assert read_results(path)[1] == old
 
 
@@ -140,10 +140,11 @@ def test_earlier_rows_get_a_lower_limit_for_ml():
 
 def test_a_version_6_file_opens_and_goes_on(tmp_path):
     path = opened_whole(6, tmp_path)
-    [plain, weighted] = run([2, 7], errors=200, sampling="auto", out=path)
+    with pytest.warns(Notice, match="at 7 dB starts afresh"):
+        [plain, weighted] = run([2, 7], errors=200, sampling="auto", out=path)
     assert counts(plain) == counts(run(2, errors=200)[0])
     assert counts(weighted) == counts(run(7, errors=200, sampling="importance")[0])
-    assert len(read_results(path)) == 2
+    assert len(read_results(path)) == 3
 
 
 def test_a_version_7_file_opens_and_goes_on(tmp_path):
@@ -154,6 +155,13 @@ def test_a_version_7_file_opens_and_goes_on(tmp_path):
     for options in {"ebn0_db": 6, "decoder": sign}, {"crossover": 0.1}, {"ebn0_db": 4, "channel": "qam16"}:
         assert counts(run(errors=90, out=path, **options)[0]) == counts(run(errors=90, **options)[0])
     assert len(read_results(path)) == 3
+
+
+def test_a_version_8_file_opens_and_goes_on(tmp_path):
+    path = opened_whole(8, tmp_path)
+    assert counts(run(2, ml=True, errors=200, out=path)[0]) == counts(run(2, ml=True, errors=200)[0])
+    _, still_open = read_results(path)
+    assert still_open.ml_share < 0.9 and still_open.fer_high > still_open.most_fer > 2 * still_open.fer
 
 
 @pytest.mark.parametrize(

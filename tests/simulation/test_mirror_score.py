@@ -18,7 +18,7 @@ from gpu_lcosd.decoders import mirror
 from gpu_lcosd.decoders import settings as decoder_settings
 from gpu_lcosd.simulation.scorer import score
 
-from ..cases import all_codewords
+from ..cases import SMALL_LENGTHS, all_codewords, assert_same_on_every_target, mirror_case
 
 run = partial(simulate, ml=True, backend="cpu")
 
@@ -63,7 +63,6 @@ def test_the_fer_and_ber_are_those_of_ml(case):
     [
         Case("golay-24-12", 1.0),
         Case("golay-24-12", 4.0, "rayleigh"),
-        Case("random-30-10", 3.0, "qam16"),
         Case("random-30-10", 1.0, quantize=(3, 0.5)),
     ],
     ids=str,
@@ -74,6 +73,16 @@ def test_a_weak_first_list_needs_the_fractional_scores(case, weak_first_list, mo
     monkeypatch.setattr(decoder_settings.DecoderSettings, "is_fused", False)
     monkeypatch.setattr(CHANNELS[case.channel], "log_odds", lambda *given: -np.inf)
     assert deviations(case, 5000)["fer_deviations"] < -6
+
+
+@pytest.mark.parametrize("kind", ["qam16", "qam64"])
+def test_on_qam_the_odds_of_two_words_are_those_of_their_symbols(kind):
+    """The odds of any other word have the mean 1, within 4 standard errors."""
+    code = load_code("random-9-6")
+    channel = CHANNELS[kind].at(code, -12.0, 0)
+    frames = channel.draw(code, np.arange(100_000))
+    odds = np.exp(channel.log_odds(frames, frames.sent ^ code.generator[0], None))
+    assert abs(odds.mean() - 1) < 4 * odds.std() / len(odds) ** 0.5 < 0.15
 
 
 def test_a_quantiser_gets_true_ml():
@@ -125,6 +134,11 @@ def test_the_reference_gives_the_same_scores(weak_first_list):
     np.testing.assert_equal(ours.counts, theirs.counts)
     np.testing.assert_allclose(ours.mirrored.scores, theirs.mirrored.scores, rtol=1e-3)
     assert ours.mirrored.is_image.any() and ours.counts["unresolved_frames"].any()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_target_and_route_gives_the_same_scores(seed):
+    assert_same_on_every_target(mirror_case(seed, (*SMALL_LENGTHS, 191, (257, 100), (1024, 40))))
 
 
 def test_a_larger_budget_changes_no_score_of_a_resolved_frame():

@@ -17,7 +17,8 @@ void pick(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
   const Picks picks = {sized(order, frames * code.n), sized(picked, frames * size),
                        sized(live, frames * size), sized(lifetime, frames * code.n)};
   share_frames(target, threads, frames, [&](const Worker& worker, long long begin, long long end) {
- target.pick(code, worker, picks, begin, end); });
+    target.pick(code, worker, picks, begin, end);
+  });
 }
 
 void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Array<const int> units,
@@ -41,7 +42,8 @@ void walk(const std::string& name, int threads, Array<const uint8_t> matrix, Arr
                     sized(particles, count * code.n),
                     sized(sums, count * kStrengths)};
   share_frames(target, threads, count, [&](const Worker& worker, long long begin, long long end) {
- target.walk(code, worker, job, begin, end); });
+    target.walk(code, worker, job, begin, end);
+  });
 }
 
 }  // namespace

@@ -62,7 +62,8 @@ Ladder ladder_from(const Tables& tables, int n, long long levels) {
 Contests contests_from(const Tables& tables, int n, long long count) {
   const int weights = int(tables.whole<int>("listed").size());
   const int* const starts = tables.array<int>("starts", weights + 1);
-  require(starts[0] == 0 && std::is_sorted(starts, starts + weights + 1, std::less_equal<>()), "a weight has no words");
+  require(starts[0] == 0 && std::is_sorted(starts, starts + weights + 1, std::less_equal<>()),
+          "a weight has no words");
   require_below(tables.whole<int>("dampings"), kMostDamping + 1);
   return {weights,
           tables.array<int>("listed", weights),
@@ -81,7 +82,8 @@ std::vector<Family> families_from(const nb::list& given) {
   for (const nb::handle each : given) {
     const Tables tables = {nb::cast<nb::dict>(each)};
     const int first = families.empty() ? 0 : families.back().first + families.back().count;
-    Family family = {tables.number<int>("kind"), first, tables.number<int>("count"), grid_from(tables), {}, {}, {}};
+    Family family = {
+        tables.number<int>("kind"), first, tables.number<int>("count"), grid_from(tables), {}, {}, {}};
     const long long count = family.count, entries = count * 2 * kCells;
     if (family.kind == kWholeTilts)
       family.whole = {tables.array("mass_up_to", entries), tables.array("log_ratios", entries)};
@@ -96,13 +98,18 @@ std::vector<Family> families_from(const nb::list& given) {
 
 const long long* as_long(const int64_t* values) { return reinterpret_cast<const long long*>(values); }
 
-void draw(const std::string& name, int threads, const nb::list& given, Bits64 key, Array<const int64_t> indices,
-          Array<const int64_t> parts, Array<double> llr, Array<uint8_t> rivals, Array<bool> is_kept) {
+void draw(const std::string& name, int threads, const nb::list& given, Bits64 key,
+          Array<const int64_t> indices, Array<const int64_t> parts, Array<double> llr, Array<uint8_t> rivals,
+          Array<bool> is_kept) {
   const Target& target = target_named(name);
   const auto families = families_from(given);
   const auto frames = static_cast<long long>(indices.size()), values = frames * families[0].grid.n;
-  const Drawing out = {key, as_long(indices.data()), as_long(sized(parts, frames)),
-                       sized(llr, values), sized(rivals, values), sized(is_kept, frames)};
+  const Drawing out = {key,
+                       as_long(indices.data()),
+                       as_long(sized(parts, frames)),
+                       sized(llr, values),
+                       sized(rivals, values),
+                       sized(is_kept, frames)};
   share_frames(target, threads, frames, [&](const Worker& worker, long long begin, long long end) {
     for (const Family& family : families) target.draw_family(family, worker, out, begin, end);
   });

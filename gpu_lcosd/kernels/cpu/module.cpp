@@ -46,7 +46,7 @@ Settings settings_from(const SettingsTuple& fields) {
   require(kDecision <= settings.output && settings.output <= kBitLlrs && settings.min_list >= 1,
           "the soft output is outside the limits");
   require(!settings.mirrors || (settings.cut_span > 0 && settings.output == kDecision),
- "the mirror score needs the decisions of an effort");
+          "the mirror score needs the decisions of an effort");
   return settings;
 }
 

@@ -187,7 +187,8 @@ void search_windows(const Census& census, const Worker& worker, CensusCounts& co
   });
 }
 
-constexpr long long kBasesBytes = sizeof(LadderSampler) > sizeof(Walker) ? sizeof(LadderSampler) : sizeof(Walker);
+constexpr long long kBasesBytes = sizeof(LadderSampler) > sizeof(Walker) ? sizeof(LadderSampler)
+                                                                         : sizeof(Walker);
 
 void pick(const Generator& code, const Worker& worker, const Picks& frames, long long begin, long long end) {
   Picker& picker = *reinterpret_cast<Picker*>(worker.memory);
@@ -220,5 +221,6 @@ const lcosd::Target lcosd::LCOSD_TARGET_TABLE = {
     LCOSD_TARGET::candidates,   LCOSD_TARGET::enumerate_codewords,
     LCOSD_TARGET::window_bytes, LCOSD_TARGET::search_windows,
     LCOSD_TARGET::kBasesBytes,  LCOSD_TARGET::pick,
-    LCOSD_TARGET::walk, LCOSD_TARGET::draw, LCOSD_TARGET::weigh,        LCOSD_TARGET::typical_size,
+    LCOSD_TARGET::walk,         LCOSD_TARGET::draw,
+    LCOSD_TARGET::weigh,        LCOSD_TARGET::typical_size,
     LCOSD_TARGET::fit_scale};

@@ -125,7 +125,8 @@ LCOSD_INLINE void count_decision(const Workspace& ws, const Settings& settings, 
   if (erasing && !erased) add_to(counters + kUndetected, 1);
   add_to(counters + kBitErrors, bit_errors);
   // An ML decoder can do no better on a tie. Where ties are rare they come from rounding, and prove nothing.
-  if (mirrors || outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties) add_to(counters + kMlErrors, 1);
+  if (mirrors || outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties)
+    add_to(counters + kMlErrors, 1);
 }
 
 // Takes number `item` of a pass. A GPU learns `is_recorded` as it runs, so that one kernel serves both kinds
@@ -144,7 +145,8 @@ LCOSD_INLINE Status run_frame(const Workspace& ws, const SoftSpace& soft, const 
   if (!outcome.finished) return kUnfinished;
   if (Kind != kPlain && outcome.is_deferred) return kDone;
   if (!is_recorded) {
-    count_decision<Kind>(ws, settings, outcome, simulated.channel, simulated.first + (unsigned long long)frame,
+    count_decision<Kind>(ws, settings, outcome, simulated.channel,
+                         simulated.first + (unsigned long long)frame,
                          simulated.counters + (frame >> simulated.group_bits) * kCounters);
     return kDone;
   }

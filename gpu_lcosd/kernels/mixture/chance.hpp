@@ -11,7 +11,9 @@ class Chance {
   Chance(Bits64 key, long long frame) : random_{SplitMix{key + Bits64(frame) * kFrameStep}.next()} {}
 
   // Strictly between 0 and 1.
-  LCOSD_INLINE double uniform() { return (double(static_cast<long long>(random_.next() >> 12)) + 0.5) * 0x1p-52; }
+  LCOSD_INLINE double uniform() {
+    return (double(static_cast<long long>(random_.next() >> 12)) + 0.5) * 0x1p-52;
+  }
   LCOSD_INLINE int below(int end) { return int(uniform() * end); }
 
   // Marsaglia's polar method.
@@ -52,7 +54,8 @@ class Chance {
 // The first of `count` ascending masses that is above this one, or the last.
 LCOSD_INLINE int first_above(const double* mass_up_to, int count, double mass) {
   int first = 0;
-  for (int half; (half = count / 2) > 0; count -= half) first += mass_up_to[first + half - 1] <= mass ? half : 0;
+  for (int half; (half = count / 2) > 0; count -= half)
+    first += mass_up_to[first + half - 1] <= mass ? half : 0;
   return first;
 }
 

@@ -16,7 +16,8 @@ class ContestSampler {
   bool draw(int contest, long long, Chance& chance, double* llr, unsigned char* rival) const {
     const int n = grid_.n, weight = choose_rival(contest, chance, rival);
     const double mean = weight * grid_.mean, deviation = __builtin_sqrt(weight) * grid_.deviation;
-    double shortfall = mean + deviation * chance.normal_below((contests_.margins[contest] - mean) / deviation);
+    double shortfall =
+        mean + deviation * chance.normal_below((contests_.margins[contest] - mean) / deviation);
     for (int position = 0; position < n; ++position) {
       llr[position] = grid_.mean + grid_.deviation * chance.normal();
       shortfall -= rival[position] * llr[position];
@@ -74,16 +75,19 @@ class ContestSampler {
       const Damped bit(llr[position]);
       for (int damping = 1; damping <= kMostDamping; ++damping) products[damping] *= bit.ratio(damping);
     }
-    for (int damping = 1; damping <= kMostDamping; ++damping) log_ratios[damping] = __builtin_log(products[damping]);
+    for (int damping = 1; damping <= kMostDamping; ++damping)
+      log_ratios[damping] = __builtin_log(products[damping]);
   }
 
   // Returns its Hamming weight.
   int choose_rival(int contest, Chance& chance, unsigned char* rival) const {
     const int weights = contests_.weights;
     const int row = first_above(contests_.mass_up_to + contest * weights, weights, chance.uniform());
-    const long long word = contests_.starts[row] + chance.below(contests_.starts[row + 1] - contests_.starts[row]);
+    const long long word =
+        contests_.starts[row] + chance.below(contests_.starts[row + 1] - contests_.starts[row]);
     const unsigned char* const packed = contests_.words + word * ((grid_.n + 7) / 8);
-    for (int position = 0; position < grid_.n; ++position) rival[position] = packed[position / 8] >> (7 - position % 8) & 1;
+    for (int position = 0; position < grid_.n; ++position)
+      rival[position] = packed[position / 8] >> (7 - position % 8) & 1;
     return contests_.listed[row];
   }
 

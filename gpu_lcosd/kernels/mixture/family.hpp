@@ -24,7 +24,8 @@ LCOSD_INLINE void draw_family(const Family& family, void* memory, const Drawing&
       const long long member = out.parts[row] - family.first;
       if (member < 0 || member >= family.count) continue;
       Chance chance(out.key, out.frames[row]);
-      out.is_kept[row] = sampler.draw(int(member), out.frames[row], chance, out.llr + row * n, out.rivals + row * n);
+      out.is_kept[row] =
+          sampler.draw(int(member), out.frames[row], chance, out.llr + row * n, out.rivals + row * n);
     }
   });
 }
@@ -33,7 +34,8 @@ LCOSD_INLINE void weigh_family(const Family& family, void* memory, const Weighin
                                long long end) {
   with_sampler(family, memory, [&](auto& sampler) {
     for (long long row = begin, n = family.grid.n; row < end; ++row)
-      sampler.weigh(job.llr + job.rows[row] * n, job.outputs + row * n, job.log_ratios + row * job.parts + family.first);
+      sampler.weigh(job.llr + job.rows[row] * n, job.outputs + row * n,
+                    job.log_ratios + row * job.parts + family.first);
   });
 }
 

@@ -41,11 +41,11 @@ struct Ladder {
 };
 
 struct Contests {
-  int weights;                   // how many Hamming weights are listed
-  const int* listed;             // [weights] ascending
-  const int* starts;             // [weights + 1] among the words
-  const unsigned char* words;    // each packed, with the highest bit first
-  const double* mass_up_to;      // [contest][weights] ascending to 1
+  int weights;                 // how many Hamming weights are listed
+  const int* listed;           // [weights] ascending
+  const int* starts;           // [weights + 1] among the words
+  const unsigned char* words;  // each packed, with the highest bit first
+  const double* mass_up_to;    // [contest][weights] ascending to 1
   const double *margins, *log_unions;
   const int *heaviest, *dampings;
 };

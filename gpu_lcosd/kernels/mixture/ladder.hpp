@@ -1,7 +1,8 @@
 // Frames whose right parts are hard: one from a level of a ladder, and any frame's density at each level.
 //
 // The reliabilities come from a basis tilt or from a particle, as simulation/sampling/ladder.py explains. The
-// signs of the right part are then tilted toward the level, and a frame that lands above it is mostly dropped.
+// signs of the right part are then tilted toward the level, and a frame that lands above it is mostly
+// dropped.
 #pragma once
 #include "bases/picks.hpp"
 #include "mixture/chance.hpp"
@@ -30,7 +31,8 @@ class LadderSampler {
 
     for (int position = 0; position < grid_.n; ++position) {
       // A bit that is no longer live goes on as on the channel.
-      if (sizes_[position] < 0) sizes_[position] = size_at(grid_, shares_[lifetime_[position]] * chance.uniform());
+      if (sizes_[position] < 0)
+        sizes_[position] = size_at(grid_, shares_[lifetime_[position]] * chance.uniform());
       const bool is_wrong = chance.uniform() < grid_.wrong_chance[cell_of(grid_, sizes_[position])];
       llr[position] = sizes_[position] * (1 - 2 * is_wrong);
     }
@@ -143,7 +145,8 @@ class LadderSampler {
   // The strength, times how far the hardness lies above the level.
   LCOSD_INLINE double excess(int strength, int level) const {
     double hardness = 0;
-    for (int pick = 0; pick < size_; ++pick) hardness += ladder_.scores[strength * 2 * kCells + entries_[pick]];
+    for (int pick = 0; pick < size_; ++pick)
+      hardness += ladder_.scores[strength * 2 * kCells + entries_[pick]];
     return ladder_.strengths[strength] * (hardness - ladder_.levels[level]);
   }
 

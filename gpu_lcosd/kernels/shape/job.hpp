@@ -8,7 +8,16 @@ namespace lcosd {
 enum Rule { kDai, kThreshold, kIdeal, kNoRule, kRank };  // how a frame's threshold is found
 enum Stage { kChannel, kSort, kEliminate, kWeigh, kAllStages };
 enum Output { kDecision, kProbability, kBitLlrs };  // each includes those before it
-enum Counter { kFrameErrors, kBitErrors, kMlErrors, kSearches, kErasures, kUndetected, kUnresolved, kCounters };
+enum Counter {
+  kFrameErrors,
+  kBitErrors,
+  kMlErrors,
+  kSearches,
+  kErasures,
+  kUndetected,
+  kUnresolved,
+  kCounters
+};
 
 // The efforts count their shares of a threshold in so many steps.
 constexpr int kCutSteps = 64;

@@ -1,8 +1,8 @@
 // The mirror score of a frame with all-zero sent: its best word after each round in; out, its *rival*.
 //
 // The search ends once its best word is no heavier than the sent word. If that is another word, it is the
-// rival. If it is the sent word, the rival is the word that it replaced. The rival's *lead* is its weight less
-// the sent word's, and the score is e^-lead, but at most 1. docs/methods/ml.md has the proof.
+// rival. If it is the sent word, the rival is the word that it replaced. The rival's *lead* is its weight
+// less the sent word's, and the score is e^-lead, but at most 1. docs/methods/ml.md has the proof.
 #pragma once
 #include "base/split_mix.hpp"
 #include "tries/record.hpp"
@@ -64,7 +64,8 @@ LCOSD_INLINE bool coin_says_error(const Channel& channel, unsigned long long fra
   constexpr unsigned long long kCoinColumn = 64, kColumnBits = 13;
   if (outcome.weight <= 0) return true;
   const unsigned long long key = (unsigned long long)channel.key_high << 32 | channel.key_low;
-  const int bits = int(SplitMix{key + ((frame << kColumnBits) + kCoinColumn - 1) * SplitMix::kStep}.next() >> 33);
+  const int bits =
+      int(SplitMix{key + ((frame << kColumnBits) + kCoinColumn - 1) * SplitMix::kStep}.next() >> 33);
   const Floats lead = Nats(outcome.scale).of_weight(outcome.weight);
   return common_value(bits_of(logarithm(to_floats(Ints(bits)) + 0.5f, -31) + lead)) < 0;
 }

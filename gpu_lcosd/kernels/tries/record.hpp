@@ -8,7 +8,7 @@ namespace LCOSD_TARGET {
 
 struct Record {
   int *fields, *llr;
-  Finds finds;                           // their weights are on the first list's scale
+  Finds finds;     // their weights are on the first list's scale
   Finds replaced;  // for the mirror score: the latest best word that is heavier than the sent word
   int *syndrome, *home, *units, *slots;  // the first try's basis, in the form of CodeTables
 

@@ -45,12 +45,9 @@ def add_batch(tally: Tally, batch: Batch, error_limit: int | None) -> Tally:
     kept = [name for name in counts if name in tally.counts or not tally.frames]
     if tally.unresolved:
         kept = list(tally.counts)
-    sums = {name: tally.counts.get(name, 0) + int(counts[name][:rows].sum()) for name in kept}
-    # A mirror score above 1 could otherwise give the first few frames more errors than they can have.
-    sums |= {name: min(sums[name], frames) for name in ("frame_errors", "ml_errors") if name in sums}
     return replace(
         tally,
-        counts=sums,
+        counts={name: tally.counts.get(name, 0) + int(counts[name][:rows].sum()) for name in kept},
         frames=frames,
         weights=weights,
         trace=trace,

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from ..._util.limits import ML_SHARE
 from ...channels.bsc import Bsc, crossover_at
 from ...channels.snr import esn0_offset
 from ...results.intervals import ml_lower_limit
@@ -37,6 +38,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         list_misses=counts.get("list_misses", 0),
     )
     interval = sampler.interval(experiment, tally)
+    is_open = unresolved is not None and sums.errors < ML_SHARE * (sums.errors + unresolved.total)
     listed = tally.frames - counts.get("list_misses", 0)
     in_columns: dict[str, Any] = {name: counts.get(name) for name in COUNTER_COLUMNS}
 
@@ -65,7 +67,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         n=code.n,
         k=code.k,
         effective_errors=float(tally.effective_errors),
-        trusted=not interval.doubt,
+        trusted=not (interval.doubt or is_open),
         list_fer=sums.list_misses / frames if "list_misses" in experiment.decoder.counters else None,
         mean_rank=counts["rank_sum"] / listed if "rank_sum" in counts and listed else None,
         backend="+".join(sorted(tally.backends)),

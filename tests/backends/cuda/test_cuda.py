@@ -20,6 +20,7 @@ from ...cases import (
     assert_same_back_ends,
     counts,
     effort_case,
+    mirror_case,
     order_case,
     random_case,
     soft_case,
@@ -57,6 +58,13 @@ def test_classic_osd_gives_the_cpus_bits(cupy, seed):
 def test_tries_with_no_soft_output_give_the_cpus_bits(cupy, seed):
     case = soft_case(seed, SMALL_LENGTHS + LARGE_LENGTHS, most_delta=7)
     case.settings = case.settings._replace(tries=7, output=Output.DECISION, min_list=1)
+    assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
+
+
+@pytest.mark.long(but=[0])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_mirror_score_gives_the_cpus_bits(cupy, seed):
+    case = mirror_case(seed, ((128, 64), (63, 30), (24, 12), (129, 65)), frames=32)
     assert_same_back_ends(case, CudaBackend(case.problem), CpuBackend(case.problem))
 
 

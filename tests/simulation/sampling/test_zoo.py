@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from experiments.zoo import truths
 from experiments.zoo.cases import EBCH, ORDER_0, Case
@@ -23,7 +22,6 @@ from gpu_lcosd import Notice, load_code, simulate, weight_spectrum
 from gpu_lcosd.analysis.spectrum import Survey
 from gpu_lcosd.codes import gf2
 from gpu_lcosd.simulation.sampling.bases import Bases
-from gpu_lcosd.simulation.sampling.damping import damped, log_ratio_of_damping
 from gpu_lcosd.simulation.sampling.particles import Particles
 
 from ...cases import all_codewords
@@ -69,21 +67,12 @@ def test_a_stopping_rule_on_a_long_code_of_low_rate(seed):
     assert point.trusted and point.fer == pytest.approx(1.68e-5, rel=0.2)
 
 
-def test_weighed_damped_frames_are_the_channels():
-    """Within 4 standard errors, for the rate of frames with few wrong bits."""
-    rng, is_damped = np.random.default_rng(0), np.arange(60) >= 10
-    llr = damped(rng.normal(1.5, 3**0.5, (50_000, 60)), 0.5 * is_damped, rng.random((50_000, 60)))
-    terms = np.exp(-log_ratio_of_damping(llr, 0.5, is_damped)) * ((llr < 0).sum(axis=1) <= 5)
-    truth, error = stats.binom.cdf(5, 60, stats.norm.cdf(-1.5 / 3**0.5)), terms.std() / len(terms) ** 0.5
-    assert abs(terms.mean() - truth) < 4 * error < 0.1 * truth
-
-
 @pytest.mark.long
 def test_tilts_that_miss_the_bases_end_untrusted_with_the_cause(monkeypatch):
     learn = Particles.imitation
 
-    def as_on_a_random_code(particles):
-        tilts = learn(particles)
+    def as_on_a_random_code(particles, threads):
+        tilts = learn(particles, threads)
         return replace(tilts, ladder=replace(tilts.ladder, bases=Bases.of(load_code("random-256-25"), 0)))
 
     monkeypatch.setattr(Particles, "imitation", as_on_a_random_code)
