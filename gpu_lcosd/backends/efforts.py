@@ -3,6 +3,7 @@
 With k above 96 a long list seldom pays, so kernels/search/effort_rule.hpp raises the threshold past the span.
 """
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._util.errors import check_integer
@@ -97,9 +98,11 @@ def effort_settings(effort: int, code: "Code") -> Settings:
     return (LONG_CODES_EFFORTS if _is_long(code) else EFFORTS)[effort].settings()
 
 
+@lru_cache(maxsize=16)
 def mirror_settings(code: "Code", tries: int) -> Settings:
     """Only a wrong first word costs tries, so the list is the cheapest that is mostly right."""
-    first = Effort(0, 1, 0, 80, persistence=8, tries=tries, short_list=64 if _is_long(code) else 2048)
+    persistence, short_list = (4, 64) if _is_long(code) else (8, 2048)
+    first = Effort(0, 1, 0, 80, persistence=persistence, tries=tries, short_list=short_list)
     return first.settings()._replace(mirrors=1)
 
 

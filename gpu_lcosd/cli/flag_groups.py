@@ -98,7 +98,7 @@ def _flag(metavar: str, help_text: str, *names: str) -> Any:
 @dataclass(frozen=True)
 class RunFlags:
     ml: Annotated[
-        bool, Option("--ml", help="Measure ML decoding: choose each point's effort and sampler.")
+        bool, Option("--ml", help="Measure ML decoding itself, with the sampler that suits each point.")
     ] = False
     decoder: Annotated[
         list[str] | None,

@@ -23,7 +23,7 @@ MOST_COUNT = 2**40
 # The simulator keeps these itself.
 RESERVED_COUNTERS = (
     *("frame_errors", "bit_errors", "ml_errors", "invalid_words"),
-    *("erasures", "undetected_errors", "list_misses", "rank_sum"),
+    *("erasures", "undetected_errors", "list_misses", "rank_sum", "unresolved_frames"),
 )
 
 

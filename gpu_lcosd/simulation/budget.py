@@ -6,8 +6,9 @@ from .._util.limits import MIRROR_TRIES
 from ..results.tally import Tally
 from ..results.unresolved import MOST_LISTED
 
-# A running point is looked at when its frames reach a power of two, from this one on.
-FIRST_CHECK = 256
+# A running point is looked at when its frames reach a power of two, from these on. A pilot has
+# already set the budget of weighted frames.
+FIRST_CHECK, FIRST_WEIGHTED_CHECK = 256, 8192
 # The unresolved frames that may stay, in standard errors of the FER. While a point runs, more frames narrow
 # its bracket faster than more tries do, up to the first. At its end, the second hardly widens it.
 WHILE_RUNNING, AT_THE_END, MOST_AT_THE_END = 2.0, 0.5, 0.05
@@ -17,8 +18,9 @@ UNSEEN_SHARE = 0.005  # `ml_share` is then shown as 100%
 SLIGHT_WORK, MOST_WORK = 2**15, 2**23
 
 
-def next_check(frames: int) -> int:
-    return max(1 << frames.bit_length(), FIRST_CHECK)
+def next_check(tally: Tally, frames: int) -> int:
+    """The first after so many frames."""
+    return max(1 << frames.bit_length(), FIRST_WEIGHTED_CHECK if tally.weights else FIRST_CHECK)
 
 
 def more_tries(tries: int) -> int | None:
@@ -32,7 +34,7 @@ def tries_due(tally: Tally, fraction: float, has_time_limit: bool) -> int | None
     if unresolved.due:
         return unresolved.tries
     is_end, more = fraction >= 1, more_tries(unresolved.tries)
-    if more is None or not (is_end or tally.frames == next_check(tally.frames - 1)):
+    if more is None or not (is_end or tally.frames == next_check(tally, tally.frames - 1)):
         return None
     work = len(unresolved.listed) * more
     if not has_time_limit and work > MOST_WORK * fraction:

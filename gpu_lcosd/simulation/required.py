@@ -45,7 +45,7 @@ class RequiredEbn0:
         fer: The FER that was asked for.
         ebn0_db: The Eb/N0 at which the decoder reaches it, in dB.
         ebn0_low: The lower end of its 95% interval. With `ml`, ML decoding needs at least this much; it is
-            minus infinity if the decoder found too few ML errors to tell.
+            minus infinity if too few errors were found to tell.
         ebn0_high: The upper end. With `ml`, ML decoding needs no more. If a point could not be set up in
             time, the bracket stays open, and this and `ebn0_db` may be infinite.
         trusted: False if either of the two points has an interval that cannot be relied on.

@@ -106,9 +106,9 @@ def simulate(
         stop: As for `Decoder`, and also "sai" and "ideal"; or several.
         order: As for `Decoder`; or several, among which None stands for LC-OSD.
         effort: As for `Decoder`; or several.
-        ml: Measure ML decoding, in place of LC-OSD or beside the `decoder`. Each point takes the effort at
-            which 90% of its errors are ML errors, if it finds one in half of its `seconds`, which are 60 by
-            default. ML's FER lies between the point's `ml_fer_low` and `fer_high`.
+        ml: Measure ML decoding, in place of LC-OSD or beside the `decoder`. A point's `fer` is ML's own, and
+            its `seconds` are 60 by default. Any frames that stay unresolved widen the bracket from
+            `ml_fer_low` to `fer_high`. docs/methods/ml.md has the method.
         erase_above: Also count the frames whose error probability is above this as erasures, and the other
             frame errors as undetected; or several. It needs plain sampling.
         channel: "awgn", the default, for BPSK over additive white Gaussian noise; "rayleigh" for that with a

@@ -80,7 +80,8 @@ def _weight_history(start: WeightSums, outcomes: Outcomes) -> dict[str, NDArray[
         "list_misses": weights * missed,
         "squared_list_misses": (weights * missed) ** 2,
     }
-    for name in WeightSums._fields:
-        terms.setdefault(name, np.broadcast_to((outcomes.terms or {}).get(name, 0.0), weights.shape))
-    history = {name: np.cumsum(np.append(getattr(start, name), each)) for name, each in terms.items()}
+    sums = np.empty((len(start), 1 + len(weights)))
+    for row, name in zip(sums, WeightSums._fields, strict=True):
+        row[0], row[1:] = getattr(start, name), terms.get(name, (outcomes.terms or {}).get(name, 0.0))
+    history = dict(zip(WeightSums._fields, sums.cumsum(axis=1), strict=True))
     return history | {"largest": np.maximum.accumulate(np.append(start.largest, weights))}

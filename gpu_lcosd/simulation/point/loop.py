@@ -123,7 +123,11 @@ class PointLoop:
         slots, flying = self._workers.slots(), self._flying
         needed = min(self._frames_still_needed(), MAX_BATCH * slots)
         # The budget of the later frames depends on the counts at a check.
-        end = min(self._horizon, next_check(self._tally.frames)) if self._tally.unresolved else self._horizon
+        end = (
+            min(self._horizon, next_check(self._tally, self._tally.frames))
+            if self._tally.unresolved
+            else self._horizon
+        )
         for _ in range(slots - sum(not future.done() for future in flying)):
             has_enough = flying and self._handed_out - self._tally.frames >= needed
             if has_enough or self._handed_out >= end or len(flying) >= BACKLOG * slots:

@@ -4,15 +4,15 @@
   point's FER, 5 and then 20 times as many are searched.
 - Mixture: contests, and tilts of the right part, of the wider parts that tries use, and of all n bits. A
   frame that is far harder than its level is mostly dropped without decoding, and counts as no error.
-- Pilot: 4,500 or more uncounted frames, or 1,500 with many tries, set the shares for the least variance for
-  the work. A quarter of the work goes to parts like the favoured ones, and a tenth to all alike. A list of up
-  to 256 also misses by bad luck in the local checks, so the pilot adds the misses that the model expects.
+- Pilot: 4,500 or more uncounted frames, or fewer if they are costly, set the shares for the least variance
+  for the work. A quarter of the work goes to parts like the favoured ones, and a tenth to all alike. A list
+  of up to 256 also misses by bad luck in the local checks, so the pilot adds the misses that are expected.
 - Coverage: the particles make 30% of the pilot's frames. An error is unreached if even its best part would
   give it 2,000 times the FER as its importance weight. The rate of such errors is added to the upper end.
 - Variance: the largest of what the run's frames show, four times the part of its largest importance weight,
-  what the pilot expects, and a floor of 20 frames for each effective error, which is lower for costly frames.
+  what the pilot expects, and a floor of 20 frames for each effective error; less for ML or costly frames.
 - Upper end: it allows for one more error with the largest importance weight. It adds the largest term of the
-  union bound among light words that would all be missed with a chance of 2.5%.
+  union bound among light words that would all be missed with a chance of 2.5%, and the unresolved frames.
 - `ml_fer_low`: Fay and Feuer's lower end for the weighted ML errors, with the spectrum's error.
 """
 
