@@ -63,7 +63,7 @@ class Limits:
         return self.frames is None and self.seconds is None
 
     def for_ml(self) -> "Limits":
-        """On a long code a frame can take seconds, so the default limit on frames is not enough to end a point."""
+        """A frame can take seconds, so the default limit on frames is not enough to end a point."""
         return replace(self, default_seconds=ML_SECONDS) if self.are_default else self
 
     @property
