@@ -3,25 +3,36 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from gpu_lcosd import Code
 
 
 def min_sum(code: Code, iterations: int = 20, scale: float = 0.75) -> Callable[[np.ndarray], np.ndarray]:
-    # Each check's bits. A short check is filled up with bit n, which is a sure 0.
+    # A column for each check, with its bits. A short check is filled up with bit n, which is a sure 0.
     width = max(code.parity_check.sum(axis=1).max(), 2)
-    bits = np.sort(np.where(code.parity_check, np.arange(code.n), code.n))[:, :width]
-    to_bits = np.eye(code.n + 1, code.n, dtype=np.float32)[bits.ravel()]
+    bits = np.sort(np.where(code.parity_check, np.arange(code.n), code.n))[:, :width].T
+    to_bits = sparse.csr_array(np.arange(code.n + 1)[:, None] == bits.ravel(), dtype=np.float32)
 
     def decode(llr: np.ndarray) -> np.ndarray:
-        replies, belief = np.zeros((len(llr), *bits.shape), np.float32), llr
+        words, going = llr < 0, np.arange(len(llr))
+        prior = belief = np.pad(llr.T, ((0, 1), (0, 0)), constant_values=1e30).copy()
+        replies = np.zeros((*bits.shape, len(llr)), np.float32)
         for _ in range(iterations):
-            heard = np.pad(belief, ((0, 0), (0, 1)), constant_values=1e9)[:, bits] - replies
-            sizes, signs = np.abs(heard), np.where(heard < 0, np.float32(-1), 1)
-            least, second = np.split(np.sort(sizes)[..., :2], 2, axis=-1)
-            replies = scale * signs * signs.prod(-1, keepdims=True) * np.where(sizes > least, least, second)
-            belief = llr + replies.reshape(len(llr), -1) @ to_bits
-        return belief < 0
+            fails = np.logical_xor.reduce((belief < 0)[bits]).any(axis=0)
+            going, (prior, belief, replies) = (
+                going[fails],
+                (x.compress(fails, -1) for x in (prior, belief, replies)),
+            )
+            heard = belief[bits] - replies
+            sizes, signs = np.abs(heard), np.copysign(np.float32(1), heard)
+            least, second = np.full((2, *sizes.shape[1:]), 1e9, np.float32)
+            for size in sizes:
+                least, second = np.minimum(least, size), np.clip(size, least, second)
+            replies = signs * (scale * signs.prod(axis=0)) * (least + (sizes == least) * (second - least))
+            belief = prior + to_bits @ replies.reshape(bits.size, len(going))
+            words[going] = belief[:-1].T < 0
+        return words
 
     decode.parameters = {"iterations": iterations, "scale": scale}
     return decode

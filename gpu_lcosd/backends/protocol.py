@@ -26,6 +26,8 @@ class Counter(IntEnum):
     ERASURES = 4
     UNDETECTED_ERRORS = 5
     UNRESOLVED_FRAMES = 6
+    SQUARED_BIT_ERRORS = 7
+    CODE_BIT_ERRORS = 8
 
 
 class Decisions(NamedTuple):

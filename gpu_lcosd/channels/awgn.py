@@ -1,8 +1,9 @@
 """BPSK over additive white Gaussian noise: kernels/channels/awgn.hpp, from the host's side."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .channel import Reals
+from .channel import Normals, Reals
 from .in_kernels import KernelChannel
 
 
@@ -22,6 +23,9 @@ class Awgn(KernelChannel):
     @property
     def parameters(self) -> tuple[float, ...]:
         return self.mean, self.deviation
+
+    def llr_of_zeros(self, normals: Normals) -> NDArray[np.float32]:
+        return np.float32(self.mean) + np.float32(self.deviation) * normals[:, 0]
 
     def llr_between(self, low: Reals, high: Reals) -> Reals:
         from scipy.special import log_ndtr

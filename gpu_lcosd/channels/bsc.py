@@ -4,9 +4,10 @@ import math
 from statistics import NormalDist
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._util.errors import InputError, check_real
-from .channel import Reals
+from .channel import Normals, Reals
 from .in_kernels import KernelChannel
 
 # The noise reaches 6.66 sigma in steps, so it makes a rarer flip too seldom, or never.
@@ -48,6 +49,11 @@ class Bsc(KernelChannel):
     def parameters(self) -> tuple[float, ...]:
         """The mean and deviation of the LLRs before the decision, and their size after it."""
         return 2 / self.sigma**2, 2 / self.sigma, hard_decision_llr(self.sigma)
+
+    def llr_of_zeros(self, normals: Normals) -> NDArray[np.float32]:
+        return np.copysign(
+            np.float32(hard_decision_llr(self.sigma)), 1 + np.float32(self.sigma) * normals[:, 0]
+        )
 
     def llr_between(self, low: Reals, high: Reals) -> Reals:
         return np.full_like(low, hard_decision_llr(self.sigma))

@@ -1,8 +1,10 @@
 """What every channel offers: an endless, numbered series of frames, each a random codeword and its LLRs."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -21,6 +23,7 @@ MIXTURE_NOISE_VERSION = 3
 
 Indices = NDArray[np.int64]
 Reals = NDArray[np.float64]
+Normals = NDArray[np.float32]
 
 
 def noise_key(code: Code, ebn0_db: float, seed: int, purpose: str) -> int:
@@ -44,6 +47,7 @@ class Frames(NamedTuple):
     messages: Bits
     sent: Bits  # the codewords
     llr: NDArray[np.float32]
+    noise: NDArray[np.floating] | None = None  # where a channel needs it again
 
     def rows(self, chosen: slice | NDArray[np.bool_]) -> "Frames":
         return Frames._make(part[chosen] if isinstance(part, np.ndarray) else part for part in self)
@@ -69,6 +73,7 @@ def as_if_zero_sent(llr: NDArray[np.float32], sent: Bits, has_zeros: bool) -> ND
 class Channel(ABC):
     name: ClassVar[str]
     bits_per_symbol: ClassVar[int] = 1
+    normals_per_bit: ClassVar[int] = 1
     is_foreign: ClassVar[bool] = False  # whether it is the user's own
 
     n: int
@@ -84,6 +89,26 @@ class Channel(ABC):
     @abstractmethod
     def draw(self, code: Code, indices: Indices, threads: int | None = 1) -> Frames:
         """The frames with these numbers. Frame i depends on nothing but the channel, the code and i."""
+
+    def with_noise(
+        self, code: Code, indices: Indices, messages: Bits, sent: Bits, normals: Normals
+    ) -> Frames:
+        """For splitting. `normals` are standard, with shape (frames, normals_per_bit, n).
+
+        A positive one points away from 0, so the same noise suits any sent word.
+        """
+        frames = self._with_noise(Frames(code, self, indices, messages, sent, normals[:, 0]), normals)
+        return frames._replace(llr=self.quantizer.apply(frames.llr)) if self.quantizer else frames
+
+    def _with_noise(self, blank: Frames, normals: Normals) -> Frames:
+        return blank._replace(llr=as_if_zero_sent(self.llr_of_zeros(normals), blank.sent, False))
+
+    def llr_of_zeros(self, normals: Normals) -> NDArray[np.float32]:
+        raise NotImplementedError
+
+    def slowest_fall(self, chance: float, sigma: float) -> float:
+        """What is left here of the errors beyond a plane, if they have this chance at a larger sigma."""
+        return math.erfc(-NormalDist().inv_cdf(min(chance, 0.5)) * sigma / self.sigma / math.sqrt(2)) / 2
 
     def check(self, code: Code) -> None:  # noqa: B027
         """Raises InputError if it cannot make the frames."""

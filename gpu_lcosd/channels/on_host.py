@@ -47,7 +47,7 @@ class HostChannel(Channel):
         else:
             with ThreadPoolExecutor(threads or usable_cores()) as pool:
                 list(pool.map(fill, starts))
-        return blank._replace(channel=self, llr=llr)
+        return blank._replace(channel=self, llr=llr, noise=blank.llr)
 
     def blank(self, code: Code, indices: Indices, threads: int | None = 1) -> Frames:
         return UnitNoise(self.n, self.sigma, self.key).draw(code, indices, threads)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.gf2 import Bits
-from .channel import Frames, Indices, Reals
+from .channel import Frames, Indices, Normals, Reals
 from .on_host import HostChannel
 from .uniforms import Uniforms
 
@@ -50,13 +50,20 @@ class Qam(HostChannel):
         labels = sum(bits.take(at, axis=1) << place for place, at in enumerate(self._places))
         return self._levels.take(np.asarray(labels))
 
-    def _noise(self, blank: Frames) -> Reals:
+    def _noise(self, normals: NDArray[np.floating]) -> Reals:
         # Only a code of one bit has fewer bits than parts, and it leaves the second part unused.
-        return blank.llr.take(np.arange(self._places.shape[1]) % self.n, axis=1).astype(np.float64)
+        return normals.take(np.arange(self._places.shape[1]) % self.n, axis=1).astype(np.float64)
 
     def receive(self, blank: Frames) -> Reals:
-        llr = np.hstack(self._demap(self._parts(blank.sent, blank.indices) + self.sigma * self._noise(blank)))
+        llr = np.hstack(
+            self._demap(self._parts(blank.sent, blank.indices) + self.sigma * self._noise(blank.llr))
+        )
         return llr.take(np.argsort(self._places.ravel())[: self.n], axis=1)
+
+    def _with_noise(self, blank: Frames, normals: Normals) -> Frames:
+        signs = np.sign(self._parts(blank.sent, blank.indices)[:, : self.n]).astype(np.float32)
+        noise = np.pad(signs, ((0, 0), (0, self.n - signs.shape[1]))) * normals[:, 0]
+        return blank._replace(llr=self.receive(blank._replace(llr=noise)).astype(np.float32), noise=noise)
 
     def true_llrs(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
         """ML is here the best fit to the LLRs as they are."""
@@ -64,7 +71,8 @@ class Qam(HostChannel):
 
     def log_odds(self, frames: Frames, words: Bits, leads: Reals) -> Reals:
         """A symbol's bits share their noise, so the LLRs do not tell. A heavier word can be the likelier."""
-        noise = self._noise(self.blank(frames.code, frames.indices))
+        assert frames.noise is not None
+        noise = self._noise(frames.noise)
         shift = (self._parts(frames.sent, frames.indices) - self._parts(words, frames.indices)) / self.sigma
         return -(shift * (noise + shift / 2)).sum(axis=1)
 

@@ -123,7 +123,8 @@ class RunFlags:
         str | None, _flag("BITS:STEP", "Round the LLRs to steps, and clip them. A list may hold none.")
     ] = None
     sampling: Annotated[
-        str | None, _flag("NAME", "plain, importance for rare errors, or auto to choose for each point.")
+        str | None,
+        _flag("NAME", "plain; importance or splitting for rare errors; or auto to choose for each point."),
     ] = None
     seed: shared.Seed = 0
     out: Annotated[Path | None, _flag("CSV", "Save to this file, and resume from it.")] = None

@@ -61,7 +61,8 @@ Overlay = Annotated[
 Metric = Annotated[
     str,
     Option(
-        metavar="NAME", help="What to plot: fer, ml_fer, ber, searches, throughput, erasures, undetected."
+        metavar="NAME",
+        help="What to plot: fer, ml_fer, ber, code_ber, searches, throughput, erasures, undetected.",
     ),
 ]
 Xlim = Annotated[str | None, Option(metavar="LOW,HIGH", help="The ends of the plot's x axis.")]

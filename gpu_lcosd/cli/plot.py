@@ -23,7 +23,10 @@ def plot(
     out: Annotated[
         Path | None,
         Option(
-            "--out", "-o", metavar="FILE", help="A .png, .svg or .pdf.  [default: the first FILE, as .png]"
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="A .png, .svg, .pdf or .tex.  [default: the first FILE, as .png]",
         ),
     ] = None,
     label: Annotated[

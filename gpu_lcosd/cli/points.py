@@ -89,6 +89,8 @@ def _results(rows: list[Row]) -> dict[str, str]:
     columns = RATES | (OF_PLAIN if all(row["sampling"] == "plain" for row in rows) else OF_WEIGHTED)
     if any(row["stands_for_ml"] for row in rows):
         columns = OF_ML | ({} if all(row["trusted"] for row in rows) else {"trusted": ""})
+    if any(row["islands"] for row in rows):
+        columns |= {"trusted": "", "unseen_floor": ".0e"}
     if any(row["erase_above"] is not None for row in rows):
         columns |= OF_ERASURES
     if any(row["ranks"] for row in rows):

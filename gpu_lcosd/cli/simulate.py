@@ -42,7 +42,7 @@ def simulate(
         Path | None, Option(metavar="NPY", help="Add the failed frames to this file.")
     ] = None,
     plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the curves to a .png, .svg or .pdf.")
+        Path | None, Option(metavar="FILE", help="Draw the curves to a .png, .svg, .pdf or .tex.")
     ] = None,
     metric: shared.Metric = "fer",
     overlay: shared.Overlay = None,

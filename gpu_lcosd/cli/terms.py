@@ -13,6 +13,7 @@ MEANINGS = {
     "avg_searches": "the mean number of candidate codewords that a frame took",
     "effective_errors": "the errors that would give this precision without importance sampling",
     "trusted": "whether the interval can be relied on",
+    "unseen_floor": "the highest error floor that splitting cannot rule out",
     "stopped_by": "the limit that ended the point",
     "effort": "how hard the decoder tries, from 1 to 8",
     "delta": "the parity checks that every candidate meets",

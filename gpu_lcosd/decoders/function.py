@@ -16,13 +16,13 @@ from ..backends.choice import Device
 from ..channels import Frames
 from ..codes.bits import as_bits
 from ..codes.gf2 import Bits
-from .interface import Answer, DecoderSpec, OpenDecoder
+from .interface import ERROR_COUNTERS, Answer, DecoderSpec, OpenDecoder
 
 # A count of one frame stays below this, so that a batch's sum fits 64 bits.
 MOST_COUNT = 2**40
 # The simulator keeps these itself.
 RESERVED_COUNTERS = (
-    *("frame_errors", "bit_errors", "ml_errors", "invalid_words"),
+    *(*ERROR_COUNTERS, "invalid_words"),
     *("erasures", "undetected_errors", "list_misses", "rank_sum", "unresolved_frames"),
 )
 

@@ -16,6 +16,8 @@ from ..codes.gf2 import Bits
 
 # By counter, a number for each frame or each group of frames.
 Counts = dict[str, NDArray[np.int64]]
+# The scorer counts these for any decoder.
+ERROR_COUNTERS = ("frame_errors", "bit_errors", "squared_bit_errors", "code_bit_errors", "ml_errors")
 
 
 class Mirrored(NamedTuple):

@@ -14,7 +14,7 @@ from ..backends.protocol import Backend, Counter, Decisions, FusedBackend
 from ..backends.settings import Rule, Settings
 from ..channels import Channel, Frames, KernelChannel
 from .any_scale import AnyScale
-from .interface import Answer, Counts, DecoderSpec, OpenDecoder
+from .interface import ERROR_COUNTERS, Answer, Counts, DecoderSpec, OpenDecoder
 
 # Where each frame needs a row of counters, a call takes at most this many frames, or so many for each warp.
 MOST_ROWS, MOST_ROWS_PER_WARP = 1 << 15, 256
@@ -81,13 +81,7 @@ class OnBackend(OpenDecoder):
     def run_fused(self, channel: KernelChannel, first: int, frames: int, group_bits: int) -> Counts:
         assert isinstance(self._backend, FusedBackend)
         table = self._backend.simulate(channel, self._settings_for(channel), first, frames, group_bits)
-        wanted = (
-            "frame_errors",
-            "bit_errors",
-            "ml_errors",
-            *self._spec.counters,
-            *["unresolved_frames"] * self._spec.is_mirror,
-        )
+        wanted = (*ERROR_COUNTERS, *self._spec.counters, *["unresolved_frames"] * self._spec.is_mirror)
         counts = {each.name.lower(): table[:, each] for each in Counter if each.name.lower() in wanted}
         if self._has_ranks:
             starts = np.arange(0, frames, 1 << group_bits)

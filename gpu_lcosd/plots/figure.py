@@ -15,13 +15,14 @@ from .legend import place_legend
 from .marks import COLOURS, draw_curve, draw_keys
 from .metrics import FER_METRICS, METRICS
 from .overlays import OVERLAYS, Overlays
+from .pgfplots import as_pgfplots
 from .sources import ColumnsByFile, Sources, curves_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PICTURE_FORMATS = ("png", "svg", "pdf")
+PICTURE_FORMATS = ("png", "svg", "pdf", "tex")
 # Marks the lines that explain, so that a later call on the same axes does not list them twice.
 EXPLANATION = "lcosd-explanation"
 # Marks a title of ours and the lines that it is true of.
@@ -83,11 +84,11 @@ def plot(
     Args:
         points: What `simulate` or `read_results` returned; the path of a results file, of any table with an
             Eb/N0 and an FER or BLER column, or of AFF3CT's output; or a list of points and paths.
-        path: A .png, .svg or .pdf file to save the figure to.
+        path: A .png, .svg or .pdf file to save the figure to; or a .tex file, for pgfplots.
         ax: Matplotlib axes to draw in, beside what they hold. By default it makes a figure.
         labels: A name for each curve that is drawn, ours first; or one for each that came from a table.
-        metric: "fer", "ber", "searches" or "throughput"; "ml_fer", the rate of ML errors, with the bracket
-            on ML's FER; or, for points with `erase_above`, the rate of "erasures" or of "undetected" errors.
+        metric: "fer", "ber", "code_ber", "searches" or "throughput"; "ml_fer", the rate of ML errors, with
+            the bracket on ML's FER; or, with `erase_above`, the rate of "erasures" or "undetected" errors.
         overlays: What to add to an FER plot: "rcu", "converse", "rcu-saddlepoint", "normal", "capacity" and
             "union".
         ml_bound: Whether an FER plot shows each curve's ML lower bound. An ML curve has a band in its place.
@@ -158,16 +159,20 @@ def plot(
     ):
         place_legend(figure, axes, handles, may_widen=ax is None)
     if path is not None:
-        save_figure(figure, path)
+        save_figure(figure, axes, path)
     return figure
 
 
-def save_figure(figure: "Figure", path: PathLike) -> None:
+def save_figure(figure: "Figure", axes: "Axes", path: PathLike) -> None:
     from matplotlib import rc_context
 
     # Publishers refuse Matplotlib's default Type 3 fonts.
     with rc_context({"pdf.fonttype": 42}), replacing(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=160)
+        if (kind := Path(path).suffix[1:].lower()) == "tex":
+            figure.draw_without_rendering()
+            file.write(as_pgfplots(axes).encode())
+        else:
+            figure.savefig(file, format=kind, dpi=160)
 
 
 def _axes_to_draw_in(ax: "Axes | None") -> tuple["Figure", "Axes"]:

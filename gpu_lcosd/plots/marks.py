@@ -50,9 +50,10 @@ def draw_curve(axes: "Axes", curve: Curve, metric: str, ml_bound: bool, style: i
     if (bounded := ~seen & (high > 0)).any():
         axes.plot(x[bounded], high[bounded], "v", color=colour, markerfacecolor="none", markersize=7)
     if metric in FER_METRICS and not np.isnan(ml_low).all():
-        _draw_band(axes, x[high > 0], ml_low[high > 0], high[high > 0], colour)
+        if seen.any():
+            _draw_band(axes, x[seen], ml_low[seen], high[seen], colour)
         return line
-    if METRICS[metric].count and (barred := seen & (high > 0)).any():
+    if (barred := seen & (low >= 0) & (high > 0)).any():
         # One line with gaps draws far faster than a bar for each point.
         ends = np.array(
             [np.where(low > 0, np.minimum(low, y), y), np.maximum(high, y), np.full(len(y), np.nan)]
@@ -98,7 +99,7 @@ def draw_keys(axes: "Axes", curves: list[Curve], metric: str, ml_bound: bool) ->
         (any(mark.value and not mark.trusted for mark in marks), "o", "interval not trusted"),
     )
     band = []
-    if metric in FER_METRICS and any(mark.ml_low is not None for mark in marks):
+    if metric in FER_METRICS and any(mark.value and mark.ml_low is not None for mark in marks):
         band = axes.plot(
             [], [], color="0.3", alpha=BAND_ALPHA, linewidth=7, label=f"where ML's FER lies{given}"
         )

@@ -15,6 +15,7 @@ METRICS = {
     "fer": Metric("fer", "Frame error rate", True, "frame_errors"),
     "ml_fer": Metric("ml_fer", "Rate of ML errors", True, "frame_errors"),
     "ber": Metric("ber", "Bit error rate", True),
+    "code_ber": Metric("code_ber", "Error rate of the code bits", True),
     "searches": Metric("avg_searches", "Mean number of searches"),
     "throughput": Metric("frames_per_second", "Frames per second"),
     "erasures": Metric("erasure_rate", "Erasure rate", True, "erasures"),

@@ -7,7 +7,8 @@ from itertools import product
 
 from ..channels import Awgn, describe_channel
 from ..results import Point
-from ..results.intervals import binomial_interval, plain_interval
+from ..results.intervals import Interval, ber_interval, binomial_interval, plain_interval
+from ..results.tally import WeightSums
 from .curve import Curve, Mark, literal
 from .metrics import ERASURE_METRICS, METRICS, Metric
 
@@ -146,9 +147,9 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
     by_noise = {
         (run.seed, run.noise_version): run
         for run in sorted(runs, key=lambda run: (run.frames, run.seconds))
-        if run.weight_sums is None
+        if run.sampling == "plain"
     }
-    weighted = [run for run in runs if run.weight_sums is not None]
+    weighted = [run for run in runs if run.sampling != "plain"]
     # An earlier sampler can miss an error floor, however narrow its interval.
     latest = max((run.noise_version for run in weighted if run.fer), default=0)
     weighted = [run for run in weighted if run.noise_version >= latest]
@@ -159,8 +160,7 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
         Mark(
             db,
             getattr(run, metric.column),
-            run.fer_low,
-            run.fer_high,
+            *_ends(run, metric),
             run.ml_fer,
             run.trusted,
             run.ml_fer_low if _has_bracket(run, metric) else None,
@@ -168,6 +168,13 @@ def _best_mark(runs: list[Point], metric: Metric, axis: str) -> Mark:
         for run in weighted
     ]
     return min(marks, key=_roughness)
+
+
+def _ends(run: Point, metric: Metric) -> tuple[float | None, float]:
+    """With no lower end, the upper one is only a bound. The FER's holds for any rate of bits too."""
+    if metric.column == "ber" and run.ber_high is not None:
+        return run.ber_low, run.ber_high
+    return run.fer_low if metric.count else None, run.fer_high
 
 
 def _strength(run: Point) -> tuple[bool, int]:
@@ -186,14 +193,20 @@ def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
 
     if not metric.is_rate:
         return Mark(db, mean(metric.column))
-    # The FER's upper bound holds for the BER too.
     count = sum(getattr(run, metric.count or "frame_errors") for run in runs)
     ml_errors = sum(run.ml_errors or 0 for run in runs)
     ml_low = binomial_interval(ml_errors, frames)[0] if _has_bracket(runs[0], metric) else None
     unresolved = sum((run.unresolved_rate or 0) * run.frames for run in runs)
-    return Mark(
-        db, mean(metric.column), *plain_interval(count, unresolved, frames), mean("ml_fer"), ml_low=ml_low
-    )
+    ends: tuple[float | None, float] = plain_interval(count, unresolved, frames)
+    if metric.column == "ber" and all(run.squared_bit_errors is not None for run in runs):
+        bits, squares = (
+            sum(getattr(run, name) for run in runs) for name in ("bit_errors", "squared_bit_errors")
+        )
+        sums = WeightSums(count, count, bits, squared_bit_errors=squares)
+        ends = ber_interval(sums, Interval(*plain_interval(count, unresolved, frames)), frames, runs[0].k)
+    elif not metric.count:
+        ends = None, ends[1]
+    return Mark(db, mean(metric.column), *ends, mean("ml_fer"), ml_low=ml_low)
 
 
 def _roughness(mark: Mark) -> tuple[bool, bool, float]:

@@ -1,4 +1,4 @@
-"""95% intervals for a frame error rate."""
+"""95% intervals for error rates."""
 
 import math
 from functools import lru_cache
@@ -92,6 +92,22 @@ def ml_lower_limit(tally: Tally, fer_low: float) -> float:
     events = sums.ml_errors / squares * sums.ml_errors
     by_chance = sums.ml_errors * (1 - float(gammaincinv(events, TAIL)) / events)
     return min(max(sums.ml_errors - math.hypot(by_chance, spectrum_low), 0.0) / tally.frames, fer_low)
+
+
+def ber_interval(sums: WeightSums, of_fer: Interval, frames: int, k: int) -> tuple[float, float]:
+    """Wrong bits come in frames. So this is the FER's, widened by the doubt in the bits of a failed frame."""
+    if not (sums.bit_errors and sums.squared_bit_errors):
+        return 0.0, of_fer.high
+    variance = sums.squared_bit_errors / sums.bit_errors**2 - sums.squared_errors / sums.errors**2
+    return widened(sums.bit_errors / frames / k, sums.errors / frames, of_fer, NORMAL_QUANTILE**2 * variance)
+
+
+def widened(ber: float, fer: float, of_fer: Interval, squared_width: float) -> tuple[float, float]:
+    """The further width is on a log scale."""
+    below, above = (
+        math.sqrt(math.log(end / fer) ** 2 + max(squared_width, 0)) if end else math.inf for end in of_fer[:2]
+    )
+    return ber * math.exp(-below), min(ber * math.exp(min(above, 700)), of_fer.high)
 
 
 def has_few_list_misses(tally: Tally) -> bool:

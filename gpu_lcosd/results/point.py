@@ -8,6 +8,7 @@ from typing import Any
 
 from . import cells
 from .columns import Column, column
+from .islands import Islands
 from .open_fields import OpenFields, read_counters, read_parameters, write_fields
 from .tally import Tally, WeightSums
 from .trace import Trace
@@ -23,7 +24,7 @@ class Point:
     """The error rates of one code and one decoder, at one Eb/N0.
 
     Each field is a column of the results file, and None marks one that does not apply. With importance
-    sampling the rates are weighted, and the only counts are `frames` and `frame_errors`, of what was drawn. A
+    sampling or splitting, the only counts are `frames` and `frame_errors`, of what was drawn. A
     point that could not be set up within `seconds` has no frames, and its rates are NaN.
 
     Attributes:
@@ -50,10 +51,10 @@ class Point:
         list_algorithm: "slva" or "tfpt", for LC-OSD on the serial and reference back ends.
         arithmetic: "integer" for the kernels, and "float64" for those two back ends.
         erase_above: The error probability above which a frame is erased.
-        sampling: "plain" or "importance".
+        sampling: "plain", "importance" or "splitting".
         rho: 0, unless the row is from a release that could sample with this single tilt.
         seed: What chose the noise.
-        noise_version: Of the frames: 1 for plain sampling, and 3 for importance sampling.
+        noise_version: Of the frames: 3 for importance sampling, and otherwise 1.
         ranks: Whether ranks were measured.
         frames: How many frames were decoded.
         frame_errors: How many of them failed.
@@ -64,6 +65,12 @@ class Point:
         trusted: False if the interval cannot be relied on, or if unresolved frames leave `fer` open.
         bit_errors: The number of wrong message bits.
         ber: Their rate.
+        ber_low: The lower end of its 95% interval, which allows for errors coming in frames. This and the
+            next four are None in a row that an earlier release began.
+        ber_high: The upper end.
+        squared_bit_errors: The sum of the squares of each frame's wrong message bits.
+        code_bit_errors: The number of wrong bits in the decoder's words.
+        code_ber: Their rate.
         ml_errors: The frames whose output is likelier than the sent word, with any lost ties.
         ml_fer: Their rate, which is a lower bound on the FER of maximum-likelihood decoding.
         ml_fer_low: The lower end of its 95% interval. ML's FER lies between this and `fer_high`.
@@ -84,7 +91,10 @@ class Point:
         checksums: For your own decoder or channel, running sums of hashes of its words, as FRAME:SUM.
         weight_sums: What importance sampling needs to go on exactly: the fields of `WeightSums` in
             `gpu_lcosd.results.tally`, as hexadecimal floats.
-        stopped_by: "errors", "frames", "seconds", "min_fer", "interrupted", or "running" if it has not ended.
+        unseen_floor: With splitting, the highest error floor that the run cannot rule out.
+        islands: With splitting, each island's figures: the fields of `gpu_lcosd.results.islands.Island`.
+        stopped_by: "errors", "frames", "seconds", "min_fer", "islands" at the most of those, "interrupted",
+            or "running" if it has not ended.
         seconds: The time of all the runs that added to it, with the setting up of their sampler.
         frames_per_second: The frames over that time.
         backend: The back ends that made the counts, such as "cpu+cuda".
@@ -159,6 +169,13 @@ class Point:
     checksums: str | None = column()
     unresolved_rate: float | None = column(default=None)
     unresolved_frames: str | None = column(default=None)
+    ber_low: float | None = column(default=None)
+    ber_high: float | None = column(default=None)
+    code_ber: float | None = column(default=None)
+    squared_bit_errors: int | None = column(default=None)
+    code_bit_errors: int | None = column(default=None)
+    unseen_floor: float | None = column(default=None)
+    islands: str | None = column(default=None)
 
     def __post_init__(self) -> None:
         """So that `Point(**point.as_dict())` is the same point."""
@@ -214,6 +231,8 @@ COUNTER_COLUMNS = (
     "rank_sum",
     "erasures",
     "undetected_errors",
+    "squared_bit_errors",
+    "code_bit_errors",
 )
 # The columns of settings, for a run that has none of them.
 NO_SETTINGS = {
@@ -229,15 +248,20 @@ NO_SETTINGS = {
 
 def tally_of(point: Point) -> Tally:
     """The state from which a point goes on."""
+    backends = frozenset(filter(None, point.backend.split("+")))
+    unresolved = Unresolved.from_text(point.unresolved_frames) if point.unresolved_frames else None
+    if point.islands:
+        tally = Islands.from_text(point.islands).tally(unresolved.tries if unresolved else None)
+        return replace(tally, seconds=point.seconds, backends=backends)
     counts = {name: getattr(point, name) for name in COUNTER_COLUMNS if getattr(point, name) is not None}
     return Tally(
         counts=point.counters | counts,
         frames=point.frames,
         weights=WeightSums.from_text(point.weight_sums) if point.weight_sums else None,
         trace=Trace.from_text(point.checksums) if point.checksums else None,
-        unresolved=Unresolved.from_text(point.unresolved_frames) if point.unresolved_frames else None,
+        unresolved=unresolved,
         seconds=point.seconds,
-        backends=frozenset(filter(None, point.backend.split("+"))),
+        backends=backends,
     )
 
 

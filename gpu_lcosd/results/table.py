@@ -70,7 +70,7 @@ def _parse_row(header: list[str], cells: list[str]) -> tuple[Point, Extras]:
     _check_settings(point)
     _check_counts(point)
     extras = {name: cell for name, cell in row.items() if name not in COLUMNS}
-    return point if point.weight_sums else _with_its_own_interval(point), extras
+    return point if point.weight_sums or point.islands else _with_its_own_interval(point), extras
 
 
 def _with_its_own_interval(point: Point) -> Point:
@@ -98,7 +98,9 @@ def _check_settings(point: Point) -> None:
 def _check_counts(point: Point) -> None:
     """An edited count would carry on into every later estimate."""
     tally, is_ours = tally_of(point), point.implementation != "python"
-    if tally.weights is not None and point.sampling != "importance":
+    if bool(point.islands) != (point.sampling == "splitting") or tally.frames != point.frames:
+        raise InputError("sampling, frames and islands contradict each other")
+    if point.weight_sums and point.sampling != "importance":
         raise InputError(f"a row of {point.sampling} sampling has no weight_sums")
     if tally.weights is None and None in (
         point.bit_errors,

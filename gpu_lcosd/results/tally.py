@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from .._util.errors import InputError
 from .trace import Trace
 from .unresolved import Unresolved
+
+if TYPE_CHECKING:
+    from .islands import Islands
 
 
 def cautious_squares(squares: ArrayLike, expected: ArrayLike, largest: ArrayLike) -> NDArray[np.float64]:
@@ -42,6 +45,8 @@ class WeightSums(NamedTuple):
     unreached: float = 0.0  # what errors that the mixture hardly draws could add to `errors`
     squared_ml_errors: float = 0.0
     ml_spectrum_low: float = 0.0  # how far the spectrum's error could lower `ml_errors`
+    squared_bit_errors: float = 0.0
+    code_bit_errors: float = 0.0
 
     @property
     def effective_errors(self) -> float:
@@ -54,10 +59,10 @@ class WeightSums(NamedTuple):
 
     @classmethod
     def from_text(cls, text: str) -> "WeightSums":
-        """Some samplers kept only the first six or twelve."""
+        """Some samplers kept only the first six, twelve or fifteen."""
         with suppress(ValueError, OverflowError):
             values = [float.fromhex(part) for part in text.split("|")]
-            if len(values) in (6, 12, len(cls._fields)) and all(
+            if len(values) in (6, 12, 15, len(cls._fields)) and all(
                 0 <= value < float("inf") for value in values
             ):
                 return cls(*values)
@@ -71,6 +76,7 @@ class Tally:
     weights: WeightSums | None = None  # None where every frame counts as one
     trace: Trace | None = None  # None where the decoder and the channel are our own
     unresolved: Unresolved | None = None  # None but for the mirror score
+    islands: "Islands | None" = None  # with splitting, all the rest follows from these
     seconds: float = 0.0
     backends: frozenset[str] = frozenset()
 

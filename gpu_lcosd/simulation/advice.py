@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from .._util.errors import notify
 from .._util.limits import ML_SECONDS, ML_SHARE
+from ..channels import CHANNELS
 from ..results import Point
 from ..results.point import tally_of
 from .budget import more_tries
@@ -21,8 +22,9 @@ def note_lack_of_frames(points: Sequence[Point], limits: Limits, sampling: Sampl
     if limits.are_default and any(point.stopped_by == "seconds" for point in points):
         notify(f"a point reached the default limit of {ML_SECONDS:g} s; raise it with --seconds")
     ran_out = [point for point in points if point.stopped_by == "frames"]
-    can_weigh = all(point.channel == "awgn" and not point.quantize and _is_ours(point) for point in points)
-    auto_helps = can_weigh and isinstance(sampling, Plain)
+    auto_helps = all(
+        point.channel in CHANNELS and point.erase_above is None for point in points
+    ) and isinstance(sampling, Plain)
     try_auto = "try --sampling auto, which needs far fewer for rare errors"
     if ran_out and limits.frames is None:
         way_out = f", or {try_auto}" if auto_helps else ""

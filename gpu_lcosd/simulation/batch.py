@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..channels import Frames
 from ..channels.channel import Indices
-from ..codes.gf2 import Bits
 from ..decoders.interface import Counts, OpenDecoder
 from ..results.trace import Signature
 from .experiment import Experiment
@@ -38,7 +37,7 @@ class Outcomes(NamedTuple):
     terms: Mapping[str, NDArray[np.float64] | float] | None = None
     evidence: Evidence | None = None
     signatures: Sequence[Signature] = ()  # where the decoder or the channel is the user's
-    sent: Bits | None = None  # for each frame, the word that its error takes as sent
+    found: Any = None  # from a source that counts nothing
 
 
 class Source(Protocol):

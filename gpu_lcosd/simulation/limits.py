@@ -7,7 +7,7 @@ from .._util.errors import check_integer, check_real
 from .._util.limits import MAX_FRAMES, ML_SECONDS
 from ..results.tally import Tally
 from .budget import tries_due
-from .sampling import Sampler
+from .sampling.sampler import Sampler
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Limits:
     seconds: float | None = None
     min_fer: float | None = None
     default_seconds: float = math.inf
+    is_search: bool = False  # for an Eb/N0, which needs narrower intervals
 
     def checked(self) -> "Limits":
         return Limits(
@@ -76,7 +77,7 @@ class Limits:
         # Only plain frames can show by their number that a point lies below min_fer.
         min_fer = None if sampler.weighted else self.min_fer
         if self.are_default:
-            errors = errors or sampler.default_errors
+            errors = errors or (sampler.searching_errors if self.is_search else sampler.default_errors)
             frames = MAX_FRAMES if min_fer else sampler.default_frames
         if min_fer and errors and errors / min_fer < frames:
             return PointLimits(errors, math.ceil(errors / min_fer), seconds, "min_fer")

@@ -19,7 +19,6 @@ from .advice import note_far_from_ml
 from .bracketing import Bracketing
 from .run import Request
 
-DEFAULT_ERRORS = 1000
 # A plain point this far below the target has shown enough, and ends.
 FAR_BELOW = 4
 SETUP_ATTEMPTS = 3
@@ -76,7 +75,7 @@ def required_ebn0(
         fer: The frame error rate to reach.
         guess_db: About where the answer lies, if you know. That saves a point or two.
         **settings: Any keywords of `simulate` but the channel points and `min_fer`, with one value each.
-            Here `sampling` is "auto" by default, and `errors` is 1,000; more errors narrow the interval.
+            Here `sampling` is "auto" by default, and `errors` is 1,000, or with splitting 50.
 
     Returns:
         The Eb/N0, with its 95% interval.
@@ -113,10 +112,8 @@ def one_curve(settings: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def request_to_search(codes: list[Code], settings: Mapping[str, Any]) -> Request:
     """It has no points yet. They all share its sampler, and with that a code's spectrum."""
-    defaults: dict[str, Any] = {"sampling": settings.get("sampling") or "auto"}
-    if all(settings.get(limit) is None for limit in ("errors", "frames", "seconds")):
-        defaults["errors"] = DEFAULT_ERRORS
-    return Request.checked(code=codes, **{**settings, **defaults})
+    request = Request.checked(code=codes, **{**settings, "sampling": settings.get("sampling") or "auto"})
+    return request._replace(limits=replace(request.limits, is_search=True))
 
 
 def required_ebn0s(

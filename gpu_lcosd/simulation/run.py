@@ -116,8 +116,8 @@ def simulate(
             `channel(codewords, ebn0_db, rng)` that returns the LLRs, or its "FILE.py:NAME".
         quantize: (bits, step) rounds each LLR to a multiple of the step, and clips it at 2^(bits - 1) - 1
             steps; or several, among which None leaves the LLRs as they are.
-        sampling: "plain", "importance" for rare errors, or "auto" to choose between them for each point.
-            The default is "plain", or with `ml` "auto".
+        sampling: "plain"; for rare errors "importance", which needs our decoders on AWGN, or "splitting",
+            which takes any; or "auto" to choose for each point. The default is "plain", or with `ml` "auto".
         ranks: Also measure the list FER and the sent word's mean rank.
         out: A CSV file to resume from, and to save to about once a second.
         save_errors: A .npy file to add the LLRs of the failed frames to.

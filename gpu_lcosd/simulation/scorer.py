@@ -1,11 +1,12 @@
 """The scorer: a decoder's answers and the truth in, counts out. The fused kernel is tested against it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..channels import Frames
-from ..channels.channel import Reals
 from ..channels.uniforms import COIN, Uniforms
 from ..codes import Code, gf2
 from ..codes.gf2 import Bits
@@ -14,22 +15,47 @@ from ..decoders.interface import Answer, Counts
 LARGEST_LLR = np.finfo(np.float32).max
 
 
-def score(frames: Frames, answer: Answer) -> Counts:
+def has_failed(frames: Frames, answer: Answer) -> NDArray[np.bool_]:
+    """A mirror score is the chance of an error. A frame that is unresolved may be one."""
     if answer.mirrored:
-        return _score_mirrored(frames, answer, answer.mirrored.scores)
-    code, of_failed = frames.code, {}
+        is_error = Uniforms(frames.channel.key, frames.indices).column(COIN) < answer.mirrored.scores
+        return is_error | answer.counts["unresolved_frames"]
+    if answer.messages is None:
+        return np.any(answer.words != frames.sent, axis=1)
+    return np.any(answer.messages != frames.messages, axis=1)
+
+
+def as_counted(frames: Frames, answer: Answer) -> Frames:
+    """An ML error can be the mirror image of the frame that was drawn."""
+    if not answer.mirrored or answer.words is None:
+        return frames
+    sent = np.where(answer.mirrored.is_image[:, None], answer.words, frames.sent)
+    return frames._replace(sent=sent, messages=gf2.multiply(sent, frames.code.extractor))
+
+
+def score(frames: Frames, answer: Answer) -> Counts:
+    code, of_failed, failed = frames.code, dict[str, Any](), has_failed(frames, answer)
+    if answer.mirrored:
+        failed &= ~answer.counts["unresolved_frames"]
+        counts = {
+            "frame_errors": failed,
+            "ml_errors": failed,
+            **wrong_bits(frames, answer, failed),
+            **answer.counts,
+        }
+        return {name: values.astype(np.int64) for name, values in counts.items()}
     if answer.messages is None:
         assert answer.words is not None
-        failed = (answer.words != frames.sent).any(axis=1)
         words = answer.words[failed]
         messages = _messages_in(code, words)
         # A receiver would know of these errors.
         of_failed["invalid_words"] = gf2.multiply(words, code.systematic[0].T).any(axis=1)
     else:
-        failed = (answer.messages != frames.messages).any(axis=1)
         messages = answer.messages[failed]
         words = gf2.multiply(messages, code.generator) if answer.words is None else answer.words[failed]
     of_failed["bit_errors"] = (messages != frames.messages[failed]).sum(axis=1)
+    of_failed["squared_bit_errors"] = of_failed["bit_errors"] ** 2
+    of_failed["code_bit_errors"] = (words != frames.sent[failed]).sum(axis=1)
 
     flips = words.view(np.int8) - frames.sent[failed].view(np.int8)
     llr = np.clip(frames.llr[failed], -LARGEST_LLR, LARGEST_LLR)
@@ -47,14 +73,23 @@ def score(frames: Frames, answer: Answer) -> Counts:
     return {name: values.astype(np.int64, copy=False) for name, values in counts.items()}
 
 
-def _score_mirrored(frames: Frames, answer: Answer, scores: Reals) -> Counts:
-    """A frame is an error with its score as the chance."""
-    failed = Uniforms(frames.channel.key, frames.indices).column(COIN) < scores
-    bit_errors = np.zeros(len(failed), np.int64)
-    if answer.messages is not None:
-        bit_errors[failed] = (answer.messages[failed] != frames.messages[failed]).sum(axis=1)
-    counts = {"frame_errors": failed, "ml_errors": failed, "bit_errors": bit_errors, **answer.counts}
-    return {name: values.astype(np.int64) for name, values in counts.items()}
+def wrong_bits(frames: Frames, answer: Answer, failed: NDArray[np.bool_]) -> Counts:
+    """For a mirror score, whose words are only the rivals."""
+    assert answer.messages is not None
+    wrong, (bits, code_bits) = (
+        (answer.messages ^ frames.messages)[failed],
+        np.zeros((2, len(failed)), np.int64),
+    )
+    # BLAS's threads would spin on while the decoder needs the cores.
+    rows = (
+        np.packbits(np.pad(frames.code.generator, ((0, 0), (0, -frames.code.n % 64))), axis=1)
+        .copy()
+        .view(np.uint64)
+    )
+    for words in rows.T:
+        code_bits[failed] += np.bitwise_count(np.bitwise_xor.reduce(wrong * words, axis=1))
+    bits[failed] = wrong.sum(axis=1)
+    return {"bit_errors": bits, "squared_bit_errors": bits**2, "code_bit_errors": code_bits}
 
 
 def _messages_in(code: Code, words: Bits) -> Bits:

@@ -124,6 +124,10 @@ LCOSD_INLINE void count_decision(const Workspace& ws, const Settings& settings, 
   add_to(counters + kFrameErrors, 1);
   if (erasing && !erased) add_to(counters + kUndetected, 1);
   add_to(counters + kBitErrors, bit_errors);
+  add_to(counters + kSquaredBitErrors, bit_errors * bit_errors);
+  int code_bit_errors = 0;
+  for (int w = 0; 32 * w < ws.shape.n; ++w) code_bit_errors += count_ones(get(ws.word + w));
+  add_to(counters + kCodeBitErrors, code_bit_errors);
   // An ML decoder can do no better on a tie. Where ties are rare they come from rounding, and prove nothing.
   if (mirrors || outcome.weight < sent_weight(ws, outcome.scale) + channel.has_ties)
     add_to(counters + kMlErrors, 1);

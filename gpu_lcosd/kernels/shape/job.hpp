@@ -16,6 +16,8 @@ enum Counter {
   kErasures,
   kUndetected,
   kUnresolved,
+  kSquaredBitErrors,
+  kCodeBitErrors,
   kCounters
 };
 

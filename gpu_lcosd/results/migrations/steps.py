@@ -75,7 +75,11 @@ def _to_version_7(row: Row) -> None:
 
 
 def _to_version_8(row: Row) -> None:
-    _add(row, unresolved_rate="", unresolved_frames="")
+    of_bits = ["ber_low", "ber_high", "code_ber", "squared_bit_errors", "code_bit_errors"]
+    _add(
+        row,
+        **dict.fromkeys(["unresolved_rate", "unresolved_frames", *of_bits, "unseen_floor", "islands"], ""),
+    )
 
 
 STEPS = (

@@ -76,6 +76,8 @@ def _weight_history(start: WeightSums, outcomes: Outcomes) -> dict[str, NDArray[
         "errors": weights,
         "squared_errors": weights * weights,
         "bit_errors": weights * counts["bit_errors"],
+        "squared_bit_errors": weights**2 * counts["squared_bit_errors"],
+        "code_bit_errors": weights * counts["code_bit_errors"],
         "ml_errors": weights * counts["ml_errors"],
         "list_misses": weights * missed,
         "squared_list_misses": (weights * missed) ** 2,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 
 from ..._util.clock import OutOfTime, Stopwatch
 from ..._util.errors import InputError, notify
@@ -16,8 +17,11 @@ from ..batch import Source
 from ..experiment import Experiment
 from ..limits import Limits, PointLimits
 from ..sampling import Sampler, Sampling
+from ..splitting.runner import IslandRunner, Site
+from ..splitting.sampler import Splitting
 from ..workers.local import Workers
 from ..workers.placement import Placement
+from ..workers.processes import on_all_cores
 from .failures import FailedFrames
 from .loop import PointLoop
 from .revisions import Revisions
@@ -38,26 +42,64 @@ class CurveRunner:
 
     def run_curve(self, curve: list[Experiment]) -> list[Point]:
         if curve[0].has_foreign_code:
-            sampler = self.sampling.for_point(curve[0], self.workers)
-            revision = Revisions(self.results, sampler, self.workers, self.placement.batch_size).of(curve)
+            revision = Revisions(self.results, Splitting(), self.workers, self.placement.batch_size).of(curve)
             curve = [replace(experiment, revision=revision) for experiment in curve]
         runner = replace(self, limits=self.limits.for_ml()) if curve[0].decoder.stands_for_ml else self
-        points, last_db = [], math.inf
-        for experiment in curve:
-            if experiment.ebn0_db <= last_db:
-                points.append(runner.run_point(experiment))
-                if points[-1].most_fer < (self.limits.min_fer or 0):
-                    last_db = experiment.ebn0_db
-        return points
+        points, last_db = dict[float, Point](), math.inf
+        for place, experiment in enumerate(curve):
+            if experiment.ebn0_db <= last_db and experiment.ebn0_db not in points:
+                later = [
+                    each
+                    for each in curve[place + 1 :]
+                    if each.ebn0_db <= last_db and each.ebn0_db not in points
+                ]
+                for point in runner._run_point(experiment, later):
+                    points[point.ebn0_db] = point
+                    if point.most_fer < (self.limits.min_fer or 0):
+                        last_db = min(point.ebn0_db, last_db)
+        return [points[each.ebn0_db] for each in curve if each.ebn0_db in points]
 
-    def run_point(self, experiment: Experiment) -> Point:
+    def _run_point(self, experiment: Experiment, later: list[Experiment]) -> list[Point]:
+        """A descent also takes those of the later points that it passes or leads to."""
         watch = Stopwatch(self.limits.most_seconds)
         try:
             with watch.enforced():
                 sampler = self.sampling.for_point(experiment, self.workers)
         except OutOfTime:
-            return self._not_set_up(experiment, self.sampling.candidates())
-        return self._count(experiment, sampler, watch)
+            return [self._not_set_up(experiment, self.sampling.candidates())]
+        if not isinstance(sampler, Splitting):
+            return [self._count(experiment, sampler, watch)]
+        shared = [each for each in later if sampler is self.sampling or each.ebn0_db > experiment.ebn0_db]
+        return self._descend(sorted([experiment, *shared], key=attrgetter("ebn0_db")), sampler)
+
+    def _descend(self, curve: list[Experiment], splitting: Splitting) -> list[Point]:
+        limits, decoder = self.limits.for_sampler(splitting), curve[0].decoder
+        sites = [Site(experiment, self._saved_tally(experiment, splitting)) for experiment in curve]
+        runner = IslandRunner(
+            splitting, sites, limits, self.limits.min_fer or 0, self.failed.get(decoder.key)
+        )
+
+        def report(site: Site, stopped_by: str) -> Point:
+            return self._record(
+                summarise(site.experiment, splitting, site.tally, stopped_by), site.fraction(limits)
+            )
+
+        try:
+            with on_all_cores(self.workers, self.placement.choice.place, decoder) as workers:
+                for site in runner.run(workers):
+                    report(site, "running")
+        except (KeyboardInterrupt, InputError):
+            for site in runner.wanted:
+                report(site, site.ending(limits) or "interrupted")
+            raise
+        points = []
+        for site in runner.wanted:
+            if site.tally.frames:
+                points.append(report(site, site.ending(limits) or "seconds"))
+                self._note_doubts(points[-1], splitting, site.experiment, site.tally)
+            else:
+                points.append(self._not_set_up(site.experiment, [splitting]))
+        return points
 
     def _count(self, experiment: Experiment, sampler: Sampler, watch: Stopwatch) -> Point:
         limits = self.limits.for_sampler(sampler)
@@ -86,11 +128,14 @@ class CurveRunner:
             except (KeyboardInterrupt, InputError):
                 report(tally, "interrupted")
                 raise
+        self._note_doubts(point, sampler, experiment, tally)
+        return point
+
+    def _note_doubts(self, point: Point, sampler: Sampler, experiment: Experiment, tally: Tally) -> None:
         if self.notes_doubts and (doubt := sampler.interval(experiment, tally).doubt):
             notify(f"{point.code} at {point.ebn0_db:g} dB: the interval cannot be trusted, since {doubt}")
         elif remark := sampler.remark(experiment, tally):
             notify(f"{point.code} at {point.ebn0_db:g} dB: {remark}")
-        return point
 
     def _try_the_sign(self, source: Source, point: Point) -> bool:
         """Returns False while it is too early to tell whether that is needed."""
@@ -131,9 +176,12 @@ class CurveRunner:
         unfinished: str = "running",
     ) -> Point:
         point = summarise(experiment, sampler, tally, limits.reached(tally) or unfinished)
+        return self._record(point, limits.fraction(tally))
+
+    def _record(self, point: Point, fraction: float) -> Point:
         if point.stopped_by == "seconds" and not point.frames:
             point = without_estimate(point)
         self.results.record(point)
         if self.placement.progress:
-            self.placement.progress(point, limits.fraction(tally))
+            self.placement.progress(point, fraction)
         return point

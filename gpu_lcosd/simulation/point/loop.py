@@ -163,7 +163,8 @@ class PointLoop:
 
     def _save(self, frames: list[int]) -> None:
         if self._failed and frames:
-            self._failed.add(failed_frames(self._source, np.array(frames, np.int64), self._workers))
+            for some in failed_frames(self._source, np.array(frames, np.int64), self._workers):
+                self._failed.add(some)
 
     def _abandon(self) -> None:
         while self._flying:

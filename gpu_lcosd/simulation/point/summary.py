@@ -7,7 +7,8 @@ from typing import Any
 from ..._util.limits import ML_SHARE
 from ...channels.bsc import Bsc, crossover_at
 from ...channels.snr import esn0_offset
-from ...results.intervals import ml_lower_limit
+from ...decoders.interface import ERROR_COUNTERS
+from ...results.intervals import ber_interval, ml_lower_limit
 from ...results.open_fields import OpenFields
 from ...results.point import COUNTER_COLUMNS, FORMAT_VERSION, Point
 from ...results.tally import Tally, WeightSums
@@ -19,7 +20,7 @@ from ..sampling import Sampler
 
 def empty_tally(experiment: Experiment, sampler: Sampler) -> Tally:
     return Tally(
-        counts=dict.fromkeys(["frame_errors", "bit_errors", "ml_errors", *experiment.decoder.counters], 0),
+        counts=dict.fromkeys([*ERROR_COUNTERS, *experiment.decoder.counters], 0),
         weights=WeightSums() if sampler.weighted else None,
         trace=Trace() if experiment.has_foreign_code else None,
         unresolved=Unresolved(experiment.tries) if experiment.decoder.is_mirror else None,
@@ -33,12 +34,17 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
     unresolved = tally.unresolved
     sums = tally.weights or WeightSums(
         errors=tally.frame_errors,
+        squared_errors=tally.frame_errors,
         bit_errors=counts["bit_errors"],
+        squared_bit_errors=counts.get("squared_bit_errors", 0),
+        code_bit_errors=counts.get("code_bit_errors", 0),
         ml_errors=counts["ml_errors"],
         list_misses=counts.get("list_misses", 0),
     )
     interval = sampler.interval(experiment, tally)
     is_open = unresolved is not None and sums.errors < ML_SHARE * (sums.errors + unresolved.total)
+    has_bits = tally.weights is not None or "code_bit_errors" in counts
+    ber_low, ber_high = ber_interval(sums, interval, frames, code.k) if has_bits else (None, None)
     listed = tally.frames - counts.get("list_misses", 0)
     in_columns: dict[str, Any] = {name: counts.get(name) for name in COUNTER_COLUMNS}
 
@@ -57,6 +63,11 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         fer_low=interval.low,
         fer_high=interval.high,
         ber=sums.bit_errors / (frames * code.k),
+        ber_low=ber_low,
+        ber_high=ber_high,
+        code_ber=sums.code_bit_errors / (frames * code.n) if has_bits else None,
+        unseen_floor=sampler.unseen_floor(experiment, tally),
+        islands=tally.islands.as_text() if tally.islands else None,
         ml_fer=min(sums.ml_errors / frames, 1.0),
         ml_fer_low=interval.low if unresolved else ml_lower_limit(tally, interval.low),
         avg_searches=mean("searches"),
@@ -72,7 +83,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
         mean_rank=counts["rank_sum"] / listed if "rank_sum" in counts and listed else None,
         backend="+".join(sorted(tally.backends)),
         seconds=tally.seconds,
-        weight_sums=None if tally.weights is None else sums.as_text(),
+        weight_sums=None if tally.weights is None or tally.islands else sums.as_text(),
         format_version=FORMAT_VERSION,
         erasure_rate=mean("erasures"),
         undetected_rate=mean("undetected_errors"),
@@ -85,7 +96,7 @@ def summarise(experiment: Experiment, sampler: Sampler, tally: Tally, stopped_by
 
 def without_estimate(point: Point) -> Point:
     """The row of a point that has no frames. A rate of 0 would pass for a measurement."""
-    rates = dict.fromkeys(["fer", "ber", "ml_fer"], math.nan) | {
+    rates = dict.fromkeys(["fer", "ber", "code_ber", "ml_fer"], math.nan) | {
         "list_fer": math.nan if point.ranks else None
     }
     return replace(point, trusted=False, **rates)  # type: ignore[arg-type]

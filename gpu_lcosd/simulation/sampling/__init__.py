@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ..splitting.sampler import Splitting
 from .auto import Auto
 from .importance import Importance
 from .plain import Plain
@@ -9,4 +10,9 @@ from .sampler import Sampler, Sampling
 
 __all__ = ["SAMPLERS", "Sampler", "Sampling"]
 
-SAMPLERS: dict[str, Callable[[], Sampling]] = {"plain": Plain, "importance": Importance, "auto": Auto}
+SAMPLERS: dict[str, Callable[[], Sampling]] = {
+    "plain": Plain,
+    "importance": Importance,
+    "splitting": Splitting,
+    "auto": Auto,
+}

@@ -106,14 +106,15 @@ class Importance(Sampler):
     def obstacle(self, experiment: Experiment) -> str:
         if not experiment.is_plain_awgn:
             return (
-                f"needs the awgn channel, unquantised; use plain sampling on {experiment.channel.description}"
+                "needs the awgn channel, unquantised; use plain sampling or splitting on"
+                f" {experiment.channel.description}"
             )
         decoder = experiment.decoder
         if (space := decoder.search_space(experiment.channel)) is None:
             return (
                 f"cannot measure the decoder {decoder.name!r}: it draws the frames on which LC-OSD and"
                 " classic OSD fail, with all-zero sent, so it would miss that decoder's errors and give too"
-                " low an FER; use plain sampling"
+                " low an FER; use plain sampling or splitting"
             )
         # ML's errors lie where they do whichever decoder finds them, and its bracket rests on those alone.
         if space.problem.merges_repeats and not decoder.stands_for_ml:

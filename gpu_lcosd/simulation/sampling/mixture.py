@@ -23,7 +23,7 @@ from ...decoders.interface import Counts, OpenDecoder, SearchSpace
 from ..batch import Evidence, Outcomes, Task
 from ..chunks import Decode, map_chunks
 from ..experiment import Experiment
-from ..scorer import score
+from ..scorer import score, wrong_bits
 from .bases import Bases
 from .families import Densities, Drawn, Family, densities, draw
 from .levels import SHORT_LIST
@@ -118,9 +118,8 @@ class Mixture:
         if answer.mirrored:
             is_unresolved = counts["unresolved_frames"] > 0
             scores = answer.mirrored.scores + is_unresolved  # which could be as much
-            counts |= {
-                "bit_errors": answer.messages.sum(axis=1, dtype=np.int64),
-                "ml_errors": 1 - is_unresolved,
+            counts |= wrong_bits(frames, answer, answer.mirrored.scores > 0) | {
+                "ml_errors": 1 - is_unresolved
             }
         # A contest counts only for its own rival.
         scores = scores * (is_tilted | (answer.words == drawn.rivals[kept]).all(axis=1))

@@ -29,6 +29,7 @@ class Sampler(ABC):
     weighted: ClassVar[bool]  # whether its frames have importance weights
     # The limits of a point, where the user sets none.
     default_errors: ClassVar[int]
+    searching_errors: ClassVar[int] = 1000  # in a search for an Eb/N0
     default_frames: ClassVar[int]
 
     def obstacle(self, experiment: Experiment) -> str:
@@ -60,3 +61,7 @@ class Sampler(ABC):
     def remark(self, experiment: Experiment, tally: Tally) -> str:
         """What else the user should know of a finished point."""
         return ""
+
+    def unseen_floor(self, experiment: Experiment, tally: Tally) -> float | None:
+        """The highest error floor that it cannot rule out, if its interval does not allow for that."""
+        return None

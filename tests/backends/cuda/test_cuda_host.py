@@ -60,7 +60,7 @@ def test_the_reductions_of_older_gpus(seed):
 
 def test_only_counters_come_back_from_a_simulation(machine):
     warmed(machine, Problem(GOLAY, 4, 64)).simulate(Awgn.at(GOLAY, 3, 0), DAI, 0, 1024, 10)
-    assert machine.bytes_copied == {"down": 7 * 8 + 7 * 4}
+    assert machine.bytes_copied == {"down": 9 * 8 + 7 * 4}
 
 
 @pytest.mark.parametrize("cycles", [launch.LAUNCH_CYCLES, 20_000])

@@ -1,0 +1,1 @@
+"""Rare errors of any decoder, by splitting. docs/methods/splitting.md has the method."""
