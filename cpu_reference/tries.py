@@ -53,6 +53,8 @@ class Tries:
     least: int = 0  # for any frame that is not proven ML
 
     def allow(self, number: int, doubt: Doubt, best: float) -> bool:
+        if not self.persistence:
+            return False
         gap, persistence = best - doubt.reach, math.log(self.persistence)
         log_doubt = doubt.others + best
         as_random = POWER * (log_doubt + min(gap - FULL_GAP, 0)) + MORE_POWER * max(log_doubt - KNEE, 0)

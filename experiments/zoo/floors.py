@@ -14,7 +14,7 @@ from scipy import stats
 from gpu_lcosd import Code, Decoder, load_code, weight_spectrum
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "min_sum.py"
-PLANTED = np.arange(5, 128, 11)  # 12 positions
+IN_THE_CODE, IN_THE_DECODER = np.arange(5, 128, 11), np.arange(3, 64, 8)  # 12 and 8 positions
 
 
 def sigma_of(code: Code, ebn0_db: float) -> float:
@@ -90,8 +90,12 @@ class Deep:
     options: dict[str, Any] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        names = (f"{name}={getattr(value, '__name__', value)}" for name, value in self.options.items())
+        names = (f"{name}={_name_of(value)}" for name, value in self.options.items())
         return " ".join([self.code.name, *names])
+
+
+def _name_of(value: Any) -> Any:
+    return next(iter(value)) if isinstance(value, dict) else getattr(value, "__name__", value)
 
 
 def tuned_on() -> list[Deep]:
@@ -102,7 +106,7 @@ def tuned_on() -> list[Deep]:
         Deep(load_code("golay-24-12"), 20.0, union_with_fading, {"channel": "rayleigh", "effort": 1}),
         Deep(load_code("ebch-32-16"), 19.5, of_qam(4), {"channel": "qam16", "decoder": hard_decisions}),
         Deep(chain, 12.0, union, {"decoder": {"min-sum": min_sum(chain, iterations=6, scale=1.0)}}),
-        Deep(load_code("ebch-64-36"), 7.0, union, {"ml": True}),
+        Deep(load_code("ebch-32-16"), 8.5, union, {"ml": True}),
         Deep(ccsds, 5.5, None, {"decoder": {"min-sum": min_sum(ccsds)}}),
     ]
 
@@ -116,28 +120,28 @@ def held_out() -> list[Deep]:
         Deep(load_code("polar-64-42"), 9.0, union),
         Deep(load_code("golay-24-12"), 25.5, of_qam(8), {"channel": "qam64", "decoder": hard_decisions}),
         Deep(_repetition(16), 14.0, of_quantised_sum, {"quantize": "3:2", "decoder": by_sum}),
-        Deep(load_code("ccsds-128-64"), 6.5, union, {"effort": 2}),
+        Deep(load_code("tbcc-48-24-133-171"), 8.5, union, {"effort": 2}),
     ]
 
 
 def planted_in_the_code() -> Deep:
     generator = load_code("ebch-128-64").generator.copy()
-    generator[0] = np.isin(np.arange(128), PLANTED)
-    return Deep(Code.from_generator(generator, "planted-128-64"), 6.0, _of_the_plant, {"effort": 1})
+    generator[0] = np.isin(np.arange(128), IN_THE_CODE)
+    return Deep(Code.from_generator(generator, "planted-128-64"), 6.0, _of_a_word(12), {"effort": 1})
 
 
 def planted_in_the_decoder() -> Deep:
-    """It fails as often as the planted word would make it, on a code that gives no hint of that."""
-    code = load_code("ebch-128-64")
+    """It fails as often as a light word would make it, on a code that gives no hint of that."""
+    code = load_code("ebch-64-36")
     sound = Decoder(code, effort=1, scale=1, backend="cpu", threads=1)
 
     def flawed(llr: NDArray[Any]) -> NDArray[np.uint8]:
         words = sound.decode(llr).codewords
-        return words ^ ((llr * (1 - 2.0 * words))[:, PLANTED].sum(axis=1, keepdims=True) < 0)
+        return words ^ ((llr * (1 - 2.0 * words))[:, IN_THE_DECODER].sum(axis=1, keepdims=True) < 0)
 
-    return Deep(code, 6.0, _of_the_plant, {"decoder": flawed})
+    return Deep(code, 8.5, _of_a_word(8), {"decoder": flawed})
 
 
-def _of_the_plant(code: Code, ebn0_db: float) -> float:
-    """The code's other errors add under 1% at 6 dB."""
-    return float(stats.norm.sf(math.sqrt(len(PLANTED)) / sigma_of(code, ebn0_db)))
+def _of_a_word(weight: int) -> Callable[[Code, float], float]:
+    """The code's other errors add under 1% at those points."""
+    return lambda code, ebn0_db: float(stats.norm.sf(math.sqrt(weight) / sigma_of(code, ebn0_db)))

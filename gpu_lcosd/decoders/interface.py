@@ -65,8 +65,8 @@ class OpenDecoder(ABC):
     def warm_up(self, channel: Channel) -> None:  # noqa: B027
         """Does on this thread, and off its clock, what the first frames would wait for."""
 
-    def limited_to(self, tries: int) -> "OpenDecoder":
-        """With this budget for a frame from now on, if it `is_mirror`."""
+    def limited_to(self, tries: int, finds_bits: bool = True) -> "OpenDecoder":
+        """With this budget for a frame from now on, if it `is_mirror`. Scores alone need no wrong bits."""
         return self
 
     @abstractmethod

@@ -78,9 +78,9 @@ class MirrorSearch(DecoderSpec):
 
 
 class OpenMirror(OnBackend):
-    def limited_to(self, tries: int) -> OpenDecoder:
+    def limited_to(self, tries: int, finds_bits: bool = True) -> OpenDecoder:
         settings = mirror_settings(self._spec.code, tries)
-        self._settings_for = lambda _: settings
+        self._settings_for = lambda _: settings if finds_bits else settings._replace(persistence=0)
         return self
 
     def decode(self, frames: Frames) -> Answer:

@@ -160,7 +160,8 @@ def test_a_version_7_file_opens_and_goes_on(tmp_path):
 def test_a_version_8_file_opens_and_goes_on(tmp_path):
     path = opened_whole(8, tmp_path)
     assert counts(run(2, ml=True, errors=200, out=path)[0]) == counts(run(2, ml=True, errors=200)[0])
-    _, still_open = read_results(path)
+    _, still_open, split = read_results(path)
+    assert counts(run(7, sampling="splitting", errors=1, out=path)[0]) == pytest.approx(counts(split))
     assert still_open.ml_share < 0.9 and still_open.fer_high > still_open.most_fer > 2 * still_open.fer
 
 

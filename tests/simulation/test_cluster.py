@@ -42,7 +42,16 @@ def client():
 
 
 @pytest.mark.long(but=[0, 2])
-@pytest.mark.parametrize("options", [{}, {"sampling": "importance"}, {"ranks": True, "batch_size": 500}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"sampling": "importance"},
+        {"ranks": True, "batch_size": 500},
+        {"ml": True, "code": "golay-24-12", "ebn0_db": [2, 7]},
+        {"sampling": "splitting", "code": "hamming-7-4", "ebn0_db": [2, 8], "errors": 1},
+    ],
+)
 def test_a_cluster_gives_the_local_counts(client, options):
     options = {"code": ["golay-24-12", "hamming-7-4"], "ebn0_db": [2, 4], "backend": "cpu", **options}
     assert list(map(counts, simulate(client=client, **options))) == list(map(counts, simulate(**options)))

@@ -36,7 +36,7 @@ std::vector<std::pair<std::string, const Target*>> usable_targets() {
 
 Settings settings_from(const SettingsTuple& fields) {
   const auto settings = std::apply([](auto... field) { return Settings{field...}; }, fields);
-  require(0 <= settings.tries && settings.tries <= 1 << 19 && settings.persistence >= 1,
+  require(0 <= settings.tries && settings.tries <= 1 << 19 && settings.persistence >= 0,
           "the tries are outside the limits");
   require(0 <= settings.far_cut && settings.far_cut <= settings.dai_cut && settings.dai_cut <= kCutSteps &&
               0 <= settings.cut_span && settings.cut_span <= 16 &&

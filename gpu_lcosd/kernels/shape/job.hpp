@@ -34,7 +34,7 @@ struct Settings {
   int output = kDecision;       // an Output
   int min_list = 1;             // with soft output, the stopping rule waits for this many candidates
   float erase_above = 1;  // with soft output, a simulation erases a frame whose error probability is higher
-  int persistence = 1;    // the tries for a frame whose doubt is 1
+  int persistence = 1;    // the tries for a frame whose doubt is 1; with 0, doubt earns none
   int least_tries = 0;    // the tries for any frame that is not proven ML
   // The rest are for the efforts, which backends/efforts.py explains.
   int dai_cut = 0, cut_span = 0, far_cut = 0, shortcut_share = 0, short_list = 0, soft_list = 0;

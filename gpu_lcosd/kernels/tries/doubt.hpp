@@ -44,7 +44,7 @@ LCOSD_INLINE Doubt doubt_after(const Workspace& ws, const Settings& settings, co
 LCOSD_INLINE bool deserves_try(const Settings& settings, int number, const Doubt& doubt, Floats best) {
   constexpr float kPower = 0.2f, kMorePower = 0.15f, kKnee = -5.f, kFullGap = 10.f;
   constexpr float kLeadPower = 0.125f, kRivalLog = -0.4f;
-  if (number > settings.tries) return false;
+  if (number > settings.tries || settings.persistence == 0) return false;
   if (number <= settings.least_tries) return true;
   const Floats gap = best - doubt.reach, persistence = logarithm(to_floats(Ints(settings.persistence)));
   const Floats log_doubt = doubt.others + best;

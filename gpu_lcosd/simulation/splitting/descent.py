@@ -15,9 +15,9 @@ from .population import Population, Walk, joined
 
 FRAMES = 384
 # The search for the start goes up in these steps, the longer one while most frames fail. It ends before the
-# first SNR at which fewer than so many of its frames do.
+# first SNR at which fewer than so many of its frames do. A deep start gives a floor a larger share.
 LOWEST_DB, HIGHEST_DB, SEARCH_STEPS_DB = -6.0, 80.0, (0.5, 1.5)
-SEARCH_FRAMES, SEARCH_ERRORS = 512, 7
+FIRST_SEARCHED, SEARCHED, SEARCH_ERRORS = 128, 1536, 6
 GATHERED, MOST_GATHERED = 2048, 1 << 19
 # The steps follow the share of the frames that survive toward this. One with under the least is halved.
 SURVIVING, LEAST_SURVIVING, MOST_HALVINGS = 0.4, 0.08, 6
@@ -43,10 +43,10 @@ class Level:
 def first_level(walk: Walk) -> Level:
     start = trial = LOWEST_DB
     while trial < HIGHEST_DB:
-        errors = walk.fails(walk.fresh(SEARCH_FRAMES), trial).sum()
-        if errors < SEARCH_ERRORS:
+        errors = walk.fails(walk.fresh(FIRST_SEARCHED), trial).sum()
+        if errors < SEARCH_ERRORS and walk.fails(walk.fresh(SEARCHED), trial).sum() < SEARCH_ERRORS:
             break
-        start, trial = trial, trial + SEARCH_STEPS_DB[int(errors > 0.8 * SEARCH_FRAMES)]
+        start, trial = trial, trial + SEARCH_STEPS_DB[int(errors > 0.8 * FIRST_SEARCHED)]
     return gathered(walk, start)
 
 

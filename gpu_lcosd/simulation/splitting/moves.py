@@ -7,7 +7,7 @@ import numpy as np
 
 from .population import Population, Walk
 
-ROUNDS = 5
+ROUNDS = 3
 # The strides follow the share of the moves that are taken toward this.
 TAKEN = 0.3
 

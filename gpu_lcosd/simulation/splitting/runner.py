@@ -19,7 +19,7 @@ from .sampler import ML_TRIES, Splitting
 from .stage import Arrival
 
 # The limit on errors waits for so many: the fewer they are, the likelier that all miss a floor.
-FEWEST_ISLANDS = 12
+FEWEST_ISLANDS = 16
 
 
 @dataclass(eq=False)

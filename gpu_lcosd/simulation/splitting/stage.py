@@ -42,7 +42,7 @@ class Stage:
 
     def run(self, task: Task, decoder: OpenDecoder, threads: int | None) -> Outcomes:
         level, ebn0_db = self.level, self.experiment.ebn0_db
-        by_decoder = partial(_fails, decoder)
+        by_decoder = partial(_fails, decoder.limited_to(self.experiment.tries, finds_bits=False))
         judge = by_decoder if self.light_words is None else partial(_is_beaten, self.light_words)
         walk = partial(Walk, self.experiment, self.island)
         if level is None:
@@ -76,7 +76,7 @@ def _scored(island: Island, end: Level, walk: Walk, decoder: OpenDecoder) -> Arr
     if not end.fer:
         return Arrival(island, None)
     frames = walk.frames(end.population, ebn0_db)
-    counts = score(frames, answer := decoder.decode(frames))
+    counts = score(frames, answer := decoder.limited_to(walk.experiment.tries).decode(frames))
     sums: dict[str, Any] = {
         name: int(counts[name].sum()) for name in ("ml_errors", "bit_errors", "code_bit_errors")
     }
