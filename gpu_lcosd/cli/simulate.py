@@ -55,7 +55,8 @@ def simulate(
     """Simulate FER and BER curves of our decoders and of your own.
 
     A point ends at the first of --errors, --frames and --seconds. With neither of the last two, it ends
-    at 100 errors or 1e8 frames; with importance sampling, at 1000 effective errors or 1e7 frames.
+    at 100 errors or 1e8 frames; with importance sampling, at 1000 effective errors or 1e7 frames;
+    with splitting, at 25 and 16 islands, or 1e7.
     Sampling is plain by default. With --ml it is auto, and a point also ends after 60 s.
     Each code, decoder and combination of the lists gives a curve.
     """

@@ -22,6 +22,9 @@ STRETCH_BELOW, STRETCH_ABOVE = 1.1, 1.4
 # The scouts' bound is itself an estimate. It refutes one that is so many times lower.
 SCOUTS_MARGIN = 2.2
 MOST_UNREPEATED = 0.05
+TOO_FEW = "it has too few islands; run it longer"
+# For some of the `WeightSums`: an island's count, less any others.
+SUMS = {"errors": ("failed", "unresolved"), "bit_errors": ("bit_errors",), "ml_errors": ("ml_errors",)}
 
 
 class Island(NamedTuple):
@@ -40,6 +43,12 @@ class Island(NamedTuple):
     # Plain frames at the point.
     plain_frames: int = 0
     plain_errors: int = 0
+
+    @property
+    def is_possible(self) -> bool:
+        are_parts = self.plain_errors <= self.plain_frames and self.unresolved <= self.failed
+        are_counts = all(0 <= count < 2**62 for count in (self.decodes, *self[4:]))
+        return are_parts and are_counts and 0 <= self.fer <= 1 and abs(self.start_db) < 1000
 
 
 @dataclass(frozen=True)
@@ -92,48 +101,39 @@ class Islands:
     def tally(self, tries: int | None) -> Tally:
         """As if its decodes were weighted frames. `tries` is a frame's budget, for ML."""
         frames, sums = sum(each.decodes for each in self.all), dict[str, float]()
-        raised = self._refutation[0] / (self._mean_and_error("failed")[0] or math.inf) or 1.0
-        for name, fields in {
-            "errors": ("failed", "unresolved"),
-            "bit_errors": ("bit_errors",),
-            "ml_errors": ("ml_errors",),
-        }.items():
+        bound, most = self._refutation[0], self._mean_and_error("failed")[0]
+        scale = frames * (bound / most if bound and most else 1.0)
+        for name, fields in SUMS.items():
             mean, error = self._mean_and_error(*fields)
-            sums[name] = raised * mean * frames
-            sums[f"squared_{name}"] = (sums[name] * (1.0 if self._refutation[0] else error)) ** 2
-        sums["code_bit_errors"] = raised * self._mean_and_error("code_bit_errors")[0] * frames
-        unresolved = (
-            Unresolved(tries, (), raised * self._mean_and_error("unresolved")[0] * frames) if tries else None
-        )
+            sums[name] = scale * mean
+            sums[f"squared_{name}"] = (sums[name] * (1.0 if bound else error)) ** 2
+        if bound and not most:
+            sums |= {"errors": bound * frames, "squared_errors": (bound * frames) ** 2}
+        sums["code_bit_errors"] = scale * self._mean_and_error("code_bit_errors")[0]
+        unresolved = Unresolved(tries, (), scale * self._mean_and_error("unresolved")[0]) if tries else None
         counts = {"frame_errors": self.total("failed") - self.total("unresolved")}
         return Tally(counts, frames, WeightSums(**sums), unresolved=unresolved, islands=self)
 
     def interval(self) -> Interval:
         from scipy.special import stdtrit
 
-        (fer, error), (most, most_error) = (
-            self._mean_and_error("failed", "unresolved"),
-            self._mean_and_error("failed"),
-        )
+        fer, error = self._mean_and_error(*SUMS["errors"])
+        most, most_error = self._mean_and_error("failed")
         by_plain = binomial_interval(self.total("plain_errors"), self.total("plain_frames"))[1]
         if bound := self._refutation[0]:
-            return Interval(min(fer, bound / 10), min(max(10 * bound, most), by_plain), self._refutation[1])
+            return Interval(min(fer, bound / 10), max(min(10 * bound, by_plain), bound), self._refutation[1])
         if not most or len(self.ordinary) < 2:
-            return Interval(
-                0.0, by_plain, "it has too few islands; run it longer" if most else "no frame failed"
-            )
+            return Interval(0.0, max(by_plain, most), TOO_FEW if most else "no frame failed")
         quantile = float(stdtrit(len(self.ordinary) - 1, 1 - TAIL))
-        below, above = (
-            math.exp(-STRETCH_BELOW * quantile * error),
-            math.exp(STRETCH_ABOVE * quantile * most_error),
-        )
+        below = math.exp(-STRETCH_BELOW * quantile * error)
+        above = math.exp(STRETCH_ABOVE * quantile * most_error)
         doubt, rates = "", self._rates("failed")
         if rates.max() > LARGEST_SHARE * rates.sum() or above / below > WIDEST_RATIO:
             doubt = (
                 "its islands disagree widely, so there may be a floor that few of them found; run it longer"
             )
         if len(rates) < FEWEST_TRUSTED:
-            doubt = "it has too few islands; run it longer"
+            doubt = TOO_FEW
         if self.total("unrepeated") > MOST_UNREPEATED * self.total("failed"):
             doubt = "the decoder does not repeat its failures, so it is random or depends on its batch"
         return Interval(fer * below, min(most * above, 1.0), doubt)
@@ -150,10 +150,6 @@ class Islands:
                 for each in text.split()
             ]
             islands = tuple(Island._make(row) for row in rows)
-            if all(
-                0 <= each.fer <= 1 and abs(each.start_db) < 1000 and min(each[4:]) >= 0 for each in islands
-            ) and all(
-                each.plain_errors <= each.plain_frames and each.unresolved <= each.failed for each in islands
-            ):
+            if all(each.is_possible for each in islands):
                 return cls(islands)
         raise InputError("islands is damaged")

@@ -83,8 +83,9 @@ def simulate(
     """Simulate error rates: a curve for each code, each decoder and each combination of settings.
 
     A point ends at the first of `errors`, `frames` and `seconds`. With neither of the last two, it ends
-    at 100 errors or 10^8 frames; with importance sampling, at 1,000 effective errors or 10^7 frames. The
-    counts depend on the seed, and never on where or in what batches the frames run.
+    at 100 errors or 10^8 frames; with importance sampling, at 1,000 effective errors or 10^7 frames.
+    docs/guides/error-floors.md has the limits of splitting. The counts depend on the seed, and never on where
+    or in what batches the frames run.
 
     Args:
         code: A `Code`, a code's name or the path of a matrix file; or several.

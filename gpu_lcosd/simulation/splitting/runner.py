@@ -38,9 +38,13 @@ class Site:
         return island >= len(self.islands.all) and island not in self.early
 
     def is_below(self, fer: float) -> bool:
-        islands = [*self.islands.all, *(each.island for each in self.early.values())]
-        fers = [each.fer for each in islands if not each.is_scout]
-        return bool(fers) and sum(fers) < fer * len(fers)
+        """Until its first island has come, it goes by any that are early."""
+        if (sums := self.tally.weights) and self.tally.frames:
+            return (
+                sums.errors + (self.tally.unresolved.total if self.tally.unresolved else 0)
+                < fer * self.tally.frames
+            )
+        return any(each.island.fer < fer for each in self.early.values() if not each.island.is_scout)
 
     def ending(self, limits: PointLimits) -> str | None:
         reason = limits.has_enough(self.tally)
@@ -103,18 +107,13 @@ class IslandRunner:
     def _hand_out(
         self, running: list[Site], flying: dict[Future[Batch], tuple[int, Site]], workers: Workers
     ) -> None:
-        busy, first = (
-            {island for island, _ in flying.values()},
-            min(len(site.islands.all) for site in running),
-        )
-        for island in range(first, MOST_ISLANDS):
+        busy = {island for island, _ in flying.values()}
+        for island in range(min(len(site.islands.all) for site in running), MOST_ISLANDS):
             if len(flying) >= workers.slots():
                 return
             if island not in busy and (site := next((each for each in running if each.lacks(island)), None)):
-                flying[workers.submit(Task(self.splitting.stage(site.experiment, island, workers), 0, 1))] = (
-                    island,
-                    site,
-                )
+                stage = self.splitting.stage(site.experiment, island, workers)
+                flying[workers.submit(Task(stage, 0, 1))] = island, site
 
     def _take_in(self, batch: Batch, island: int, site: Site) -> bool:
         """In the order of their numbers, so that a point ends at the same island on any machine."""
