@@ -19,6 +19,8 @@ MOST_ISLANDS = 256
 FEWEST_TRUSTED, LARGEST_SHARE, WIDEST_RATIO = 8, 0.5, 5.0
 # The islands' estimates are skewed, so Student's interval is stretched below and above.
 STRETCH_BELOW, STRETCH_ABOVE = 1.1, 1.4
+# The islands share a small bias, which grows with the depth and which more of them do not shrink.
+BIAS_PER_NAT = 0.003
 # The scouts' bound is itself an estimate. It refutes one that is so many times lower.
 SCOUTS_MARGIN = 2.2
 MOST_UNREPEATED = 0.05
@@ -63,6 +65,10 @@ class Islands:
 
     def total(self, field: str) -> int:
         return sum(getattr(each, field) for each in self.ordinary)
+
+    @property
+    def most_by_plain_frames(self) -> float:
+        return binomial_interval(self.total("plain_errors"), self.total("plain_frames"))[1]
 
     def _rates(self, *fields: str) -> np.ndarray:
         """For each island, the rate of the first sum less the others."""
@@ -119,14 +125,15 @@ class Islands:
 
         fer, error = self._mean_and_error(*SUMS["errors"])
         most, most_error = self._mean_and_error("failed")
-        by_plain = binomial_interval(self.total("plain_errors"), self.total("plain_frames"))[1]
+        by_plain = self.most_by_plain_frames
         if bound := self._refutation[0]:
             return Interval(min(fer, bound / 10), max(min(10 * bound, by_plain), bound), self._refutation[1])
         if not most or len(self.ordinary) < 2:
             return Interval(0.0, max(by_plain, most), TOO_FEW if most else "no frame failed")
         quantile = float(stdtrit(len(self.ordinary) - 1, 1 - TAIL))
-        below = math.exp(-STRETCH_BELOW * quantile * error)
-        above = math.exp(STRETCH_ABOVE * quantile * most_error)
+        bias = -BIAS_PER_NAT * math.log(most)
+        below = math.exp(-max(STRETCH_BELOW * quantile * error, bias))
+        above = math.exp(max(STRETCH_ABOVE * quantile * most_error, bias))
         doubt, rates = "", self._rates("failed")
         if rates.max() > LARGEST_SHARE * rates.sum() or above / below > WIDEST_RATIO:
             doubt = (

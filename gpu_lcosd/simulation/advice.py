@@ -22,9 +22,8 @@ def note_lack_of_frames(points: Sequence[Point], limits: Limits, sampling: Sampl
     if limits.are_default and any(point.stopped_by == "seconds" for point in points):
         notify(f"a point reached the default limit of {ML_SECONDS:g} s; raise it with --seconds")
     ran_out = [point for point in points if point.stopped_by == "frames"]
-    auto_helps = all(
-        point.channel in CHANNELS and point.erase_above is None for point in points
-    ) and isinstance(sampling, Plain)
+    has_other_samplers = all(point.channel in CHANNELS and point.erase_above is None for point in points)
+    auto_helps = has_other_samplers and isinstance(sampling, Plain)
     try_auto = "try --sampling auto, which needs far fewer for rare errors"
     if ran_out and limits.frames is None:
         way_out = f", or {try_auto}" if auto_helps else ""

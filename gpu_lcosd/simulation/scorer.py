@@ -76,17 +76,11 @@ def score(frames: Frames, answer: Answer) -> Counts:
 def wrong_bits(frames: Frames, answer: Answer, failed: NDArray[np.bool_]) -> Counts:
     """For a mirror score, whose words are only the rivals."""
     assert answer.messages is not None
-    wrong, (bits, code_bits) = (
-        (answer.messages ^ frames.messages)[failed],
-        np.zeros((2, len(failed)), np.int64),
-    )
-    # BLAS's threads would spin on while the decoder needs the cores.
-    rows = (
-        np.packbits(np.pad(frames.code.generator, ((0, 0), (0, -frames.code.n % 64))), axis=1)
-        .copy()
-        .view(np.uint64)
-    )
-    for words in rows.T:
+    wrong, generator = (answer.messages ^ frames.messages)[failed], frames.code.generator
+    bits, code_bits = np.zeros((2, len(failed)), np.int64)
+    # In whole words, since BLAS's threads would spin on while the decoder needs the cores.
+    packed = np.packbits(np.pad(generator, ((0, 0), (0, -frames.code.n % 64))), axis=1)
+    for words in np.ascontiguousarray(packed).view(np.uint64).T:
         code_bits[failed] += np.bitwise_count(np.bitwise_xor.reduce(wrong * words, axis=1))
     bits[failed] = wrong.sum(axis=1)
     return {"bit_errors": bits, "squared_bit_errors": bits**2, "code_bit_errors": code_bits}

@@ -38,6 +38,7 @@ from ..experiment import Experiment
 from ..workers.local import Workers
 from .bases import Bases
 from .families import Family
+from .ladder import Ladder
 from .levels import ladders_for
 from .mixture import Mixture
 from .particles import Particles, climb
@@ -181,24 +182,21 @@ class Importance(Sampler):
         """They come from the nearest anchor, whichever other points the run has."""
         code, space = experiment.code, search_space_of(experiment)
 
+        def ladders(ebn0_db: float) -> list[Ladder]:
+            return ladders_for(space, bases, noise_sigma(code.rate, ebn0_db))
+
         def climbed(ebn0_db: float, number: int) -> Particles:
             key = noise_key(code, ebn0_db, experiment.seed, f"particles {number}")
             if (known := (key, space)) not in self._climbs:
-                particles = climb(
-                    ladders_for(space, bases, noise_sigma(code.rate, ebn0_db))[number], key, threads
-                )
+                particles = climb(ladders(ebn0_db)[number], key, threads)
                 self._climbs = dict([*self._climbs.items(), (known, particles)][-KEPT_CLIMBS:])
             return self._climbs[known]
 
-        anchor, key = (
-            ANCHOR_DB * round(experiment.ebn0_db / ANCHOR_DB),
-            experiment.channel_for("carrying").key,
-        )
+        anchor = ANCHOR_DB * round(experiment.ebn0_db / ANCHOR_DB)
+        key = experiment.channel_for("carrying").key
         return [
             climbed(anchor, number).carried_to(ladder, key, threads) or climbed(experiment.ebn0_db, number)
-            for number, ladder in enumerate(
-                ladders_for(space, bases, noise_sigma(code.rate, experiment.ebn0_db))
-            )
+            for number, ladder in enumerate(ladders(experiment.ebn0_db))
         ]
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:

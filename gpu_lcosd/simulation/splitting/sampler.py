@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -100,7 +101,10 @@ class Splitting(Sampler):
         usable = [level for level in self._levels[island] if level.serves_from <= experiment.ebn0_db]
         words = self._light_words if island in SCOUTS else None
         return Stage(
-            replace(experiment, tries=ML_TRIES), island, words, max(usable, key=_decodes, default=None)
+            replace(experiment, tries=ML_TRIES),
+            island,
+            words,
+            max(usable, key=attrgetter("decodes"), default=None),
         )
 
     def keep(self, island: int, level: Level) -> None:
@@ -115,12 +119,11 @@ class Splitting(Sampler):
             self._levels.pop(island, None)
 
     def first_island(self, experiment: Experiment, workers: Workers) -> Island:
-        while not isinstance(
-            found := result_of(workers.submit(Task(self.source(experiment, workers), 0, 1))).outcomes.found,
-            Arrival,
-        ):
+        while True:
+            task = Task(self.source(experiment, workers), 0, 1)
+            if isinstance(found := result_of(workers.submit(task)).outcomes.found, Arrival):
+                return found.island
             self.keep(0, found)
-        return found.island
 
     def interval(self, experiment: Experiment, tally: Tally) -> Interval:
         return tally.islands.interval() if tally.islands else Interval(0.0, 1.0, "it has no islands")
@@ -130,11 +133,4 @@ class Splitting(Sampler):
             return None
         at_start = binomial_interval(0, max(int(SURE_SHARE * tally.islands.total("start_frames")), 1))[1]
         start_sigma = noise_sigma(experiment.code.rate, max(each.start_db for each in islands))
-        at_point = binomial_interval(
-            tally.islands.total("plain_errors"), tally.islands.total("plain_frames")
-        )[1]
-        return min(experiment.channel.slowest_fall(at_start, start_sigma), at_point)
-
-
-def _decodes(level: Level) -> int:
-    return level.decodes
+        return min(experiment.channel.slowest_fall(at_start, start_sigma), tally.islands.most_by_plain_frames)

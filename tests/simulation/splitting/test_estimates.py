@@ -120,3 +120,10 @@ def test_each_doubt_has_its_cause(fers, changes, doubt):
     found = islands.interval()
     assert doubt in found.doubt and bool(doubt) == bool(found.doubt) and found.low <= 1e-9 < found.high
     assert Islands.from_text(islands.as_text()) == islands
+
+
+def test_plain_errors_stand_in_where_every_island_died_out():
+    islands = Islands((Island(0.0, False, 5000, 2.0, 10**4, plain_frames=2000, plain_errors=3),) * 8)
+    tally, found = islands.tally(None), islands.interval()
+    assert found.doubt and found.low <= tally.weights.errors / tally.frames == pytest.approx(0.0015)
+    assert found.high > 0.0015
