@@ -329,7 +329,7 @@ def test_the_commands(lcosd):
     assert "channel rayleigh" in comment and (header.split()[0], first.split()[0]) == ("quantize", "4:1")
     refused = lcosd(f"{command} --plot fer.png --overlay rcu", status=2)
     assert "overlays hold only" in refused.err and not refused.out
-    assert "--sampling auto" not in lcosd(f"{command} --frames 10").err
+    assert "--sampling auto" in lcosd(f"{command} --frames 10").err
     far = lcosd("simulate ebch-128-64 --ebn0 4 --channel bsc --max-list 2").err
     assert "far from ML" in far and "lcosd tune" not in far
     found = json.loads(lcosd("snr golay-24-12 --fer 0.01 --quantize 2:3,6:0.5 --format json").out)

@@ -190,7 +190,10 @@ def test_the_bsc_by_its_crossover(crossover):
         ({"crossover": 0.1, "ebn0_db": 0}, "only one"),
         ({"crossover": 0.1, "channel": "awgn"}, "belongs to the bsc"),
         ({"ebn0_db": 1, "channel": "qam32"}, "qam16, qam64, a function"),
-        ({"ebn0_db": 1, "channel": "qam16", "sampling": "importance"}, "plain sampling on qam16"),
+        (
+            {"ebn0_db": 1, "channel": "qam16", "sampling": "importance"},
+            "plain sampling or splitting on qam16",
+        ),
         ({"ebn0_db": 1, "channel": bpsk, "stop": "sai"}, "no threshold for bpsk"),
     ],
 )

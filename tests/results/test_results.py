@@ -40,11 +40,18 @@ def path(tmp_path):
     return Path(shutil.copy(VERSION_1, tmp_path / "run.csv"))
 
 
+def counts_before_version_8(point):
+    """A row begun earlier lacks these sums for its first frames, so it must not report them."""
+    return counts(point) | dict.fromkeys(
+        ["ber_low", "ber_high", "code_ber", "squared_bit_errors", "code_bit_errors"]
+    )
+
+
 def assert_goes_on_as_one_run(path):
     assert [p.frame_errors for p in read_results(path)[:2]] == [30, 30]
     seen = []
     [resumed] = run(2, errors=90, out=path, progress=lambda point, _: seen.append(point.frames))
-    assert seen[0] > 0 and counts(resumed) == counts(run(2, errors=90)[0])
+    assert seen[0] > 0 and counts(resumed) == counts_before_version_8(run(2, errors=90)[0])
     assert len(read_results(path)) == 3
 
 
@@ -70,14 +77,18 @@ def opened_whole(version, tmp_path):
 def test_a_version_5_file_opens_and_goes_on(tmp_path):
     path = opened_whole(5, tmp_path)
     for link in {"channel": "rayleigh", "quantize": (3, 1.5)}, {"channel": "bsc"}:
-        assert counts(run(2, errors=90, out=path, **link)[0]) == counts(run(2, errors=90, **link)[0])
+        assert counts(run(2, errors=90, out=path, **link)[0]) == counts_before_version_8(
+            run(2, errors=90, **link)[0]
+        )
     assert len(read_results(path)) == 2
 
 
 def test_a_version_4_file_opens_and_goes_on(tmp_path):
     path = opened_whole(4, tmp_path)
     for settings in {"order": 1}, {"backend": "serial", "list_algorithm": "tfpt"}:
-        assert counts(run(2, errors=90, out=path, **settings)[0]) == counts(run(2, errors=90, **settings)[0])
+        assert counts(run(2, errors=90, out=path, **settings)[0]) == counts_before_version_8(
+            run(2, errors=90, **settings)[0]
+        )
     assert len(read_results(path)) == 2
 
 
@@ -117,7 +128,8 @@ def test_a_version_2_file_opens_and_goes_on(tmp_path):
     old = read_results(path)[1]
     with pytest.warns(Notice, match="7 dB starts afresh"):
         resumed = run([2, 7], errors=200, sampling="auto", out=path)
-    assert list(map(counts, resumed)) == list(map(counts, run([2, 7], errors=200, sampling="auto")))
+    plain, weighted = run([2, 7], errors=200, sampling="auto")
+    assert list(map(counts, resumed)) == [counts_before_version_8(plain), counts(weighted)]
     assert [point.noise_version for point in read_results(path)] == [1, 1, 3]
     assert read_results(path)[1] == old
 
@@ -142,7 +154,7 @@ def test_a_version_6_file_opens_and_goes_on(tmp_path):
     path = opened_whole(6, tmp_path)
     with pytest.warns(Notice, match="at 7 dB starts afresh"):
         [plain, weighted] = run([2, 7], errors=200, sampling="auto", out=path)
-    assert counts(plain) == counts(run(2, errors=200)[0])
+    assert counts(plain) == counts_before_version_8(run(2, errors=200)[0])
     assert counts(weighted) == counts(run(7, errors=200, sampling="importance")[0])
     assert len(read_results(path)) == 3
 
@@ -153,7 +165,9 @@ def test_a_version_7_file_opens_and_goes_on(tmp_path):
 
     path, sign.parameters = opened_whole(7, tmp_path), {"threshold": 0.0, "rule": "sign"}
     for options in {"ebn0_db": 6, "decoder": sign}, {"crossover": 0.1}, {"ebn0_db": 4, "channel": "qam16"}:
-        assert counts(run(errors=90, out=path, **options)[0]) == counts(run(errors=90, **options)[0])
+        assert counts(run(errors=90, out=path, **options)[0]) == counts_before_version_8(
+            run(errors=90, **options)[0]
+        )
     assert len(read_results(path)) == 3
 
 

@@ -177,8 +177,8 @@ def test_each_saved_error_is_one_of_ml(options, few_tries, tmp_path):
 def test_a_point_has_a_limit_on_its_time_unless_the_user_sets_one(monkeypatch):
     monkeypatch.setattr(limits, "ML_SECONDS", 0.3)
     with pytest.warns(Notice, match="default limit of .* --seconds"):
-        assert run(GOLAY, 30.0, channel="rayleigh")[0].stopped_by == "seconds"
-    assert run(GOLAY, 30.0, channel="rayleigh", frames=3000)[0].stopped_by == "frames"
+        assert run(GOLAY, 30.0, channel="rayleigh", sampling="plain")[0].stopped_by == "seconds"
+    assert run(GOLAY, 30.0, channel="rayleigh", sampling="plain", frames=3000)[0].stopped_by == "frames"
 
 
 def test_the_plot_has_one_curve_in_a_band():

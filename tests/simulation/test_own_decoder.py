@@ -280,11 +280,12 @@ def test_a_hopeless_channel_is_not_taken_for_the_opposite_sign():
     assert run(-20, decoder=words)[0].fer > 0.9
 
 
-def test_it_gets_plain_sampling():
+def test_its_rare_errors_come_from_splitting():
     with pytest.raises(InputError, match=r"cannot measure the decoder 'words'.*would miss.*use plain"):
         run(5, decoder=words, sampling="importance")
-    points = run(8, decoder={"mine": words, "ours": OURS}, sampling="auto", frames=2000, errors=60)
-    assert [point.sampling for point in points] == ["plain", "importance"]
+    with pytest.warns(Notice, match="too few islands"):
+        points = run(8, decoder={"mine": words, "ours": OURS}, sampling="auto", frames=2000, errors=60)
+    assert [point.sampling for point in points] == ["splitting", "importance"]
 
 
 @pytest.mark.parametrize(
