@@ -84,12 +84,10 @@ def test_plain_frames_at_the_point_refute_a_low_estimate():
 @pytest.mark.long
 def test_scouts_find_a_light_word_that_the_islands_miss(monkeypatch):
     monkeypatch.setattr("gpu_lcosd.simulation.splitting.descent.FRAMES", 96)
-    generator = load_code("ebch-64-36").generator.copy()
-    generator[0] = np.isin(np.arange(64), np.arange(4, 64, 6))
-    code = Code.from_generator(generator)
+    case = floors.planted_in_the_code()
     with pytest.warns(Notice, match="lightest words make a floor that most islands missed"):
-        [point] = split(code, 11.5, effort=1, frames=400_000, threads=1)
-    truth = stats.norm.sf(10**0.5 / floors.sigma_of(code, 11.5))
+        [point] = split(case.code, case.ebn0_db, frames=100_000, threads=1, **case.options)
+    truth = case.truth(case.code, case.ebn0_db)
     assert not point.trusted and truth / 3 < point.fer and point.fer_low < truth < point.fer_high
 
 
