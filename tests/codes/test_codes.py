@@ -88,7 +88,7 @@ def test_reed_solomon_against_galois(galois, n, k):
 
 
 def test_the_field_polynomials_are_primitive(galois):
-    assert all(galois.Poly.Int(polynomial).is_primitive() for polynomial in PRIMITIVE.values())
+    assert all(galois.Poly([*map(int, f"{each:b}")]).is_primitive() for each in PRIMITIVE.values())
 
 
 @pytest.mark.parametrize(("n", "k"), [(7, 3), (7, 5), (15, 3), (10, 4)])
