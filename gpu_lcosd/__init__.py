@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .analysis import sai_threshold
     from .analysis.spectrum import Spectrum, WeightCount, weight_spectrum
     from .channels import transmit
-    from .codes import Code, load_code, save_code
+    from .codes import Code, Graph, load_code, save_code
     from .decoders.decoder import Decoder, DecodeResult, SoftResult
     from .decoders.ranks import measure_ranks
     from .decoders.recording import decode_file
@@ -36,7 +36,7 @@ _HOMES = {
     "analysis": ["sai_threshold"],
     "analysis.spectrum": ["Spectrum", "WeightCount", "weight_spectrum"],
     "channels": ["transmit"],
-    "codes": ["Code", "load_code", "save_code"],
+    "codes": ["Code", "Graph", "load_code", "save_code"],
     "decoders.decoder": ["Decoder", "DecodeResult", "SoftResult"],
     "decoders.ranks": ["measure_ranks"],
     "decoders.recording": ["decode_file"],
@@ -53,6 +53,7 @@ __all__ = [
     "Code",
     "DecodeResult",
     "Decoder",
+    "Graph",
     "InputError",
     "Notice",
     "Point",

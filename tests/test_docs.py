@@ -134,11 +134,15 @@ def test_a_public_name_explains_its_arguments_and_has_an_example(name):
         assert "Returns:" in docstring
 
 
-def test_the_example_min_sum_decodes_an_irregular_code():
-    [point] = gpu_lcosd.simulate(
-        "ft8-174-91", 3, decoder=f"{ROOT}/docs/examples/min_sum.py:min_sum", frames=1000
+@pytest.mark.long
+def test_the_blind_search_gives_about_the_guides_table(capsys):
+    """To half a percent, for the few candidates that lie at a threshold."""
+    runpy.run_path(str(ROOT / "docs" / "examples" / "blind_search.py"))
+    [(_, shown)] = blocks("docs/guides/your-link.md", "text")
+    ours, theirs = (
+        list(map(float, re.findall(r"([\d.]+)%", each))) for each in (capsys.readouterr().out, shown)
     )
-    assert 0.005 < point.fer < 0.05
+    assert len(ours) == 16 and ours == pytest.approx(theirs, abs=0.5)
 
 
 def test_the_documented_packages_need_no_import_of_their_own():

@@ -2,7 +2,7 @@
 
 from .._util.errors import InputError
 from .._util.user_code import NameInFile, UserFunction, name_of
-from .awgn import Awgn
+from .awgn import Awgn, Qpsk
 from .bsc import Bsc
 from .channel import NOISE_VERSION, Channel, ChannelKind, Frames, describe_channel
 from .function import ChannelFunction, FunctionKind
@@ -15,6 +15,7 @@ from .snr import check_db, ebn0_points, noise_sigma
 
 __all__ = [
     "CHANNELS",
+    "GAUSSIAN",
     "NOISE_VERSION",
     "Awgn",
     "Bsc",
@@ -23,6 +24,7 @@ __all__ = [
     "ChannelLike",
     "Frames",
     "KernelChannel",
+    "Qpsk",
     "Quantizer",
     "QuantizerLike",
     "Rayleigh",
@@ -36,11 +38,14 @@ __all__ = [
 
 CHANNELS: dict[str, type[Channel]] = {
     "awgn": Awgn,
+    "qpsk": Qpsk,
     "rayleigh": Rayleigh,
     "bsc": Bsc,
     "qam16": Qam16,
     "qam64": Qam64,
 }
+# Unquantised, these are the channels for which the bounds and the importance sampler hold.
+GAUSSIAN = (Awgn.name, Qpsk.name)
 ChannelLike = str | ChannelFunction
 
 

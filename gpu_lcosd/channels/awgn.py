@@ -1,4 +1,4 @@
-"""BPSK over additive white Gaussian noise: kernels/channels/awgn.hpp, from the host's side."""
+"""BPSK and QPSK over additive white Gaussian noise: kernels/channels/awgn.hpp, from the host's side."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,3 +44,10 @@ class Awgn(KernelChannel):
         if self.quantizer:
             return super().expected_left_weight(left)
         return expected_left_weight(self.n, left, self.sigma)
+
+
+class Qpsk(Awgn):
+    """With Gray mapping it is BPSK on each of two axes: the same frames, at twice the energy a symbol."""
+
+    name = "qpsk"
+    bits_per_symbol = 2

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._util.errors import InputError
 from ..codes import Code
 from ..codes.gf2 import Bits
+from ..codes.offsets import turned
 from .quantizer import ERASED, Quantizer
 from .snr import noise_sigma
 
@@ -39,7 +40,7 @@ def describe_channel(name: str, quantizer: Quantizer | str | None) -> str:
 
 
 class Frames(NamedTuple):
-    """Some of a source's frames, with a row for each."""
+    """Some of a source's frames, with a row for each. They are of the linear code: any offset is off."""
 
     code: Code
     channel: "Channel"
@@ -51,6 +52,10 @@ class Frames(NamedTuple):
 
     def rows(self, chosen: slice | NDArray[np.bool_]) -> "Frames":
         return Frames._make(part[chosen] if isinstance(part, np.ndarray) else part for part in self)
+
+    def as_sent(self) -> "Frames":
+        """With the code's offset, as everything of the user's gets them."""
+        return self._replace(sent=self.sent ^ self.code.offset, llr=turned(self.llr, self.code.offset))
 
     def as_if_zero_sent(self) -> NDArray[np.float32]:
         return as_if_zero_sent(self.llr, self.sent, self.channel.has_ties)
@@ -73,6 +78,7 @@ def as_if_zero_sent(llr: NDArray[np.float32], sent: Bits, has_zeros: bool) -> ND
 class Channel(ABC):
     name: ClassVar[str]
     bits_per_symbol: ClassVar[int] = 1
+    has_independent_bits: ClassVar[bool] = True  # so that the best fit to the LLRs is the likeliest word
     normals_per_bit: ClassVar[int] = 1
     is_foreign: ClassVar[bool] = False  # whether it is the user's own
 

@@ -13,6 +13,7 @@ from .._util.tensors import on_host
 from .._util.user_code import UserFunction
 from ..codes import Code
 from ..codes.gf2 import Bits
+from ..codes.offsets import turned
 from .channel import Frames, describe_channel, noise_key
 from .on_host import HostChannel
 from .snr import noise_sigma
@@ -45,7 +46,7 @@ class FunctionChannel(HostChannel):
         for block in np.unique(blocks).tolist():
             wanted = blocks == block
             llr[wanted] = self._block(blank.code, block)[1][rows[wanted]]
-        return llr
+        return turned(llr, blank.code.offset)
 
     def check(self, code: Code) -> None:
         (sent, llr), (_, again) = self._block(code, 0), self._block(code, 0)
@@ -71,7 +72,7 @@ class FunctionChannel(HostChannel):
             )
 
     def _block(self, code: Code, block: int) -> tuple[Bits, NDArray[Any]]:
-        sent = self.blank(code, block * BLOCK + np.arange(BLOCK)).sent
+        sent = self.blank(code, block * BLOCK + np.arange(BLOCK)).sent ^ code.offset
         return sent, self._call(sent, np.random.default_rng([self.key, block]))
 
     def _call(self, sent: Bits, rng: np.random.Generator) -> NDArray[Any]:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.gf2 import Bits
-from .channel import Frames, Indices, Normals, Reals
+from ..codes.offsets import turned
+from .channel import Frames, Normals, Reals
 from .on_host import HostChannel
 from .uniforms import Uniforms
 
@@ -19,6 +20,8 @@ LEAST_SCORE = -700
 
 
 class Qam(HostChannel):
+    has_independent_bits = False
+
     @property
     def _depth(self) -> int:
         """The bits of one part."""
@@ -43,10 +46,10 @@ class Qam(HostChannel):
         bits = np.arange(self.n + -self.n % self.bits_per_symbol)
         return bits.reshape(-1, self._depth, 2).swapaxes(0, 1).reshape(self._depth, -1)
 
-    def _parts(self, words: Bits, indices: Indices) -> Reals:
+    def _parts(self, words: Bits, frames: Frames) -> Reals:
         # The last symbol is filled up with random bits, which the receiver does not know.
-        filling = Uniforms(self.key, indices).columns(0, -self.n % self.bits_per_symbol) < 0.5
-        bits = np.hstack([words, filling])
+        filling = Uniforms(self.key, frames.indices).columns(0, -self.n % self.bits_per_symbol) < 0.5
+        bits = np.hstack([words ^ frames.code.offset, filling])
         labels = sum(bits.take(at, axis=1) << place for place, at in enumerate(self._places))
         return self._levels.take(np.asarray(labels))
 
@@ -55,13 +58,11 @@ class Qam(HostChannel):
         return normals.take(np.arange(self._places.shape[1]) % self.n, axis=1).astype(np.float64)
 
     def receive(self, blank: Frames) -> Reals:
-        llr = np.hstack(
-            self._demap(self._parts(blank.sent, blank.indices) + self.sigma * self._noise(blank.llr))
-        )
-        return llr.take(np.argsort(self._places.ravel())[: self.n], axis=1)
+        llr = np.hstack(self._demap(self._parts(blank.sent, blank) + self.sigma * self._noise(blank.llr)))
+        return turned(llr.take(np.argsort(self._places.ravel())[: self.n], axis=1), blank.code.offset)
 
     def _with_noise(self, blank: Frames, normals: Normals) -> Frames:
-        signs = np.sign(self._parts(blank.sent, blank.indices)[:, : self.n]).astype(np.float32)
+        signs = np.sign(self._parts(blank.sent, blank)[:, : self.n]).astype(np.float32)
         noise = np.pad(signs, ((0, 0), (0, self.n - signs.shape[1]))) * normals[:, 0]
         return blank._replace(llr=self.receive(blank._replace(llr=noise)).astype(np.float32), noise=noise)
 
@@ -73,7 +74,7 @@ class Qam(HostChannel):
         """A symbol's bits share their noise, so the LLRs do not tell. A heavier word can be the likelier."""
         assert frames.noise is not None
         noise = self._noise(frames.noise)
-        shift = (self._parts(frames.sent, frames.indices) - self._parts(words, frames.indices)) / self.sigma
+        shift = (self._parts(frames.sent, frames) - self._parts(words, frames)) / self.sigma
         return -(shift * (noise + shift / 2)).sum(axis=1)
 
     def _demap(self, received: Reals) -> list[Reals]:

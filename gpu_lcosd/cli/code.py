@@ -40,6 +40,7 @@ def code(
 ) -> None:
     """List the families of codes, or describe and export one code."""
     from ..codes import FAMILIES, save_code
+    from ..codes.offsets import in_hexadecimal
 
     if name is None:
         if out or out_generator or shorten or puncture or extend:
@@ -59,7 +60,7 @@ def code(
         loaded = _announced("punctured", positions, loaded, loaded.puncture(positions))
     if extend:
         loaded = loaded.extend()
-    loaded = flags.with_messages_placed(loaded)
+    loaded = flags.finished(loaded)
     if out:
         save_code(loaded, out, "parity_check" if out_generator or flags.generator is False else None)
     if out_generator:
@@ -68,6 +69,8 @@ def code(
         fact: getattr(loaded, fact) for fact in ("name", "n", "k", "rate", "redundant_rows", "fingerprint")
     }
     facts["source"] = origin or "built in"
+    if loaded.offset.any():
+        facts["offset"] = in_hexadecimal(loaded.offset)
     if loaded.frozen is not None:
         facts["frozen"] = list(loaded.frozen) if layout == Layout.JSON else ",".join(map(str, loaded.frozen))
     if layout == Layout.TABLE:

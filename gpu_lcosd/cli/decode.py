@@ -24,6 +24,9 @@ def decode(
         Path | None, Option("--out", "-o", metavar="FILE", help="A .npy, .csv, .json, .bin or text file.")
     ] = None,
     messages: Annotated[bool, Option("--messages", help="Write messages, not codewords.")] = False,
+    hexadecimal: Annotated[
+        bool, Option("--hex", help="Write each as a hexadecimal number, whose highest bit is the first.")
+    ] = False,
     details: Annotated[
         bool, Option("--details", help="Add each frame's soft weight, searches and ML proof.")
     ] = False,
@@ -129,6 +132,7 @@ def decode(
             sigma=sigma,
             positive_is_one=positive_is_one,
             messages=messages,
+            hexadecimal=hexadecimal,
             details=details,
             soft=soft,
             erase_above=erase_above,

@@ -52,6 +52,12 @@ class CodeFlags:
     message_positions: Annotated[
         str | None, Option(metavar="LIST", help="Where the message stands in a codeword; or first, or last.")
     ] = None
+    offset: Annotated[
+        str | None,
+        Option(
+            metavar="BITS", help="Add this word to each codeword, as a scrambler does. 01 or 0xFF48 repeats."
+        ),
+    ] = None
 
     def load(self, source: str, for_messages: bool = False) -> "Code":
         """`for_messages` lets a G that is stored beside H encode them."""
@@ -63,18 +69,19 @@ class CodeFlags:
         request = Request(kind, self.variable, self.transposed, self.lift, stored_encoder, explains=True)
         return open_code(source, request, self.frozen)
 
-    def with_messages_placed(self, code: "Code") -> "Code":
-        if (positions := self.message_positions) is None:
-            return code
-        return code.with_message_positions(
-            positions if positions.isalpha() else parsing.counts("--message-positions", positions)
-        )
+    def finished(self, code: "Code") -> "Code":
+        """With its messages placed, and then its offset."""
+        if (positions := self.message_positions) is not None:
+            code = code.with_message_positions(
+                positions if positions.isalpha() else parsing.counts("--message-positions", positions)
+            )
+        return code if self.offset is None else code.with_offset(self.offset)
 
     def open(self, source: str, for_messages: bool = False) -> "Code":
-        return self.with_messages_placed(self.load(source, for_messages))
+        return self.finished(self.load(source, for_messages))
 
     def open_all(self, sources: list[str]) -> list["Code"]:
-        from ..codes.names import with_ranges_spelled_out
+        from ..codes.modifiers import with_ranges_spelled_out
 
         return [self.open(source) for source in with_ranges_spelled_out(sources)]
 
@@ -86,7 +93,12 @@ class CodeFlags:
             "--transposed": self.transposed is True,
             "--not-transposed": self.transposed is False,
         }
-        values = {"--variable": self.variable, "--lift": self.lift, "--frozen": self.frozen}
+        values = {
+            "--variable": self.variable,
+            "--lift": self.lift,
+            "--frozen": self.frozen,
+            "--offset": self.offset,
+        }
         words = [flag for flag, is_on in switches.items() if is_on]
         return words + [word for flag, value in values.items() if value for word in (flag, str(value))]
 
@@ -117,7 +129,7 @@ class RunFlags:
     order: Annotated[str | None, _flag("LIST", shared.ORDER_HELP)] = None
     channel: Annotated[
         str | None,
-        _flag("NAME", "awgn, rayleigh, bsc, qam16, qam64, or your own FILE.py:NAME.  [default: awgn]"),
+        _flag("NAME", "awgn, qpsk, rayleigh, bsc, qam16, qam64, or your own FILE.py:NAME.  [default: awgn]"),
     ] = None
     quantize: Annotated[
         str | None, _flag("BITS:STEP", "Round the LLRs to steps, and clip them. A list may hold none.")

@@ -76,7 +76,10 @@ def spectrum(
         words = found.words()
         write_matrices(save_words, words=words)
         total = count_text(found[0].count) if found.exact else f"about {count_text(found[0].count)}"
-        notify(f"{save_words} holds {len(words)} words of weight {found.least_weight}, out of {total}")
+        linear = ", without the code's offset" * bool(code.offset.any())
+        notify(
+            f"{save_words} holds {len(words)} words of weight {found.least_weight}, out of {total}{linear}"
+        )
 
 
 def _print_spectrum(name: str, found: "Spectrum", shown: int | None, is_first: bool) -> None:

@@ -1,5 +1,6 @@
 """Checks of the bits, matrices and positions that users give."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Protocol
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._util.errors import InputError, check_integer
 from .._util.limits import check_matrix_size
-from .gf2 import Bits
+from .gf2 import Bits, from_integers
 
 
 class SparseMatrix(Protocol):
@@ -57,3 +58,19 @@ def as_positions(given: Any, count: int, n: int, what: str) -> list[int]:
             f"there must be {count} different {what}, got {len(positions)} with {len(set(positions))} values"
         )
     return positions
+
+
+def without_positions(positions: Iterable[int], n: int, name: str) -> list[int]:
+    """The other positions of a word of the code with that name."""
+    if isinstance(positions, range) and positions.step == 1 and positions.stop < positions.start:
+        raise InputError("the number of positions cannot be negative")
+    dropped = [check_integer("a position", position, 0, n - 1) for position in positions]
+    if twice := [position for position, count in Counter(dropped).items() if count > 1]:
+        hint = f"; if that is a pattern which sends its ones, write {name}+keep{''.join(map(str, dropped))}"
+        raise InputError(f"position {twice[0]} is listed more than once{hint * (set(dropped) == {0, 1})}")
+    return sorted(set(range(n)).difference(dropped))
+
+
+def number_as_bits(number: int, count: int) -> Bits:
+    """The highest bit comes first."""
+    return from_integers([number], count)[0, ::-1]

@@ -1,9 +1,8 @@
 """A binary linear code, with its encoder."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,15 +11,22 @@ from numpy.typing import ArrayLike
 from .._util.errors import InputError, check_choice, check_integer, notify
 from .._util.limits import MAX_LENGTH, check_dimensions
 from . import gf2
-from .bits import MatrixLike, as_bits, as_matrix, as_positions
-from .crc import behind_crc, crc_name
-from .encoders import Encoder, generator_of
+from .bits import MatrixLike, as_bits, as_matrix, as_positions, without_positions
+from .crc import numbered_crc
+from .crc_catalogue import catalogued_crc
+from .encoders import Encoder, generator_and_offset_of
 from .gf2 import Bits
+from .graph import Graph, punctured, shortened
+from .offsets import offset_pattern, shortened_offset
+
+# A longer offset stands in a code's name as a hash.
+LONGEST_NAMED_OFFSET = 32
 
 
-def digest(prefix: str, matrix: Bits) -> str:
+def digest(prefix: str, matrix: Bits, tail: bytes = b"") -> str:
+    data = b"%d %d " % matrix.shape + np.packbits(matrix).tobytes() + tail
     # The letter in front keeps a spreadsheet from reading the digits as a number.
-    return prefix + hashlib.sha256(b"%d %d " % matrix.shape + np.packbits(matrix).tobytes()).hexdigest()[:15]
+    return prefix + hashlib.sha256(data).hexdigest()[:15]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,11 +37,14 @@ class Code:
 
     Args:
         parity_check: H, of shape (rows, n). It is kept as given, with any redundant rows.
-        generator: G, of shape (k, n). Message u has the codeword u G. Both matrices become read-only
-            `uint8` arrays.
+        generator: G, of shape (k, n). Message u has the codeword u G + offset. The arrays become
+            read-only, and `uint8`.
         name: For tables, plots and messages.
         origin: For a code from a file, how that was read.
         frozen: For a code of the polar families, its frozen indices, from 0.
+        offset: Shape (n,). The word of the zero message, which `encode` adds and every decoder takes off.
+            By default it is zero.
+        parent_graph: The `graph`, for a code that is derived from one with sparser checks.
 
     Raises:
         InputError: A matrix is not binary or is too large, or the rows of G are no basis of H's code.
@@ -50,14 +59,17 @@ class Code:
     name: str
     origin: str = ""
     frozen: tuple[int, ...] | None = None
+    offset: Bits = field(default_factory=lambda: np.zeros(1, np.uint8))
+    parent_graph: Graph | None = None
 
     def __post_init__(self) -> None:
         checks = as_matrix(self.parity_check, "the parity-check matrix")
         generator = as_matrix(self.generator, "the generator matrix")
-        # as_matrix copies, so the caller's arrays stay writable and cannot change the code.
-        for field, matrix in ("parity_check", checks), ("generator", generator):
-            matrix.setflags(write=False)
-            object.__setattr__(self, field, matrix)
+        offset = np.resize(offset_pattern(self.offset, generator.shape[1]), generator.shape[1])
+        # These are copies, so the caller's arrays stay writable and cannot change the code.
+        for name, array in ("parity_check", checks), ("generator", generator), ("offset", offset):
+            array.setflags(write=False)
+            object.__setattr__(self, name, array)
         check_dimensions(self.n, self.k)
         self._check_that_the_matrices_agree()
 
@@ -137,7 +149,7 @@ class Code:
 
     @classmethod
     def from_encoder(cls, encode: Encoder, k: int, name: str | None = None) -> "Code":
-        """The code of any linear encoder, with whatever CRC, interleaving and rate matching it has.
+        """The code of any linear or affine encoder, with its CRC, interleaving, rate matching and scrambling.
 
         Args:
             encode: Maps a NumPy array of (m, k) bits to (m, n) bits. It is tried on every message for k up
@@ -146,10 +158,10 @@ class Code:
             name: By default "code-N-K".
 
         Returns:
-            A code whose `encode` gives the same words.
+            A code whose `encode` gives the same words. The zero message's word is its `offset`.
 
         Raises:
-            InputError: The encoder fails, is not linear or gives two messages one word; or the code is
+            InputError: The encoder fails, is not affine or gives two messages one word; or the code is
                 too large.
 
         Example:
@@ -158,7 +170,8 @@ class Code:
         """
         if not callable(encode):
             raise InputError(f"encode must be a function, got {type(encode).__name__}")
-        return cls.from_generator(generator_of(encode, check_integer("k", k, 1, MAX_LENGTH)), name)
+        generator, offset = generator_and_offset_of(encode, check_integer("k", k, 1, MAX_LENGTH))
+        return replace(cls.from_generator(generator, name), offset=offset)
 
     @property
     def n(self) -> int:
@@ -181,24 +194,29 @@ class Code:
         return len(self.parity_check) - (self.n - self.k)
 
     @cached_property
+    def graph(self) -> Graph:
+        """The checks for belief propagation: a standard's, those of the code's parent, or else H as given."""
+        return self.parent_graph or Graph(self.parity_check, np.arange(self.n))
+
+    @cached_property
     def systematic(self) -> tuple[Bits, list[int]]:
         """The code's one reduced H, and the position of each row's unit column."""
         return gf2.reduce_rows(self.parity_check)
 
     @cached_property
     def extractor(self) -> Bits:
-        """Shape (n, k): a codeword times this is its message."""
+        """Shape (n, k): a codeword, less the offset, times this is its message."""
         return gf2.right_inverse(self.generator)
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same for all matrices that have the same codewords, in the same bit order."""
+        """The same for all matrices with the same codewords in the same bit order, whatever the offset."""
         return digest("c", self.systematic[0])
 
     @cached_property
     def encoder_fingerprint(self) -> str:
-        """Identifies the generator, on which the bit error rate depends too."""
-        return digest("g", self.generator)
+        """Identifies the generator, on which the bit error rate depends too, and any offset."""
+        return digest("g", self.generator, self.offset.tobytes() if self.offset.any() else b"")
 
     def encode(self, messages: ArrayLike) -> Bits:
         """Encode one message, or a batch.
@@ -221,7 +239,31 @@ class Code:
             raise InputError(
                 f"messages must have shape (..., k = {self.k}) for {self.name}, got {bits.shape}"
             )
-        return gf2.multiply(bits.reshape(-1, self.k), self.generator).reshape(*bits.shape[:-1], self.n)
+        words = gf2.multiply(bits.reshape(-1, self.k), self.generator) ^ self.offset
+        return words.reshape(*bits.shape[:-1], self.n)
+
+    def with_offset(self, bits: ArrayLike | str) -> "Code":
+        """Add a fixed word to every codeword, as a scrambler or an inverted output does.
+
+        Args:
+            bits: Up to n zeros and ones, which repeat; or a text such as "01" or "0xFF48".
+
+        Returns:
+            A new code, whose `offset` is this one's plus those bits.
+
+        Raises:
+            InputError: They are not bits, or are too many.
+
+        Example:
+            >>> code = Code.from_generator([[1, 1, 1, 1]], "fourfold").with_offset([0, 1])
+            >>> code.name, code.encode([1]).tolist()
+            ('fourfold+offset01', [1, 0, 1, 0])
+        """
+        pattern = offset_pattern(bits, self.n)
+        is_short = len(pattern) <= LONGEST_NAMED_OFFSET
+        label = "".join(map(str, pattern)) if is_short else digest("-", pattern[None])[:7]
+        name = self.name + f"+offset{label}" * bool(pattern.any())
+        return replace(self, name=name, offset=self.offset ^ np.resize(pattern, self.n))
 
     def with_message_positions(self, positions: str | Iterable[int]) -> "Code":
         """The same codewords, with the message standing in them where you choose.
@@ -253,36 +295,47 @@ class Code:
                 f"position {chosen[dependent[0]]} of {self.name} is fixed by the positions listed before it,"
                 " so they cannot hold every message"
             )
-        return replace(self, generator=gf2.multiply(gf2.right_inverse(columns), self.generator))
+        generator = gf2.multiply(gf2.right_inverse(columns), self.generator)
+        offset = self.offset ^ gf2.multiply(self.offset[chosen], generator)
+        return replace(self, generator=generator, offset=offset)
 
-    def with_crc(self, polynomial: int, bits: int | None = None) -> "Code":
+    def with_crc(
+        self, polynomial: int | str, bits: int | None = None, *, init: int = 0, xor: int = 0
+    ) -> "Code":
         """Make the last bits of the message a CRC of the others, so that decoding uses the CRC in full.
 
-        The CRC runs from the highest bit and a zero register, with no final XOR.
-
         Args:
-            polynomial: With its top bit: 0x61 is x^6 + x^5 + 1.
+            polynomial: With its top bit: 0x61 is x^6 + x^5 + 1. The CRC runs from the highest bit. Or a name
+                from the RevEng catalogue, such as "crc-16-ibm-3740", which needs no other argument.
             bits: Its degree. It is needed only if the polynomial is a well-known one without its top bit.
+            init: The register's initial value.
+            xor: What is added to the register at the end.
 
         Returns:
             A new code, whose k is less by the polynomial's degree.
 
         Raises:
-            InputError: The degree is 0, or leaves no message.
+            InputError: There is no such CRC, or it leaves no message.
 
         Example:
             >>> Code.from_parity_check([[1] * 16], "parity").with_crc(0x61)
             Code('parity+crc0x61', n=16, k=9)
         """
-        polynomial = check_integer("a CRC polynomial", polynomial, 2, 2**MAX_LENGTH, "2 or more")
-        name = f"{self.name}+{crc_name(polynomial, bits)}"
-        if (degree := polynomial.bit_length() - 1) >= self.k:
+        if not isinstance(polynomial, str):
+            crc = numbered_crc(polynomial, bits, init, xor)
+        elif (bits, init, xor) == (None, 0, 0):
+            crc = catalogued_crc(polynomial)
+        else:
+            raise InputError(f"the name {polynomial} gives the CRC in full; leave out bits, init and xor")
+        if crc.width >= self.k:
             raise InputError(
-                f"the CRC 0x{polynomial:X} has {degree} bits, which leaves no message: {self.name} has"
+                f"the CRC 0x{crc.polynomial:X} has {crc.width} bits, which leaves no message: {self.name} has"
                 f" k = {self.k}, and that must count the CRC too"
             )
-        folded = Code.from_generator(behind_crc(self.generator, polynomial), name)
-        return replace(folded, origin=self.origin, frozen=self.frozen)
+        appending, of_zero = crc.encoder(self.k - crc.width)
+        generator, name = gf2.multiply(appending, self.generator), f"{self.name}+{crc.name}"
+        checks, offset = gf2.null_space(generator), self.encode(of_zero)
+        return Code(checks, generator, name, self.origin, self.frozen, offset, self.graph)
 
     def extend(self) -> "Code":
         """Add an overall parity bit at the end.
@@ -297,8 +350,9 @@ class Code:
             >>> Code.from_generator([[1, 1, 1]]).extend().generator.tolist()
             [[1, 1, 1, 1]]
         """
-        parity = np.bitwise_xor.reduce(self.generator, axis=1, keepdims=True)
-        return Code.from_generator(np.hstack([self.generator, parity]), f"{self.name}-extended")
+        rows = np.vstack([self.generator, self.offset])
+        rows = np.hstack([rows, np.bitwise_xor.reduce(rows, axis=1, keepdims=True)])
+        return replace(Code.from_generator(rows[:-1], f"{self.name}-extended"), offset=rows[-1])
 
     def shorten(self, positions: int | Iterable[int]) -> "Code":
         """Keep the codewords that are 0 at some positions, and remove those positions.
@@ -317,8 +371,11 @@ class Code:
             >>> code.shorten(3).n, code.shorten([3]).n
             (5, 7)
         """
-        kept = self._without(range(positions) if isinstance(positions, int | np.integer) else positions)
-        return Code.from_parity_check(self.parity_check[:, kept], f"{self.name}-shortened")
+        first = range(positions) if isinstance(positions, int | np.integer) else positions
+        kept = without_positions(first, self.n, self.name)
+        code = Code.from_parity_check(self.parity_check[:, kept], f"{self.name}-shortened")
+        offset = shortened_offset(self.parity_check, self.offset, kept)
+        return replace(code, offset=offset, parent_graph=shortened(self.graph, kept))
 
     def puncture(self, positions: int | Iterable[int]) -> "Code":
         """Remove some positions from every codeword.
@@ -338,20 +395,9 @@ class Code:
             (5, 7)
         """
         last = range(self.n - positions, self.n) if isinstance(positions, int | np.integer) else positions
-        return Code.from_generator(self.generator[:, self._without(last)], f"{self.name}-punctured")
-
-    def _without(self, positions: Iterable[int]) -> list[int]:
-        if isinstance(positions, range) and positions.step == 1 and positions.stop < positions.start:
-            raise InputError("the number of positions cannot be negative")
-        dropped = [check_integer("a position", position, 0, self.n - 1) for position in positions]
-        if twice := [position for position, count in Counter(dropped).items() if count > 1]:
-            period, zeros = len(dropped), [at for at, bit in enumerate(dropped) if bit == 0]
-            ranges = ",".join(f"{at}:{period}:{self.n - 1}" for at in zeros)
-            hint = f"; if that is a pattern which keeps its ones, the positions are {ranges}" * (
-                set(dropped) == {0, 1}
-            )
-            raise InputError(f"position {twice[0]} is listed more than once{hint}")
-        return sorted(set(range(self.n)).difference(dropped))
+        kept = without_positions(last, self.n, self.name)
+        code = Code.from_generator(self.generator[:, kept], f"{self.name}-punctured")
+        return replace(code, offset=self.offset[kept], parent_graph=punctured(self.graph, kept))
 
     def __repr__(self) -> str:
         return f"Code({self.name!r}, n={self.n}, k={self.k})"

@@ -1,4 +1,4 @@
-"""The generator matrix of a user's encoder, and the test that it has one."""
+"""The generator matrix and the offset of a user's encoder, and the test that it has them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,28 +16,23 @@ Encoder = Callable[[Any], Any]
 EXHAUSTIVE_BITS, TRIALS, DENSITIES = 10, 128, (0.5, 0.5, 0.05, 0.95)
 
 
-def generator_of(encode: Encoder, k: int) -> Bits:
+def generator_and_offset_of(encode: Encoder, k: int) -> tuple[Bits, Bits]:
     first = _encoded(encode, np.eye(k + 1, k, dtype=np.uint8))
-    generator, of_zero = first[:k], first[k]
-    if of_zero.any():
-        raise InputError(
-            "the encoder is not linear: the zero message gives a word with ones. If a scrambler or a CRC's"
-            " initial value adds that word to all, use encode(u) ^ encode(0), and negate the LLRs on its ones"
-        )
+    generator, offset = first[:k] ^ first[k], first[k]
     messages = _trial_messages(k)
     words = _encoded(encode, messages)
     if words.shape[1] != generator.shape[1]:
         raise InputError(f"the encoder gave words of {generator.shape[1]} bits, and then of {words.shape[1]}")
-    if (wrong := (words != gf2.multiply(messages, generator)).any(axis=1)).any():
+    if (wrong := (words ^ offset != gf2.multiply(messages, generator)).any(axis=1)).any():
         raise InputError(
             f"the encoder is not linear, or changes between calls: for {wrong.sum()} of {len(wrong)}"
-            " messages, the word is not the sum of the words of the message's single bits"
+            " messages, the word is not a fixed word plus what each of the message's bits adds alone"
         )
     if (rank := len(gf2.independent_rows(generator))) < k:
         raise InputError(
             f"the encoder gives several messages the same word: its rank is {rank}, and k is {k}"
         )
-    return generator
+    return generator, offset
 
 
 def _trial_messages(k: int) -> Bits:

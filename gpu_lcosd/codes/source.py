@@ -8,7 +8,8 @@ from .._util.limits import MAX_LENGTH
 from . import files
 from .code import Code
 from .frozen import FrozenLike
-from .names import FROZEN_FAMILIES, is_name, named_code, split_crc
+from .modifiers import split_modifier
+from .names import FROZEN_FAMILIES, is_name, named_code
 
 CodeLike = Code | str | os.PathLike[str]
 
@@ -25,7 +26,8 @@ def load_code(
     """A code by its name, or from a matrix file. docs/reference/codes.md has the families and formats.
 
     Args:
-        source: A name, FAMILY-N-K, or a path. "+crcPOLY" after either is as `Code.with_crc`.
+        source: A name, FAMILY-N-K, or a path. After either, "+crcPOLY" is as `Code.with_crc`,
+            "+offsetBITS" as `Code.with_offset`, and "+keep110" punctures by that pattern.
         kind: "generator" if the file holds G, or "parity_check". By default it holds H, unless its variable
             or its title says that it is a generator.
         variable: Which of several variables to take; "code.H" is a field of a struct.
@@ -60,8 +62,9 @@ def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Fr
         kind = check_choice("kind", kind.replace("-", "_") if isinstance(kind, str) else kind, files.KINDS)
     lift = None if request.lift is None else check_integer("lift", request.lift, 1, MAX_LENGTH)
     if isinstance(source, str) and not _is_a_file(source):
-        if crc := split_crc(source):
-            return open_code(crc[0], request, frozen).with_crc(*crc[1:])
+        if modified := split_modifier(source):
+            parent, modify = modified
+            return modify(open_code(parent, request, frozen))
         if is_name(source) or not (os.sep in source or "." in source):
             return named_code(source, frozen)
     if frozen is not None:
@@ -85,7 +88,8 @@ def save_code(code: CodeLike, path: PathLike, kind: str | None = None) -> None:
         code: A `Code`, a code's name, or the path of a matrix file.
         path: Its extension picks the format: .alist, .txt, .csv, .npy or .mat.
         kind: "parity_check" for H alone, or "generator" for G. By default it writes H, if that gives the
-            same messages. If not, a .mat file gets G too, and the other formats are refused.
+            same messages. If not, a .mat file gets G too, and the other formats are refused. Only a
+            .mat file takes a code with an offset.
 
     Raises:
         InputError: The code cannot be loaded, the format is unknown, or the file cannot be written.

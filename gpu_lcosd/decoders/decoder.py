@@ -13,11 +13,13 @@ from ..backends.arrays import to_host
 from ..backends.choice import BackendChoice, has_cupy
 from ..backends.efforts import default_effort
 from ..backends.gauge import placed
+from ..backends.offsets import with_offset_added, with_signs_turned
 from ..backends.problem import check_max_list
 from ..backends.protocol import NanFound
 from ..backends.settings import Settings
 from ..codes import Code, CodeLike, as_code
 from ..codes.gf2 import Bits
+from ..codes.offsets import turned
 from .any_scale import AnyScale
 from .settings import DecoderSettings
 
@@ -252,20 +254,22 @@ class Decoder:
             )
         array, size = to_host(self._checked(llr)), min(check_max_list(size, "size"), 2**self.code.k)
         try:
-            lists = self._backend.candidates(array.reshape(-1, self.code.n), size)
+            lists = self._backend.candidates(turned(array.reshape(-1, self.code.n), self.code.offset), size)
         except NanFound as found:
             raise _nan_error(found.frame, array.shape[:-1]) from None
+        lists ^= self.code.offset
         return lists.reshape(*array.shape[:-1], size, self.code.n)
 
     def _decode(self, llr: LlrLike, settings: Settings) -> dict[str, Any]:
         """A result's fields, in the batch's shape."""
         array = self._checked(llr)
-        batch, values = array.shape[:-1], array.reshape(-1, array.shape[-1])
+        batch, offset = array.shape[:-1], self.code.offset
+        values = with_signs_turned(array.reshape(-1, array.shape[-1]), offset)
         try:
             found, factors = self._any_scale.decode(values, settings)
         except NanFound as nan:
             raise _nan_error(nan.frame, batch) from None
-        fields = found._asdict() | {"scale": placed(factors, found.searches)}
+        fields = with_offset_added(found, offset)._asdict() | {"scale": placed(factors, found.searches)}
         if settings.output:
             fields["noise_probability"] = self._any_scale.gauge.noise_probabilities(
                 values, found.soft_weights

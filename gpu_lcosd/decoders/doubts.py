@@ -55,8 +55,8 @@ class Doubts:
             notify(
                 f"the frames of {name} fit {code.name} no better than noise would, so its words are probably"
                 " wrong. Check the code, any --dtype, the order of the bits and where the frames start; and"
-                " whether bits are inverted or scrambled, or the CRC has an initial value. Or the signal is"
-                " too weak"
+                " whether bits are inverted or scrambled (--offset), or the CRC has an initial value (-init"
+                " in its name). Or the signal is too weak"
             )
 
     def _way_out(self) -> str:

@@ -16,6 +16,7 @@ from ..backends.choice import Device
 from ..channels import Frames
 from ..codes.bits import as_bits
 from ..codes.gf2 import Bits
+from ..codes.offsets import turned
 from .interface import ERROR_COUNTERS, Answer, DecoderSpec, OpenDecoder
 
 # A count of one frame stays below this, so that a batch's sum fits 64 bits.
@@ -67,7 +68,7 @@ class OpenFunction(OpenDecoder):
 
     def decode(self, frames: Frames) -> Answer:
         # It gets a copy, which it may write to: the scorer needs the LLRs afterwards.
-        returned, counts = self._function(frames.llr.copy()), dict[Any, Any]()
+        returned, counts = self._function(turned(frames.llr, frames.code.offset).copy()), dict[Any, Any]()
         if isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Mapping):
             returned, counts = returned[0], dict(returned[1])
         if hasattr(returned, "codewords") and hasattr(returned, "searches"):  # that of `Decoder.decode`
@@ -75,7 +76,7 @@ class OpenFunction(OpenDecoder):
         bits = self._bits(returned, frames)
         counts = {name: self._counter(name, values, len(bits)) for name, values in counts.items()}
         return (
-            Answer(bits, counts=counts)
+            Answer(bits ^ frames.code.offset, counts=counts)
             if bits.shape[1] == frames.code.n
             else Answer(None, bits, counts=counts)
         )

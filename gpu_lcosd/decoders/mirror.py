@@ -93,7 +93,7 @@ class OpenMirror(OnBackend):
             places, backend = backend.repeats.sources, backend.inner
         llr = as_if_zero_sent(llr, sent, channel.has_ties)
         searched = _with_ties_broken(llr, frames.indices) if channel.has_ties else llr
-        if channel.bits_per_symbol == 1:
+        if channel.has_independent_bits:
             found = backend.decode(searched, self._settings_for(channel))
         else:
             effort = effort_settings(near_ml_effort(frames.code), frames.code)

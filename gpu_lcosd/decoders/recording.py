@@ -51,6 +51,7 @@ def decode_file(
     sigma: float | None = None,
     positive_is_one: bool = False,
     messages: bool = False,
+    hexadecimal: bool = False,
     details: bool = False,
     soft: bool = False,
     erase_above: float | None = None,
@@ -79,6 +80,7 @@ def decode_file(
             decisions on those.
         positive_is_one: Whether a positive value means bit 1.
         messages: Write messages, not codewords.
+        hexadecimal: Write each as a hexadecimal number, whose highest bit is the first.
         details: Add each frame's soft weight, searches and ML proof.
         soft: Add each frame's error probability and noise probability. The next two imply it.
         erase_above: Mark a frame as erased if either of those is above this.
@@ -125,7 +127,7 @@ def decode_file(
     with ExitStack() as stack:
         with file_errors(name, "read"):
             file = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
-        output = DecisionsOutput(out, output_format, messages, column_names)
+        output = DecisionsOutput(out, output_format, messages, hexadecimal, column_names)
         _refuse_shared_paths(
             None if source == "-" else source, [*output.paths, *([bit_llrs] if bit_llrs else [])]
         )

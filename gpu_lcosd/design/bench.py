@@ -18,6 +18,7 @@ from ..backends.settings import Settings, Stage
 from ..backends.timing import frames_lasting, run_frames
 from ..channels import Awgn, KernelChannel, check_db, transmit
 from ..codes import CodeLike, as_code
+from ..codes.offsets import turned
 from ..decoders.settings import DecoderSettings
 from .inventory import Variant, cpu_variants, gpu_variants, papers_variants
 
@@ -115,7 +116,7 @@ def bench(
         first = open_merging(problem, variants[0].open)
         frames = min(frames_lasting(CALL_SECONDS, first, channel, settings), MOST_DRAWN // problem.code.n)
     frames = check_integer("frames", frames, 1, 2**31 // problem.code.n)
-    _, llr = transmit(problem.code, ebn0_db, frames, seed)
+    llr = turned(transmit(problem.code, ebn0_db, frames, seed)[1], problem.code.offset)
 
     rows: list[Benchmark] = []
     standard: Decisions | None = None

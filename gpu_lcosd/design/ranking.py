@@ -6,7 +6,7 @@ from typing import Any
 
 from .._util.errors import check_integer, notify, several
 from ..analysis.bounds import rcu_ebn0
-from ..channels import Awgn
+from ..channels import GAUSSIAN
 from ..codes import Code, CodeLike, as_code
 from ..results import Point
 from ..simulation.advice import note_far_from_ml
@@ -101,7 +101,7 @@ class Ranking:
         self._request = request_to_search(codes, settings)
         self._plan = self._request.plan
         self._codes = {code.encoder_fingerprint: code for code in self._plan.codes}
-        self._is_awgn = self._plan.channel is Awgn and self._plan.quantizers == [None]
+        self._is_awgn = self._plan.channel.name in GAUSSIAN and self._plan.quantizers == [None]
         self._lightest: dict[Code, tuple[int, float, bool]] = {}
         self._rows: list[RankedCode] = []
 
@@ -121,7 +121,7 @@ class Ranking:
         codes = list(self._codes.values())
         is_screened = self._best is not None and self._best < len(codes)
         if is_screened and not self._is_awgn:
-            notify("the union bound holds only for the awgn channel, unquantised, so every code is simulated")
+            notify("the union bound holds only for awgn and qpsk, unquantised, so every code is simulated")
         if not (is_screened and self._is_awgn):
             self._simulate(codes, self._fers)
             return
@@ -182,7 +182,7 @@ class Ranking:
         if code not in self._lightest:
             self._keep_lightest(code, Screen(code, self._plan.seed, self._request.placement.threads))
         points = answer.points if answer else ()
-        is_awgn = all(point.channel == Awgn.name and not point.quantize for point in points)
+        is_awgn = all(point.channel in GAUSSIAN and not point.quantize for point in points)
         bound = rcu_ebn0(code.n, code.k, fer) if is_awgn else None
         least_weight, count, is_sure = self._lightest[code]
         self._rows.append(

@@ -89,9 +89,9 @@ def _draw_band(axes: "Axes", x: Reals, low: Reals, high: Reals, colour: str) -> 
 def draw_keys(axes: "Axes", curves: list[Curve], metric: str, ml_bound: bool) -> list["Line2D"]:
     """Legend entries for the marks that all curves share."""
     marks = [mark for curve in curves for mark in curve.marks] if METRICS[metric].is_rate else []
-    # Where a symbol has several bits, the likeliest word by their LLRs need not be the likeliest of all.
+    # Where bits share their noise, the likeliest word by their LLRs need not be the likeliest of all.
     kinds = [CHANNELS.get(point.channel) for curve in curves for point in curve.points]
-    given = ", given the LLRs" * any(not kind or kind.bits_per_symbol > 1 for kind in kinds)
+    given = ", given the LLRs" * any(not (kind and kind.has_independent_bits) for kind in kinds)
     has_bound = any(mark.ml_fer and mark.ml_low is None for mark in marks)
     keys = (
         (metric == "fer" and ml_bound and has_bound, ":", f"ML lower bound{given}"),

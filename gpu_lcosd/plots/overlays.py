@@ -1,6 +1,5 @@
 """Bounds and limits to draw beside FER curves."""
 
-import math
 import re
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._util.errors import InputError, notify
-from ..channels import Awgn
+from ..channels import CHANNELS, GAUSSIAN
 from ..channels.reliability import Reals
+from ..channels.snr import esn0_offset
 from ..codes import Code, load_code
 from ..codes.names import is_name
 from ..results import Point
@@ -29,8 +29,8 @@ _OTHER_CHANNEL = re.compile(
 
 def check_channels(overlays: list[str], channels: set[str]) -> None:
     """The channels are as `describe_channel` has them."""
-    if overlays and (others := channels - {Awgn.name}):
-        raise InputError(f"the overlays hold only for the awgn channel, unquantised, not for {min(others)}")
+    if overlays and (others := channels - set(GAUSSIAN)):
+        raise InputError(f"the overlays hold only for awgn and qpsk, unquantised, not for {min(others)}")
 
 
 class Overlays:
@@ -53,6 +53,11 @@ class Overlays:
 
     def draw(self, names: list[str]) -> list[Any]:
         check_channels(names, {curve.channel for curve in self._curves})
+        if names and self._esn0 and len({curve.channel for curve in self._curves}) > 1:
+            raise InputError(
+                "against Es/N0, a bound for qpsk lies 3 dB from that for awgn, and the curves have both; plot"
+                " against Eb/N0, or give a table of qpsk a column named channel that says so"
+            )
         for curve in self._curves if names else []:
             if other := _OTHER_CHANNEL.search(curve.context.lower()):
                 notify(f"the table of {curve.label} mentions {other[0]}, but the overlays hold only for awgn")
@@ -124,7 +129,7 @@ class Overlays:
 
     def _offset(self, n: int, k: int) -> float:
         """From Eb/N0 to the x axis."""
-        return 10 * math.log10(k / n) if self._esn0 else 0.0
+        return esn0_offset(k / n, CHANNELS[self._curves[0].channel].bits_per_symbol) if self._esn0 else 0.0
 
     def _grid(self, n: int, k: int) -> Reals:
         """Values of Eb/N0 across the curves of this size, or else across all."""

@@ -31,8 +31,8 @@ class Point:
         code: The code's name. In a file, one that a spreadsheet would misread starts with an apostrophe.
         n: The code's length.
         k: Its number of message bits.
-        fingerprint: A hash of its codewords.
-        encoder: A hash of its generator, on which the BER depends.
+        fingerprint: A hash of its codewords, less any offset.
+        encoder: A hash of its generator, on which the BER depends, and of any offset.
         channel: The channel's name.
         ebn0_db: Eb/N0, to six decimals.
         esn0_db: The same point as Es/N0.

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from .._util.limits import FIRST_TRIES
-from ..channels import Awgn, Channel, ChannelKind, KernelChannel, Quantizer
+from ..channels import GAUSSIAN, Channel, ChannelKind, KernelChannel, Quantizer
 from ..codes import Code
 from ..decoders.interface import DecoderSpec
 from ..results.open_fields import OpenFields
@@ -28,7 +28,7 @@ class Experiment:
 
     @property
     def is_plain_awgn(self) -> bool:
-        return self.channel_kind is Awgn and self.quantizer is None
+        return self.channel_kind.name in GAUSSIAN and self.quantizer is None
 
     @property
     def has_foreign_code(self) -> bool:

@@ -54,6 +54,6 @@ def draw_frames(
     sent, llr = np.empty((frames, code.n), np.uint8), np.empty((frames, code.n), np.float32)
     step = CHUNK_VALUES // code.n
     for done in range(0, frames, step):
-        drawn = link.draw(code, first + np.arange(done, min(done + step, frames)), threads=None)
+        drawn = link.draw(code, first + np.arange(done, min(done + step, frames)), threads=None).as_sent()
         sent[done : done + step], llr[done : done + step] = drawn.sent, drawn.llr
     return sent, llr

@@ -113,7 +113,7 @@ def simulate(
         erase_above: Also count the frames whose error probability is above this as erasures, and the other
             frame errors as undetected; or several. It needs plain sampling.
         channel: "awgn", the default, for BPSK over additive white Gaussian noise; "rayleigh" for that with a
-            known fade on each bit; "bsc" for hard decisions on it; "qam16" or "qam64". Or a function
+            known fade on each bit; "bsc" for hard decisions on it; "qpsk", "qam16" or "qam64". Or a function
             `channel(codewords, ebn0_db, rng)` that returns the LLRs, or its "FILE.py:NAME".
         quantize: (bits, step) rounds each LLR to a multiple of the step, and clips it at 2^(bits - 1) - 1
             steps; or several, among which None leaves the LLRs as they are.

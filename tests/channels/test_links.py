@@ -246,7 +246,9 @@ def test_the_noise_is_that_of_its_version(name, monkeypatch):
 def test_what_needs_plain_awgn_is_refused_before_anything_runs(link, tmp_path):
     options = {"out": tmp_path / "run.csv", "frames": 200, "backend": "cpu", **link}
     for needs in {"sampling": "importance"}, {"stop": ["dai", "sai"]}:
-        with pytest.raises(InputError, match=r"(needs the awgn|no threshold).*(rayleigh|bsc|quantised 4:1)"):
+        with pytest.raises(
+            InputError, match=r"(needs awgn or qpsk|no threshold).*(rayleigh|bsc|quantised 4:1)"
+        ):
             simulate(GOLAY, 2, **options, **needs)
     assert not (tmp_path / "run.csv").exists()
     points = simulate(GOLAY, 2, sampling="auto", **options)

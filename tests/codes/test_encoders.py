@@ -19,11 +19,12 @@ def with_crc16(messages, initial=0):
     return np.hstack([messages, np.array(sums)[:, None] >> np.arange(16)[::-1] & 1])
 
 
-def test_a_crc_an_inner_code_and_rate_matching_become_one_code():
+@pytest.mark.parametrize("initial", [0, 0xFFFF])
+def test_a_crc_an_inner_code_and_rate_matching_become_one_code(initial):
     inner, sent = load_code("polar-64-40"), np.random.default_rng(1).permutation(64)[np.arange(70) % 64]
 
     def encode(messages):
-        return inner.encode(with_crc16(messages))[:, sent]
+        return inner.encode(with_crc16(messages, initial))[:, sent]
 
     code = Code.from_encoder(encode, 24, "mine")
     assert (code.name, code.n, code.k) == ("mine", 70, 24)
@@ -50,7 +51,7 @@ def test_an_encoder_may_have_habits_of_its_own(encode):
 @pytest.mark.parametrize(
     ("encode", "k", "cause"),
     [
-        (lambda u: with_crc16(u, 0xFFFF), 24, "zero message.*initial value"),
+        (lambda u: np.hstack([u, 1 - (u[:, :1] & u[:, -1:])]), 24, "not linear"),
         (lambda u: np.hstack([u, u[:, :1] & u[:, -1:]]), 24, "not linear"),
         (lambda u: np.hstack([u, u.all(axis=1, keepdims=True)]), 60, "not linear"),
         (lambda u: np.hstack([u, (u == [0, 1, 1, 0, 1, 0, 1, 1]).all(axis=1)[:, None]]), 8, "1 of 256"),

@@ -13,7 +13,7 @@ from scipy import special
 
 from gpu_lcosd import InputError, Notice, load_code, save_code, weight_spectrum
 from gpu_lcosd.codes.families.gaussian_approximation import log_mean_llrs
-from gpu_lcosd.codes.names import with_ranges_spelled_out
+from gpu_lcosd.codes.modifiers import with_ranges_spelled_out
 
 PEERS = pandas.read_csv(Path(__file__).parents[1] / "data" / "peer-encoders.csv", comment="#")
 
@@ -34,8 +34,9 @@ def kronecker(n):
         for place, (name, _, digest) in enumerate(group.to_numpy())
     ],
 )
-def test_the_generator_is_that_of_an_independent_encoder(name, digest):
-    packed = np.packbits(load_code(name).generator, axis=1)
+def test_the_generator_and_the_offset_are_those_of_an_independent_encoder(name, digest):
+    code = load_code(name)
+    packed = np.packbits([*code.generator, *[code.offset] * int(code.offset.any())], axis=1)
     assert hashlib.sha256(packed.tobytes()).hexdigest()[:16] == digest
 
 
@@ -139,6 +140,9 @@ def test_a_range_of_crcs():
     assert with_ranges_spelled_out(["a+crc0x9:0xF", "b", "c+crc0x11:8:0x1f"]) == [
         *("a+crc0x9", "a+crc0xB", "a+crc0xD", "a+crc0xF", "b", "c+crc0x11", "c+crc0x19")
     ]
+    assert with_ranges_spelled_out(["a+crc0x9:0xB-init0x7+keep110"]) == [
+        *("a+crc0x9-init0x7+keep110", "a+crc0xB-init0x7+keep110")
+    ]
     for text in "a+crc0xF:0x9", "a+crc0x1:0xFFFFFFFFFFFFFFFFFFFF":
         with pytest.raises(InputError, match="from 1 to 10,000"):
             with_ranges_spelled_out([text])
@@ -167,7 +171,7 @@ def test_a_name_means_the_code_even_if_a_file_has_it(tmp_path, monkeypatch):
         ("polar-64-32-ga99", "at most 30"),
         ("polar-64-32-ga", "-ga2.5"),
         ("rm-64-22-ga2", "try rm-64-22"),
-        ("nrpolar-108-12", "K goes from 20 to 97"),
+        ("nrpolar-108-11", "K goes from 12 to 97"),
         ("nrldpc-64-64", "at least 65"),
         ("nrldpc-128-64-bg3", "-bg1 or -bg2"),
         ("ft8-174-90", "77, 91"),

@@ -55,7 +55,7 @@ def test_the_leaders_are_those_of_simulating_all():
     ("fer", "settings", "note"),
     [
         (0.05, {}, "too loose"),
-        (0.05, {"channel": "rayleigh"}, "only for the awgn channel"),
+        (0.05, {"channel": "rayleigh"}, "only for awgn and qpsk"),
         (1e-5, {"order": 0}, "too far off"),
     ],
 )

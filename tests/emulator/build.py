@@ -12,7 +12,10 @@ KERNELS = {job.upper(): (f"{job}_short", f"{job}_long") for job in JOBS} | {
     "TRIES": ("tries_join", "tries_merge"),
 }
 # The kernels of the two sources that serve every code.
-SHAPELESS = (("from_float64",), ("typical_sizes", "noise_probabilities", "scale_rows"))
+SHAPELESS = (
+    ("from_float64",),
+    ("typical_sizes", "noise_probabilities", "scale_rows", "turn_signs", "add_offset"),
+)
 
 
 def built_with(kernel):

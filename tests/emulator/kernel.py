@@ -62,7 +62,7 @@ class RawKernel:
             raise ValueError("CuPy would run one block for an empty grid")
         if threads % 32 or not 32 <= threads <= 128 or shared_mem > 48 << 10:
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: too many threads or too much shared memory")
-        if threads > 32 and self.name not in ("from_float64", "scale_rows"):
+        if threads > 32 and self.name not in ("from_float64", "scale_rows", "turn_signs", "add_offset"):
             raise CUDADriverError("CUDA_ERROR_INVALID_VALUE: more threads than the launch bounds allow")
         if len(args) != len(self.signature):
             raise TypeError(f"{self.name} takes {len(self.signature)} arguments, got {len(args)}")

@@ -200,3 +200,24 @@ def test_frame_numbers_need_no_header_if_they_count_up(decode, first):
         np.testing.assert_array_equal(decode(table.to_csv(header=False)), EXPECTED.codewords)
         with pytest.raises(InputError, match=r"line 3: .*not the next frame's number"):
             decode(table.iloc[[0, 1, 5]].to_csv(header=False))
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("", "7CD215D8\n00000000\n"),
+        ("--messages", "0F9A42\n000000\n"),
+        ("--messages --format csv", "0x0F9A42\n0x000000\n"),
+        ("--messages --format json", '[\n{"message": "0F9A42"},\n{"message": "000000"}\n]\n'),
+        ("--format csv --details", "codeword,soft_weight,searches,proven_ml\n0x7CD215D8,0,"),
+    ],
+)
+def test_words_in_hexadecimal(lcosd, flags, expected):
+    np.save("pocsag.npy", 4 - 8.0 * (np.array([[0x7CD215D8], [0]]) >> np.arange(32)[::-1] & 1))
+    assert lcosd(f"decode cyclic-32-21-0x769 pocsag.npy --hex {flags}").out.startswith(expected)
+
+
+def test_hexadecimal_has_the_fewest_digits_and_is_only_text(lcosd):
+    np.save("ones.npy", -np.ones((2, 15)))
+    assert lcosd("decode hamming-15-11 ones.npy --hex --messages").out == "7FF\n7FF\n"
+    assert "hexadecimal is text" in lcosd("decode hamming-15-11 ones.npy --hex -o words.npy", status=2).err

@@ -180,7 +180,7 @@ def test_no_awgn_bound_goes_over_another_channel_in_silence(drawn):
         (channel.format("RAYLEIGH"), "rayleigh"),
         (modem.format(4) + channel.format("AWGN"), "QAM"),
     ):
-        with pytest.raises(InputError, match=f"only for the awgn channel.*{name}"):
+        with pytest.raises(InputError, match=f"only for awgn and qpsk.*{name}"):
             drawn(head + AFF3CT, **bound)
     for text in "# Rayleigh fading\nebn0,fer\n1,0.2\n2,0.1", "ebn0,FER 16-QAM\n1,0.2\n2,0.1":
         with pytest.warns(Notice, match="mentions (rayleigh|16-qam), but the overlays hold only for awgn"):

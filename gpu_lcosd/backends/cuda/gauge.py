@@ -1,4 +1,4 @@
-"""backends/gauge.py for contiguous float32 values on a GPU: kernels/cuda/gauge.cu, from the host's side."""
+"""backends/gauge.py and offsets.py for contiguous arrays on a GPU, through kernels/cuda/gauge.cu."""
 
 from typing import Any
 
@@ -31,10 +31,20 @@ def noise_probabilities(values: Any, soft_weights: Any, checks: int) -> Any:
 
 
 def scaled(values: Any, factors: NDArray[np.float32]) -> Any:
+    return _for_each_value("scale_rows", values, factors)
+
+
+def with_signs_turned(values: Any, offset: NDArray[np.uint8]) -> Any:
+    return _for_each_value("turn_signs", values, offset)
+
+
+def with_offset_added(words: Any, offset: NDArray[np.uint8]) -> Any:
+    return _for_each_value("add_offset", words, offset)
+
+
+def _for_each_value(name: str, values: Any, vector: NDArray[Any]) -> Any:
     grid = -(-values.size // THREADS_PER_BLOCK), THREADS_PER_BLOCK
-    return _run(
-        "scale_rows", values, values.shape, grid, upload(factors, values), last=(np.int64(values.size),)
-    )
+    return _run(name, values, values.shape, grid, upload(vector, values), last=(np.int64(values.size),))
 
 
 def _run(
@@ -48,7 +58,7 @@ def _run(
     """Each kernel takes the values, their width, its other inputs and its output."""
     cupy, (blocks, threads) = load_cupy(), grid
     with cuda_failures(), on_device(cupy, values.device.id):
-        out = cupy.empty(shape, np.float32)
+        out = cupy.empty(shape, values.dtype)
         if blocks:
             kernel = cupy.RawModule(code=kernel_source("gauge.cu"), options=COMMON_OPTIONS).get_function(name)
             kernel((blocks,), (threads,), (values, np.int32(values.shape[1]), *inputs, out, *last))

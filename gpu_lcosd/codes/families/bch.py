@@ -30,13 +30,16 @@ def bch_or_extended(n: int, k: int) -> Code:
     return bch(n, k) if n % 2 else bch(n - 1, k).extend()
 
 
-BCH = Family("bch", "primitive narrow-sense BCH; N = 2^m - 1", "bch-127-64", bch_sizes, bch)
+BCH = Family(
+    "bch", "primitive narrow-sense BCH; N = 2^m - 1", "bch-127-64", bch_sizes, bch, kin=("ebch", "nrpbch")
+)
 EBCH = Family(
     "ebch",
     "BCH with an overall parity bit; N = 2^m",
     "ebch-128-64",
     lambda: [(n + 1, k) for n, k in bch_sizes()],
     bch_or_extended,
+    kin=("bch",),
 )
 HAMMING = Family(
     "hamming",

@@ -20,6 +20,23 @@ def taps_of(octal: str) -> Bits:
 
 def impulse_response(generators: tuple[str, ...]) -> Bits:
     """A row for each step, with a bit of each generator."""
+    try:
+        return _impulse_response(generators)
+    except InputError as error:
+        raise InputError(f"{error}. {_as_in_gnu_radio([int(each) for each in generators])}") from None
+
+
+def _as_in_gnu_radio(numbers: list[int]) -> str:
+    """Its generators have their newest bit's tap last, so they are odd. Others get the usual example."""
+    width = numbers[0].bit_length()
+    if not all(each % 2 and each.bit_length() == width for each in numbers):
+        numbers = [109, 79]
+    octal = "-".join(f"{int(f'{each:b}'[::-1], 2):o}" for each in numbers)
+    given = ", ".join(map(str, numbers))
+    return f"GNU Radio writes generators in decimal, with their bits reversed: its [{given}] is {octal}"
+
+
+def _impulse_response(generators: tuple[str, ...]) -> Bits:
     taps = [taps_of(octal) for octal in generators]
     if len(set(map(len, taps))) > 1:
         lengths = " and ".join(
@@ -38,7 +55,7 @@ def impulse_response(generators: tuple[str, ...]) -> Bits:
     return response
 
 
-def _shifted_rows(response: Bits, n: int, k: int) -> Bits:
+def shifted_rows(response: Bits, n: int, k: int) -> Bits:
     first = np.pad(response.ravel(), (0, n - response.size))
     return np.array([np.roll(first, response.shape[1] * row) for row in range(k)])
 
@@ -50,7 +67,7 @@ def terminated(n: int, k: int, *generators: str) -> Code:
         sizes = {k, max(n // outputs - memory, 1)}
         names = " or ".join(f"conv-{outputs * (size + memory)}-{size}-{options}" for size in sorted(sizes))
         raise InputError(f"with a memory of {memory}, N must be {outputs} (K + {memory}); try {names}")
-    return Code.from_generator(_shifted_rows(response, n, k))
+    return Code.from_generator(shifted_rows(response, n, k))
 
 
 def tail_biting(n: int, k: int, *generators: str) -> Code:
@@ -62,7 +79,7 @@ def tail_biting(n: int, k: int, *generators: str) -> Code:
             f"N must be {outputs} K, and K above the memory of {least - 1};"
             f" try tbcc-{outputs * size}-{size}-{options}"
         )
-    generator = _shifted_rows(response, n, k)
+    generator = shifted_rows(response, n, k)
     if len(gf2.independent_rows(generator)) < k:
         raise InputError(
             f"the generators {options} share a factor with x^{k} + 1, so two messages would have one"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..code import Code
 
 Sizes = Callable[[], Iterable[tuple[int, int]]]
+HEXADECIMAL = "-0x[0-9a-f]+"  # an option
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,5 @@ class Family:
     default_options: str = ""  # these are left out of the code's name
     takes_frozen: bool = False  # `build` then also takes the keyword `frozen`
     limits: str = ""  # what else to say of a size that does not exist
+    kin: tuple[str, ...] = ()  # the families to suggest for a size that they have, and this one lacks
+    aliases: tuple[str, ...] = ()  # other words for it, which get its name as a suggestion

@@ -1,9 +1,11 @@
 """The LDPC code of FT8 and FT4, by Franke, Somerville and Taylor."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..code import Code
-from ..crc import behind_crc
+from ..crc import crc_matrix
 from .family import Family
 
 LENGTH, CHECKS = 174, 83
@@ -45,7 +47,10 @@ def ft8(n: int, k: int) -> Code:
     checks = np.zeros((CHECKS, n), np.uint8)
     checks[np.array(CHECKS_OF_BITS).T, np.arange(n)] = 1
     code = Code.from_parity_check(checks)
-    return code if k == code.k else Code.from_generator(behind_crc(code.generator, CRC14, CRC_ZEROS))
+    if k == code.k:
+        return code
+    words = code.encode(np.hstack([np.eye(k, dtype=np.uint8), crc_matrix(k + CRC_ZEROS, CRC14)[:k]]))
+    return replace(Code.from_generator(words), parent_graph=code.graph)
 
 
 FT8 = Family(

@@ -1,14 +1,16 @@
-"""The LDPC code of 5G NR, rate-matched at redundancy version 0 (3GPP TS 38.212, 5.3.2 and 5.4.2)."""
+"""The LDPC code of 5G NR, with its rate matching (3GPP TS 38.212, 5.3.2 and 5.4.2)."""
 
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._util.errors import InputError
 from .. import gf2
 from ..code import Code
+from ..graph import Graph
+from .circular_buffer import check_length
 from .family import Family
 
 MESSAGE_COLUMNS = {1: 22, 2: 10}  # by base graph
@@ -20,6 +22,8 @@ LIFTING_SETS = {
     for power in range(8)
     if odd << power <= 384
 }
+# Table 5.4.2.1-2: by base graph, the block of the whole buffer at which each redundancy version starts.
+STARTS = {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}
 
 
 @cache
@@ -38,36 +42,38 @@ def _lifting_size(graph: int, k: int) -> int:
     return min(size for size in LIFTING_SETS if used * size >= k)
 
 
-def _generator(n: int, k: int, graph: int) -> gf2.Bits:
-    size, columns = _lifting_size(graph, k), MESSAGE_COLUMNS[graph]
+def _checks_and_buffer(k: int, graph: int, version: int) -> tuple[gf2.Bits, NDArray[np.intp], int]:
+    """H without the columns of the zeros that fill the message up; its columns in the order of sending; and
+    the rows of its core. Each later row only adds its own parity bit, in the same order."""
+    size = _lifting_size(graph, k)
     base = base_graph(graph, LIFTING_SETS[size])
-    # The first two columns are never sent, nor are the zeros that fill the message up.
-    buffer = np.r_[2 * size : k, columns * size : base.shape[1] * size]
+    columns = np.r_[:k, MESSAGE_COLUMNS[graph] * size : base.shape[1] * size]
+    # The first two blocks are never sent.
+    buffer = np.flatnonzero(columns >= 2 * size)
+    start = np.searchsorted(columns[buffer], (2 + STARTS[graph][version]) * size)
+    return gf2.expand_circulants(base.tolist(), size)[:, columns], np.roll(buffer, -start), CORE_ROWS * size
+
+
+def nr_ldpc(n: int, k: int, *options: str) -> Code:
+    given = {option[:2]: int(option[2:]) for option in options}
+    graph, version = given.get("bg", 2 if k <= 292 or 100 * k <= 67 * n else 1), given.get("rv", 0)
+    checks, buffer, core = _checks_and_buffer(k, graph, version)
+    inner = gf2.null_space(checks[:core, : k + core])
+    mother = np.hstack([inner, gf2.multiply(inner, checks[core:, : k + core].T)])
+    check_length(n, mother[:, buffer], f"nrldpc-{{}}-{k}-bg{graph}" + f"-rv{version}" * bool(version))
     sent = np.resize(buffer, n)
-    # Each row after the core only adds a column of parity bits, so those that are not sent can go.
-    rows = max(int(sent.max()) // size + 1 - columns, CORE_ROWS)
-    mother = gf2.null_space(gf2.expand_circulants(base[:rows, : columns + rows].tolist(), size))
-    return mother[:k, sent]
-
-
-def nr_ldpc(n: int, k: int, option: str = "") -> Code:
-    graph = int(option.removeprefix("bg")) if option else 2 if k <= 292 or 100 * k <= 67 * n else 1
-    generator = _generator(n, k, graph)
-    if len(gf2.independent_rows(generator)) < k:
-        lengths = range(n + 1, 2 * n + 8)
-        enough = next(each for each in lengths if len(gf2.independent_rows(_generator(each, k, graph))) == k)
-        raise InputError(
-            f"{n} bits are too few to tell all messages of {k} bits apart, since some message bits are never"
-            f" sent; on base graph {graph}, N must be at least {enough}"
-        )
-    return Code.from_generator(generator)
+    used = np.union1d(np.arange(k + core), sent)
+    tanner = Graph(checks[used[k:] - k][:, used], np.searchsorted(used, sent))
+    return replace(Code.from_generator(mother[:, sent]), parent_graph=tanner)
 
 
 NRLDPC = Family(
     "nrldpc",
-    "5G NR LDPC, with rate matching and no CRC; add -bg1 or -bg2 to choose the base graph",
+    "5G NR LDPC, with rate matching and no CRC; add -bg1 or -bg2 to choose the base graph, and -rv1 to -rv3",
     "nrldpc-128-64",
     None,
     nr_ldpc,
-    "(-bg[12])?",
+    "(-bg[12])?(-rv[0-3])?|-rv[0-3]-bg[12]",
+    "-rv0",
+    aliases=("ldpc", "pdsch", "pusch"),
 )

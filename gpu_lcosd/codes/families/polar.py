@@ -9,7 +9,6 @@ import numpy as np
 from ..._util.errors import InputError, check_real
 from .. import gf2
 from ..code import Code
-from ..crc import behind_crc
 from ..frozen import FrozenLike, frozen_set
 from ..gf2 import Bits
 from .convolutional import taps_of
@@ -20,6 +19,7 @@ from .polar_sequence import SEQUENCE
 CRC11, CRC_BITS = 0xE21, 11
 PAC_GENERATOR = "133"
 LENGTHS = [2**m for m in range(1, 11)]
+NR_POLAR_FAMILIES = ("nrpbch", "nrdci", "nrpolar")
 DESIGN = r"(-ga-?[0-9.]+)?"
 
 
@@ -52,8 +52,8 @@ def _frozen(
     return sorted(by_mean[: n - rows].tolist())
 
 
-def _others(frozen: list[int], n: int) -> list[int]:
-    return sorted(set(range(n)) - set(frozen))
+def other_indices(indices: list[int], n: int) -> list[int]:
+    return sorted(set(range(n)) - set(indices))
 
 
 def code_with_frozen_set(generator: Bits, frozen: list[int]) -> Code:
@@ -62,24 +62,24 @@ def code_with_frozen_set(generator: Bits, frozen: list[int]) -> Code:
 
 def reed_muller(n: int, k: int) -> Code:
     frozen = sorted(_by_weight(n)[: n - k])
-    return code_with_frozen_set(kronecker_rows(_others(frozen, n), n), frozen)
+    return code_with_frozen_set(kronecker_rows(other_indices(frozen, n), n), frozen)
 
 
 def polar(n: int, k: int, design: str = "", *, frozen: FrozenLike | None = None) -> Code:
     chosen = _frozen(n, k, k, design, frozen, nr_order)
-    return code_with_frozen_set(kronecker_rows(_others(chosen, n), n), chosen)
+    return code_with_frozen_set(kronecker_rows(other_indices(chosen, n), n), chosen)
 
 
 def crc_aided_polar(n: int, k: int, design: str = "", *, frozen: FrozenLike | None = None) -> Code:
     chosen = _frozen(n, k, k + CRC_BITS, design, frozen, nr_order)
-    return code_with_frozen_set(behind_crc(kronecker_rows(_others(chosen, n), n), CRC11), chosen)
+    return code_with_frozen_set(kronecker_rows(other_indices(chosen, n), n), chosen).with_crc(CRC11)
 
 
 def pac(n: int, k: int, *options: str, frozen: FrozenLike | None = None) -> Code:
     design = next((option for option in options if option.startswith("ga")), "")
     taps = taps_of(next((option for option in options if option != design), PAC_GENERATOR))
     chosen = _frozen(n, k, k, design, frozen, _by_weight)
-    convolution = np.array([np.pad(taps, (row, n))[:n] for row in _others(chosen, n)])
+    convolution = np.array([np.pad(taps, (row, n))[:n] for row in other_indices(chosen, n)])
     return code_with_frozen_set(gf2.multiply(convolution, kronecker_rows(range(n), n)), chosen)
 
 
@@ -93,7 +93,9 @@ def polar_sizes() -> list[tuple[int, int]]:
     return [(n, k) for n in LENGTHS for k in range(1, n)]
 
 
-RM = Family("rm", "Reed-Muller; N = 2^m", "rm-128-64", reed_muller_sizes, reed_muller)
+RM = Family(
+    "rm", "Reed-Muller; N = 2^m", "rm-128-64", reed_muller_sizes, reed_muller, kin=("nrblock", "lteblock")
+)
 POLAR = Family(
     "polar",
     "polar, on the 5G NR sequence; N = 2^m; add -ga2.5 to design it for 2.5 dB",
@@ -102,6 +104,7 @@ POLAR = Family(
     polar,
     DESIGN,
     takes_frozen=True,
+    kin=NR_POLAR_FAMILIES,
 )
 CAPOLAR = Family(
     "capolar",
@@ -111,6 +114,7 @@ CAPOLAR = Family(
     crc_aided_polar,
     DESIGN,
     takes_frozen=True,
+    kin=NR_POLAR_FAMILIES,
 )
 PAC = Family(
     "pac",

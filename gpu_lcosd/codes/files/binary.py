@@ -60,7 +60,8 @@ def parse_variables(variables: dict[str, Variable], container: str, request: Req
         for other in siblings
         if variables[other].numeric and own_name(other) in USUAL_NAMES["generator"]
     }
-    return replace(found, name=name, generators=generators)
+    offset = next((variables[other] for other in siblings if own_name(other) == "offset"), None)
+    return replace(found, name=name, generators=generators, offset=offset)
 
 
 def _candidates(variables: dict[str, Variable], request: Request) -> list[str]:

@@ -11,7 +11,9 @@ from ..._util.errors import InputError, about, file_errors, notify
 from ...io.arrays import container
 from ...io.octave import is_octave_text, octave_variables
 from ...io.text import as_text, readable
+from ..bits import as_bits
 from ..code import Code
+from ..gf2 import Bits
 from . import roles
 from .alist import AS_WRITTEN
 from .binary import parse_binary, parse_variables
@@ -71,6 +73,8 @@ def _build(path: str, found: Found, title: str, request: Request) -> Code:
                 f"{path} also holds {stored[0]}, which is ignored, and gives the codewords other messages;"
                 " --generator, or in Python kind='generator', reads it"
             )
+    if (offset := _stored_offset(code, found)) is not None:
+        code, role = replace(code, offset=offset), f"{role}, with its offset"
     if found.punctured:
         code = replace(code.puncture(found.punctured), name=code.name)
         role += f", with {len(found.punctured)} bits punctured"
@@ -106,6 +110,14 @@ def _is_transposed(path: str, found: Found, title: str, is_generator: bool) -> b
     if found.layout == "alist" and AS_WRITTEN not in title:
         return roles.is_transposed_alist(found.matrix, path)
     return found.transposed or (is_generator and roles.is_transposed_generator(found.matrix, path))
+
+
+def _stored_offset(code: Code, found: Found) -> Bits | None:
+    """Anything but n bits has that name for another reason, as min-sum's offset does."""
+    if found.offset and found.offset.numeric and found.offset.shape in ((code.n,), (1, code.n), (code.n, 1)):
+        with suppress(InputError):
+            return as_bits(found.offset.load().ravel(), "the offset")
+    return None
 
 
 def _stored_encoder(code: Code, found: Found) -> tuple[str, Code] | None:

@@ -42,3 +42,4 @@ class Found:
     transposed: bool = False  # whether the layout itself has a row for each bit
     punctured: tuple[int, ...] = ()
     generators: dict[str, Variable] = field(default_factory=dict)  # the variables beside it that may be G
+    offset: Variable | None = None  # the variable of that name beside it

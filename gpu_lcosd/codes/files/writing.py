@@ -19,18 +19,27 @@ EXPORTS = ("alist", "txt", "csv", "npy", "mat")
 
 
 def save_code(code: Code, path: PathLike, kind: str | None = None) -> None:
-    if kind is not None and check_choice("kind", kind, KINDS) == "generator":
-        return write_matrices(path, G=code.generator)
+    kind = None if kind is None else check_choice("kind", kind, KINDS)
     # Text has no way to show a matrix with no rows.
     checks = code.parity_check if len(code.parity_check) else np.zeros((1, code.n), np.uint8)
-    if kind is not None or np.array_equal(code.generator, null_space(checks)):
-        return write_matrices(path, H=checks)
-    if check_matrix_file(path) != "mat":
-        raise InputError(
-            f"H alone would give the codewords of {code.name} other messages; write G with --out-generator,"
-            " or H alone with --parity-check. In Python, name the kind"
-        )
-    return write_matrices(path, H=checks, G=code.generator)
+    matrices = {"G": code.generator} if kind == "generator" else {"H": checks}
+    is_mat = check_matrix_file(path) == "mat"
+    if code.offset.any():
+        if not is_mat:
+            raise InputError(
+                f"{code.name} has an offset, which only a .mat file can hold. For the matrix alone, add it"
+                " once more: give --offset the one that `lcosd code` shows, or in Python use"
+                " code.with_offset(code.offset)"
+            )
+        matrices["offset"] = code.offset[None]
+    if kind is None and not np.array_equal(code.generator, null_space(checks)):
+        if not is_mat:
+            raise InputError(
+                f"H alone would give the codewords of {code.name} other messages; write G with"
+                " --out-generator, or H alone with --parity-check. In Python, name the kind"
+            )
+        matrices["G"] = code.generator
+    write_matrices(path, **matrices)
 
 
 def check_matrix_file(path: PathLike, layouts: Sequence[str] = EXPORTS) -> str:

@@ -31,6 +31,14 @@ def _digits(bits: Bits, separator: str) -> list[str]:
     return text.tobytes().decode().splitlines()
 
 
+def _hexadecimal(bits: Bits, prefix: str = "") -> list[str]:
+    """Each row as a number, so any spare bits of its digits are zeros in front."""
+    width = bits.shape[1]
+    packed = np.packbits(np.pad(bits, ((0, 0), (-width % 8, 0))), axis=1)
+    rows = packed.tobytes().hex("\n", packed.shape[1]).upper().splitlines()
+    return [prefix + row[-width // 4 :] for row in rows]
+
+
 def _cells(values: NDArray[Any], truths: tuple[str, str] = ("0", "1")) -> list[str]:
     if values.dtype == np.bool_:
         return [truths[value] for value in values.tolist()]
@@ -42,8 +50,8 @@ def _lines(cells: list[list[str]], separator: str) -> bytes:
     return "".join(f"{separator.join(row)}\n" for row in zip(*cells, strict=True)).encode()
 
 
-def _json_objects(key: str, bits: Bits, columns: Columns) -> list[str]:
-    members = [[f'"{key}": "{line}"' for line in _digits(bits, "")]]
+def _json_objects(key: str, words: list[str], columns: Columns) -> list[str]:
+    members = [[f'"{key}": "{word}"' for word in words]]
     members += [
         [f'"{name}": {cell}' for cell in _cells(values, ("false", "true"))]
         for name, values in columns.items()
@@ -82,12 +90,22 @@ class DecisionsOutput:
     """Binary formats have no room for the columns, which go to OUT.csv beside them."""
 
     def __init__(
-        self, out: PathLike | None, layout: str | None, messages: bool, column_names: list[str]
+        self,
+        out: PathLike | None,
+        layout: str | None,
+        messages: bool,
+        hexadecimal: bool,
+        column_names: list[str],
     ) -> None:
         layout = layout or _format_for(out, "decisions", ".npy, .csv, .txt, .json or .bin")
         self._layout = check_choice("the output format", layout, FORMATS)
         self._out, self._names, self._key = out, column_names, "message" if messages else "codeword"
         self._is_binary = self._layout in ("npy", "raw")
+        self._is_hex = hexadecimal
+        if hexadecimal and self._is_binary:
+            raise InputError(
+                f"hexadecimal is text, and the {self._layout} format holds bits; use table, csv or json"
+            )
         if not out and (self._layout == "npy" or (self._is_binary and column_names)):
             raise InputError(
                 f"the {self._layout} format{' with details' * bool(column_names)} needs an output file"
@@ -129,7 +147,9 @@ class DecisionsOutput:
 
         def write(bits: Bits, columns: Columns) -> None:
             nonlocal separator
-            file.write((separator + ",\n".join(_json_objects(self._key, bits, columns))).encode())
+            file.write(
+                (separator + ",\n".join(_json_objects(self._key, self._words(bits), columns))).encode()
+            )
             separator = ",\n"
 
         file.write(b"[\n")
@@ -141,12 +161,18 @@ class DecisionsOutput:
         is_csv = self._layout == "csv"
 
         def write(bits: Bits, columns: Columns) -> None:
-            cells = [_digits(bits, "," if is_csv else ""), *map(_cells, columns.values())]
+            cells = [self._words(bits), *map(_cells, columns.values())]
             file.write(_lines(cells, "," if is_csv else " "))
 
         if is_csv and self._names:
-            file.write(f"{','.join([*(f'bit{i}' for i in range(width)), *self._names])}\n".encode())
+            of_words = [self._key] if self._is_hex else [f"bit{i}" for i in range(width)]
+            file.write(f"{','.join([*of_words, *self._names])}\n".encode())
         yield write
+
+    def _words(self, bits: Bits) -> list[str]:
+        is_csv = self._layout == "csv"
+        # The prefix keeps a spreadsheet from reading 0012 or 1E5 as a decimal number.
+        return _hexadecimal(bits, "0x" * is_csv) if self._is_hex else _digits(bits, "," * is_csv)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-// Gauging and scaling values that lie on a GPU, for any code. backends/cuda/gauge.py is the host's side.
+// Gauging, scaling and offsetting values on a GPU, for any code. backends/cuda/gauge.py is the host's side.
 #include "gauge/gauge.hpp"
 
 // In these two a block is one warp, which takes one frame.
@@ -19,4 +19,20 @@ extern "C" __global__ void scale_rows(const float* from, int n, const float* fac
                                       long long count) {
   const long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x;
   if (i < count) to[i] = factors[i / n] == 1.f ? from[i] : __fmul_rn(from[i], factors[i / n]);
+}
+
+// These two take a code's offset off or put it on. They work on the bits, so a denormal stays, and so does
+// +0.
+extern "C" __global__ void turn_signs(const float* from, int n, const unsigned char* offset, float* to,
+                                      long long count) {
+  const long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x;
+  if (i >= count) return;
+  const int bits = __float_as_int(from[i]);
+  to[i] = __int_as_float(offset[i % n] && bits ? bits ^ ~0x7fffffff : bits);
+}
+
+extern "C" __global__ void add_offset(const unsigned char* from, int n, const unsigned char* offset,
+                                      unsigned char* to, long long count) {
+  const long long i = (long long)blockIdx.x * blockDim.x + threadIdx.x;
+  if (i < count) to[i] = from[i] ^ offset[i % n];
 }

@@ -2,11 +2,14 @@
 
 import re
 
-from ...channels import Awgn
+from ...channels import Awgn, Qpsk
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-# The most bits in a symbol with which a modem over AWGN is still BPSK on each real axis.
-_LIKE_BPSK = {"BPSK": 1, "BPSK_FAST": 1, "PAM": 1, "QAM": 2, "PSK": 2}
+# By modem and bits in a symbol, those that are over AWGN one of our channels.
+_OURS = dict.fromkeys(
+    [("BPSK", "1"), ("BPSK_FAST", "1"), ("PAM", "1"), ("QAM", "1"), ("PSK", "1")], Awgn.name
+)
+_OURS |= dict.fromkeys([("QAM", "2"), ("PSK", "2")], Qpsk.name)
 
 
 def without_colours(text: str) -> str:
@@ -33,5 +36,4 @@ def channel_in(lines: list[str]) -> str:
             settings[section, setting[1].strip()] = setting[2]
     channel, modem = settings.get(("Channel", "Type"), "").lower(), settings.get(("Modem", "Type"), "BPSK")
     bits = settings.get(("Modem", "Bits per symbol"), "1")
-    is_bpsk = bits in ("1", "2") and int(bits) <= _LIKE_BPSK.get(modem, 0)
-    return f"{channel} with {modem}" if channel == Awgn.name and not is_bpsk else channel
+    return _OURS.get((modem, bits), f"{channel} with {modem}") if channel == Awgn.name else channel

@@ -117,8 +117,8 @@ class Rows:
 class FailedFrames:
     """A frame is stored once, however many settings fail on it and however often a resumed run meets it.
 
-    Frames are stored as if all-zero had been sent, or else as they were received. Those need their sent
-    words, in a second file. It is written first, so it never has fewer rows.
+    Frames are stored as if the zero message had been sent, or else as they were received. Those need their
+    sent words, in a second file. It is written first, so it never has fewer rows.
     """
 
     def __init__(self, path: PathLike, n: int, as_received: bool) -> None:
@@ -140,6 +140,7 @@ class FailedFrames:
     def add(self, frames: Frames) -> None:
         if not self._as_received:
             frames = frames._replace(llr=frames.as_if_zero_sent(), sent=np.zeros_like(frames.sent))
+        frames = frames.as_sent()
         pairs = zip(frames.llr.astype(LLR), frames.sent, strict=True)
         rows = {_digest(llr.tobytes()): (llr, sent) for llr, sent in pairs}
         if not rows.keys() <= self._seen:

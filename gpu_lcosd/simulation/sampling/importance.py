@@ -107,7 +107,7 @@ class Importance(Sampler):
     def obstacle(self, experiment: Experiment) -> str:
         if not experiment.is_plain_awgn:
             return (
-                "needs the awgn channel, unquantised; use plain sampling or splitting on"
+                "needs awgn or qpsk, unquantised; use plain sampling or splitting on"
                 f" {experiment.channel.description}"
             )
         decoder = experiment.decoder
