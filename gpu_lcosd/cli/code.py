@@ -1,5 +1,6 @@
 """lcosd code"""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -57,6 +58,8 @@ def code(
         loaded = _announced("shortened", positions, loaded, loaded.shorten(positions))
     if puncture:
         positions = parsing.counts("--puncture", puncture)
+        if re.fullmatch("[01]{2,}", puncture) and (puncture[0] == "0" or positions[0] >= loaded.n):
+            raise InputError(f"--puncture takes positions; for that pattern, write {name}+keep{puncture}")
         loaded = _announced("punctured", positions, loaded, loaded.puncture(positions))
     if extend:
         loaded = loaded.extend()

@@ -230,6 +230,11 @@ def test_a_pattern_is_no_list_of_positions(lcosd, flag):
     assert "more than once" in refusal and refusal.endswith("conv-36-12-133-171+keep111001\n")
 
 
+@pytest.mark.parametrize("pattern", ["110110", "011"])
+def test_a_pattern_is_no_position(lcosd, pattern):
+    assert f"+keep{pattern}" in lcosd(f"code conv-36-12-133-171 --puncture {pattern}", status=2).err
+
+
 def test_an_export_keeps_the_messages_or_is_refused(lcosd):
     command, code = "code conv-36-12-133-171 --puncture 3:6:35,4:6:35", load_code("conv-36-12-133-171")
     np.save("y.npy", 1 - 2.0 * code.generator[:, np.isin(np.arange(36) % 6, (0, 1, 2, 5))])
