@@ -30,6 +30,11 @@ def usable_cores() -> int:
     return cpu_count()
 
 
+def on_the_cpu(threads: int | None) -> tuple[str, int]:
+    """The instruction set and the threads, which the compiled functions take first."""
+    return chosen_instruction_set(), threads or usable_cores()
+
+
 @cache
 def processor_name() -> str:
     description = Path("/proc/cpuinfo")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._util.processor import chosen_instruction_set, usable_cores
+from .._util.processor import on_the_cpu
 from .arrays import to_float32, to_host
 from .cuda import gauge as on_gpu
 
@@ -24,7 +24,7 @@ class Fits(NamedTuple):
 
 class Gauge:
     def __init__(self, checks: int, threads: int | None) -> None:
-        self._checks, self._cpu = checks, (chosen_instruction_set(), threads or usable_cores())
+        self._checks, self._cpu = checks, on_the_cpu(threads)
 
     def typical_sizes(self, values: Any) -> Vector:
         """On the host, wherever the values lie."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._util.processor import chosen_instruction_set, usable_cores
+from .._util.processor import on_the_cpu
 from ..codes import Code
 from ..codes.tables import pack_code
 from .channel import Channel, Frames, Indices
@@ -54,8 +54,7 @@ class KernelChannel(Channel):
         sent, messages = np.empty((count, code.n), np.uint8), np.empty((count, code.k), np.uint8)
         llr = np.empty((count, code.n), np.float32)
         _native.transmit(
-            chosen_instruction_set(),
-            threads or usable_cores(),
+            *on_the_cpu(threads),
             pack_code(code),
             code.n,
             code.k,

@@ -197,13 +197,14 @@ def _pooled(runs: list[Point], metric: Metric, db: float) -> Mark:
     ml_errors = sum(run.ml_errors or 0 for run in runs)
     ml_low = binomial_interval(ml_errors, frames)[0] if _has_bracket(runs[0], metric) else None
     unresolved = sum((run.unresolved_rate or 0) * run.frames for run in runs)
-    ends: tuple[float | None, float] = plain_interval(count, unresolved, frames)
+    of_frames = plain_interval(count, unresolved, frames)
+    ends: tuple[float | None, float] = of_frames
     if metric.column == "ber" and all(run.squared_bit_errors is not None for run in runs):
         bits, squares = (
             sum(getattr(run, name) for run in runs) for name in ("bit_errors", "squared_bit_errors")
         )
         sums = WeightSums(count, count, bits, squared_bit_errors=squares)
-        ends = ber_interval(sums, Interval(*plain_interval(count, unresolved, frames)), frames, runs[0].k)
+        ends = ber_interval(sums, Interval(*of_frames), frames, runs[0].k)
     elif not metric.count:
         ends = None, ends[1]
     return Mark(db, mean(metric.column), *ends, mean("ml_fer"), ml_low=ml_low)

@@ -107,7 +107,7 @@ class Islands:
     def tally(self, tries: int | None) -> Tally:
         """As if its decodes were weighted frames. `tries` is a frame's budget, for ML."""
         frames, sums = sum(each.decodes for each in self.all), dict[str, float]()
-        bound, most = self._refutation[0], self._mean_and_error("failed")[0]
+        (bound, _), (most, _) = self._refutation, self._mean_and_error("failed")
         scale = frames * (bound / most if bound and most else 1.0)
         for name, fields in SUMS.items():
             mean, error = self._mean_and_error(*fields)
@@ -126,8 +126,9 @@ class Islands:
         fer, error = self._mean_and_error(*SUMS["errors"])
         most, most_error = self._mean_and_error("failed")
         by_plain = self.most_by_plain_frames
-        if bound := self._refutation[0]:
-            return Interval(min(fer, bound / 10), max(min(10 * bound, by_plain), bound), self._refutation[1])
+        bound, its_source = self._refutation
+        if bound:
+            return Interval(min(fer, bound / 10), max(min(10 * bound, by_plain), bound), its_source)
         if not most or len(self.ordinary) < 2:
             return Interval(0.0, max(by_plain, most), TOO_FEW if most else "no frame failed")
         quantile = float(stdtrit(len(self.ordinary) - 1, 1 - TAIL))

@@ -118,8 +118,8 @@ def _given_spec(code: Code, name: str, entry: Any) -> DecoderSpec:
     spec = settings_of(made)
     if spec.code.encoder_fingerprint != code.encoder_fingerprint:
         raise InputError(
-            f"the decoder {name or spec.name!r} was made for {spec.code.name}, whose generator or offset is not"
-            f" that of the simulated {code.name}"
+            f"the decoder {name or spec.name!r} was made for {spec.code.name}, whose generator or offset is"
+            f" not that of the simulated {code.name}"
         )
     return replace(spec, code=code)
 

@@ -204,7 +204,7 @@ def test_earlier_rows_get_their_decoders_name_and_their_crossover():
     assert (faded.crossover, hard.crossover) == (None, pytest.approx(stats.norm.sf(10**0.1), rel=1e-4))
 
 
-@pytest.mark.parametrize("version", range(1, 8))
+@pytest.mark.parametrize("version", range(1, 9))
 def test_a_file_of_each_version_plots_all_its_places(version):
     path = VERSION_1.with_name(f"results-v{version}.csv")
     curves, _ = curves_of(path, "fer", esn0=False, among_others=False)

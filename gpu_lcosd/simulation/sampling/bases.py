@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
-from ..._util.processor import chosen_instruction_set, usable_cores
+from ..._util.processor import on_the_cpu
 from ...channels.reliability import Reals
 from ...codes import Code, gf2
 from .hardness import Hardness
@@ -53,15 +53,7 @@ class Bases:
     def picks(self, reliabilities: Reals, threads: int | None = 1) -> Picks:
         order = np.argsort(-reliabilities, axis=1).astype(np.int32)
         picks = Picks(*(np.empty((len(order), width), np.int32) for width in (self.size, self.size, self.n)))
-        _native.pick(
-            chosen_instruction_set(),
-            threads or usable_cores(),
-            self.generator,
-            self.units,
-            self.delta,
-            order,
-            *picks,
-        )
+        _native.pick(*on_the_cpu(threads), self.generator, self.units, self.delta, order, *picks)
         return picks
 
     def walk(
@@ -69,10 +61,8 @@ class Bases:
     ) -> Reals:
         """Moves the particles' cells in place, at this level's density. Returns their sums of gains."""
         grid, sums = hardness.grid, np.empty((len(particles), _native.STRENGTHS))
-        code = (self.generator, self.units, self.delta)
+        on_code = (*on_the_cpu(threads), self.generator, self.units, self.delta)
         density = (grid.log_plain_folded, grid.shares_below[1:], hardness.gains, hardness.strengths * level)
         moves = (round(grid.deviation / grid.width), sweeps, key)
-        _native.walk(
-            chosen_instruction_set(), threads or usable_cores(), *code, *density, *moves, particles, sums
-        )
+        _native.walk(*on_code, *density, *moves, particles, sums)
         return sums

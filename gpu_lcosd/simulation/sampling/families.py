@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
-from ..._util.processor import chosen_instruction_set, usable_cores
+from ..._util.processor import on_the_cpu
 from ...analysis.tilts import Grid
 from ...channels.channel import Indices
 from ...channels.reliability import Reals
@@ -68,8 +68,9 @@ def draw(
     tables = [family.tables() for family in families]
     shape = len(indices), tables[0]["n"]
     drawn = Drawn(np.zeros(len(indices), np.bool_), np.empty(shape), np.zeros(shape, np.uint8))
-    where = chosen_instruction_set(), threads or usable_cores()
-    _native.draw_mixture(*where, tables, key, indices, parts, drawn.llr, drawn.rivals, drawn.is_kept)
+    _native.draw_mixture(
+        *on_the_cpu(threads), tables, key, indices, parts, drawn.llr, drawn.rivals, drawn.is_kept
+    )
     return drawn
 
 
@@ -83,9 +84,6 @@ def densities(
 ) -> Densities:
     """For these rows of `llr`, on which the decoder gave these words."""
     log_ratios, sums = np.empty((len(rows), len(shares))), np.empty((2, len(rows)))
-    where, tables = (
-        (chosen_instruction_set(), threads or usable_cores()),
-        [family.tables() for family in families],
-    )
-    _native.weigh_mixture(*where, tables, np.log(shares), llr, rows, words, log_ratios, sums)
+    tables = [family.tables() for family in families]
+    _native.weigh_mixture(*on_the_cpu(threads), tables, np.log(shares), llr, rows, words, log_ratios, sums)
     return Densities(log_ratios.T, *sums)
