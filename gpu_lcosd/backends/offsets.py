@@ -11,14 +11,10 @@ from .protocol import Decisions
 
 
 def with_signs_turned(llr: Any, offset: Bits) -> Any:
-    if isinstance(llr, np.ndarray) or not offset.any():
-        return turned(llr, offset)
-    return on_gpu.with_signs_turned(llr, offset)
+    return turned(llr, offset) if isinstance(llr, np.ndarray) else on_gpu.with_signs_turned(llr, offset)
 
 
 def with_offset_added(found: Decisions, offset: Bits) -> Decisions:
-    if not offset.any():
-        return found
     words = found.codewords
     return found._replace(
         codewords=words ^ offset

@@ -60,13 +60,14 @@ def as_positions(given: Any, count: int, n: int, what: str) -> list[int]:
     return positions
 
 
-def without_positions(positions: Iterable[int], n: int, name: str) -> list[int]:
-    """The other positions of a word of the code with that name."""
+def without_positions(positions: Iterable[int], n: int) -> list[int]:
+    """The other positions of a word."""
     if isinstance(positions, range) and positions.step == 1 and positions.stop < positions.start:
         raise InputError("the number of positions cannot be negative")
     dropped = [check_integer("a position", position, 0, n - 1) for position in positions]
     if twice := [position for position, count in Counter(dropped).items() if count > 1]:
-        hint = f"; if that is a pattern which sends its ones, write {name}+keep{''.join(map(str, dropped))}"
+        pattern = "".join(map(str, dropped))
+        hint = f"; if that is a pattern which sends its ones, follow the code with +keep{pattern}"
         raise InputError(f"position {twice[0]} is listed more than once{hint * (set(dropped) == {0, 1})}")
     return sorted(set(range(n)).difference(dropped))
 

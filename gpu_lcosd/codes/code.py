@@ -372,7 +372,7 @@ class Code:
             (5, 7)
         """
         first = range(positions) if isinstance(positions, int | np.integer) else positions
-        kept = without_positions(first, self.n, self.name)
+        kept = without_positions(first, self.n)
         code = Code.from_parity_check(self.parity_check[:, kept], f"{self.name}-shortened")
         offset = shortened_offset(self.parity_check, self.offset, kept)
         return replace(code, offset=offset, parent_graph=shortened(self.graph, kept))
@@ -395,7 +395,7 @@ class Code:
             (5, 7)
         """
         last = range(self.n - positions, self.n) if isinstance(positions, int | np.integer) else positions
-        kept = without_positions(last, self.n, self.name)
+        kept = without_positions(last, self.n)
         code = Code.from_generator(self.generator[:, kept], f"{self.name}-punctured")
         return replace(code, offset=self.offset[kept], parent_graph=punctured(self.graph, kept))
 

@@ -63,12 +63,9 @@ def _look_up(name: str) -> tuple[Any, str]:
         if entry := catalogue.get(name.removesuffix(f"-{order}")):
             return entry, order
     if bare := re.fullmatch(r"crc-?([0-9]{1,4})", name):
-        names = sorted(
-            {_plain(each._names[0]) for each in catalogue.values() if each.width() == int(bare[1])}
-        )
-        cause = "gives only a width" + f", at which the RevEng catalogue has +{', +'.join(names)}" * bool(
-            names
-        )
+        names = {_plain(each._names[0]) for each in catalogue.values() if each.width() == int(bare[1])}
+        listing = f", at which the RevEng catalogue has +{', +'.join(sorted(names))}"
+        cause = f"gives only a width{listing * bool(names)}"
     else:
         nearest = difflib.get_close_matches(name, catalogue, n=2, cutoff=0)
         cause = f"is not in the RevEng catalogue; nearest: +{', +'.join(nearest)}"

@@ -139,6 +139,7 @@ class Decoder:
         self._settings = replace(settings, device=choice.place, scale=scale)
         self._for_kernels, self._backend = settings.for_kernels(), choice.open(settings.problem)
         self._any_scale = AnyScale(self._backend, choice.place, scale, self.effort)
+        self._has_offset = bool(code.offset.any())
 
     @property
     def code(self) -> Code:
@@ -263,13 +264,16 @@ class Decoder:
     def _decode(self, llr: LlrLike, settings: Settings) -> dict[str, Any]:
         """A result's fields, in the batch's shape."""
         array = self._checked(llr)
-        batch, offset = array.shape[:-1], self.code.offset
-        values = with_signs_turned(array.reshape(-1, array.shape[-1]), offset)
+        batch, values = array.shape[:-1], array.reshape(-1, array.shape[-1])
+        if self._has_offset:
+            values = with_signs_turned(values, self.code.offset)
         try:
             found, factors = self._any_scale.decode(values, settings)
         except NanFound as nan:
             raise _nan_error(nan.frame, batch) from None
-        fields = with_offset_added(found, offset)._asdict() | {"scale": placed(factors, found.searches)}
+        if self._has_offset:
+            found = with_offset_added(found, self.code.offset)
+        fields = found._asdict() | {"scale": placed(factors, found.searches)}
         if settings.output:
             fields["noise_probability"] = self._any_scale.gauge.noise_probabilities(
                 values, found.soft_weights

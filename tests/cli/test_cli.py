@@ -227,7 +227,7 @@ def test_a_closed_pipe_is_no_error(tmp_path):
 @pytest.mark.parametrize("flag", ["--puncture", "--shorten"])
 def test_a_pattern_is_no_list_of_positions(lcosd, flag):
     refusal = lcosd(f"code conv-36-12-133-171 {flag} 1,1,1,0,0,1", status=2).err
-    assert "more than once" in refusal and refusal.endswith("conv-36-12-133-171+keep111001\n")
+    assert "more than once" in refusal and refusal.endswith(" +keep111001\n")
 
 
 @pytest.mark.parametrize("pattern", ["110110", "011"])

@@ -42,22 +42,23 @@ def _lifting_size(graph: int, k: int) -> int:
     return min(size for size in LIFTING_SETS if used * size >= k)
 
 
-def _checks_and_buffer(k: int, graph: int, version: int) -> tuple[gf2.Bits, NDArray[np.intp], int]:
-    """H without the columns of the zeros that fill the message up; its columns in the order of sending; and
-    the rows of its core. Each later row only adds its own parity bit, in the same order."""
-    size = _lifting_size(graph, k)
+def _checks_and_buffer(k: int, graph: int, version: int, size: int) -> tuple[gf2.Bits, NDArray[np.intp]]:
+    """H, less the columns of the zeros that fill the message up; and its columns in the order of sending."""
     base = base_graph(graph, LIFTING_SETS[size])
     columns = np.r_[:k, MESSAGE_COLUMNS[graph] * size : base.shape[1] * size]
     # The first two blocks are never sent.
     buffer = np.flatnonzero(columns >= 2 * size)
     start = np.searchsorted(columns[buffer], (2 + STARTS[graph][version]) * size)
-    return gf2.expand_circulants(base.tolist(), size)[:, columns], np.roll(buffer, -start), CORE_ROWS * size
+    return gf2.expand_circulants(base.tolist(), size)[:, columns], np.roll(buffer, -start)
 
 
 def nr_ldpc(n: int, k: int, *options: str) -> Code:
     given = {option[:2]: int(option[2:]) for option in options}
     graph, version = given.get("bg", 2 if k <= 292 or 100 * k <= 67 * n else 1), given.get("rv", 0)
-    checks, buffer, core = _checks_and_buffer(k, graph, version)
+    size = _lifting_size(graph, k)
+    checks, buffer = _checks_and_buffer(k, graph, version, size)
+    # Each row after the core only adds a parity bit of its own, so the row can go if that is not sent.
+    core = CORE_ROWS * size
     inner = gf2.null_space(checks[:core, : k + core])
     mother = np.hstack([inner, gf2.multiply(inner, checks[core:, : k + core].T)])
     check_length(n, mother[:, buffer], f"nrldpc-{{}}-{k}-bg{graph}" + f"-rv{version}" * bool(version))
