@@ -1,6 +1,7 @@
 """`make gpu-report`, with stand-ins for its programs. Its measurements run on the emulator."""
 
 import os
+import subprocess
 import sys
 
 import pytest
@@ -112,6 +113,18 @@ def test_a_step_that_hangs_is_ended_with_its_children_and_keeps_its_output(tmp_p
     ended = Session(tmp_path, 2.0).run([sys.executable, "-c", script], "tests.log")
     assert ended.status is None and ended.output in (tmp_path / "tests.log").read_text()
     wait_until(lambda: has_ended(int(ended.output)))
+
+
+@pytest.mark.long
+def test_it_finds_every_gpu_test_and_needs_only_the_tools_that_it_installs():
+    def collected(absent, *files):
+        script = f"import sys, pytest; sys.modules.update(dict.fromkeys({absent})); sys.exit(pytest.main())"
+        line = [sys.executable, "-c", script, "--collect-only", "-q", "-m", "gpu", *files]
+        output = subprocess.run(line, cwd=steps.ROOT, check=True, capture_output=True, text=True).stdout
+        return {each for each in output.splitlines() if "::" in each}
+
+    absent = ["pandas", "galois", "mpmath", "distributed"]
+    assert collected(absent, *steps.files_with_gpu_tests()) == collected([]) != set()
 
 
 def test_an_earlier_report_is_replaced_and_other_files_stay(tmp_path):

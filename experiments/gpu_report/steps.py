@@ -112,13 +112,17 @@ def _speed_in_words(row: dict[str, Any], cold_seconds: float | None) -> tuple[st
     return status, detail
 
 
-def run_tests(session: Session, report: Report) -> None:
-    # The other files may need packages that an offline machine lacks.
-    files = [
+def files_with_gpu_tests() -> list[str]:
+    """The other files may need packages that an offline machine lacks."""
+    return [
         str(path.relative_to(ROOT))
-        for path in sorted((ROOT / "tests").glob("test_*.py"))
+        for path in sorted((ROOT / "tests").rglob("test_*.py"))
         if re.search(r"^def test_\w+\(cupy\b|^pytestmark = .*\bgpu\b", path.read_text("utf-8"), re.MULTILINE)
     ]
+
+
+def run_tests(session: Session, report: Report) -> None:
+    files = files_with_gpu_tests()
     options = ["-m", "gpu", "-v", "-rfEs", "--import-mode=append", "-p", "no:cacheprovider"]
     options += ["-k", QUICK_TESTS] if session.quick else []
     # An emulator's GPU does not reach the workers.

@@ -7,7 +7,6 @@ import sys
 import warnings
 
 import numpy as np
-import pandas
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -306,7 +305,7 @@ def test_erasing_also_rejects_what_noise_would_fit(tmp_path):
     llr = transmit("ebch-64-36", 5.0, 600)[1]
     llr[::2] = np.random.default_rng(4).normal(0, 9, (300, 64))
     recorded(tmp_path, decoder("ebch-64-36", scale=1), llr, erase_above=0.01)
-    table = pandas.read_csv(tmp_path / "out.csv")
+    table = np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)
     assert (table["error_probability"][::2] <= 0.01).sum() > 20
     assert table["erased"][::2].sum() >= 292 and table["erased"][1::2].sum() <= 3
     [note] = recorded(tmp_path, "hamming-7-4", transmit("hamming-7-4", 9.0, 50)[1], erase_above=0.01)
