@@ -1,13 +1,16 @@
 """A back end's LLRs, brought to the host and to float32."""
 
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.errors import BackendError
+from .._util.errors import BackendError, notify
 from .devices import on_device
+
+Result = TypeVar("Result")
 
 
 def to_host(array: Any) -> NDArray[Any]:
@@ -34,6 +37,20 @@ def rescued(llr: Any, failure: BackendError) -> NDArray[Any]:
         raise Unreadable(
             f"{failure}; the LLRs on that GPU cannot be read back, and CUDA needs a new process"
         ) from failure
+
+
+def where_they_lie(work: Callable[[Any], Result], llr: Any, kind: str) -> Result:
+    """For a back end of this kind: "cpu" works on the host, and so does "auto" once the GPU has failed."""
+    if isinstance(llr, np.ndarray) or kind == "cpu":
+        return work(to_host(llr))
+    try:
+        return work(llr)
+    except BackendError as error:
+        if kind == "cuda":
+            raise
+        llr = rescued(llr, error)
+        notify(f"using the CPU: {error}")
+    return work(llr)
 
 
 def to_float32(llr: NDArray[Any]) -> NDArray[np.float32]:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._util.errors import BackendError, notify
-from ..backends.arrays import rescued, to_float32, to_host
+from ..backends.arrays import to_float32, to_host, where_they_lie
 from ..backends.choice import PAPERS_BACKENDS, Device
 from ..backends.efforts import default_effort
 from ..backends.gauge import Gauge, Vector, placed
@@ -44,16 +43,7 @@ class AnyScale:
             or not (self._stated or settings.is_effort or settings.output)
         ):
             return self._backend.decode(values, settings), np.ones(len(values), np.float32)
-        if isinstance(values, np.ndarray) or self._kind == "cpu":
-            return self._decode(to_host(values), settings)
-        try:
-            return self._decode(values, settings)
-        except BackendError as error:
-            if self._kind == "cuda":
-                raise
-            values = rescued(values, error)
-            notify(f"using the CPU: {error}")
-        return self._decode(values, settings)
+        return where_they_lie(partial(self._decode, settings=settings), values, self._kind)
 
     def decode_on(self, channel: Channel, values: Any, settings: Settings) -> Decisions:
         """For a simulation, which fits once to frames of the channel that it does not count."""

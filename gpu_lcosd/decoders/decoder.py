@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._util.errors import InputError, check_real, notify
 from .._util.tensors import LlrLike, from_any_library, is_on_gpu
-from ..backends.arrays import to_host
+from ..backends.arrays import to_host, where_they_lie
 from ..backends.choice import BackendChoice, has_cupy
 from ..backends.efforts import default_effort
 from ..backends.gauge import placed
@@ -266,7 +266,8 @@ class Decoder:
         array = self._checked(llr)
         batch, values = array.shape[:-1], array.reshape(-1, array.shape[-1])
         if self._has_offset:
-            values = with_signs_turned(values, self.code.offset)
+            take_it_off = partial(with_signs_turned, offset=self.code.offset)
+            values = where_they_lie(take_it_off, values, self._choice.place.kind)
         try:
             found, factors = self._any_scale.decode(values, settings)
         except NanFound as nan:

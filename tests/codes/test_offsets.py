@@ -11,6 +11,7 @@ from gpu_lcosd import (
     Code,
     Decoder,
     InputError,
+    Notice,
     draw_frames,
     load_code,
     read_results,
@@ -123,6 +124,16 @@ def test_a_gpu_gives_the_cpus_bits(cupy, place):
         for name, part in ours.items():
             assert isinstance(part, np.ndarray) == (place == "host")
             np.testing.assert_array_equal(to_host(part), getattr(decode(on_cpu, llr), name), name)
+
+
+@pytest.mark.emulated
+def test_auto_takes_it_off_on_the_host_if_the_gpu_fails(machine):
+    import cupy
+
+    machine.compile_error = RuntimeError("it does not compile")
+    with pytest.warns(Notice, match="using the CPU"):
+        found = Decoder(CODE, stop="trivial").decode(cupy.asarray(LLR))
+    np.testing.assert_array_equal(found.codewords, likeliest(LLR))
 
 
 def test_the_benchmark_times_frames_that_hold_the_code(monkeypatch):
