@@ -41,7 +41,7 @@ def code(
 ) -> None:
     """List the families of codes, or describe and export one code."""
     from ..codes import FAMILIES, save_code
-    from ..codes.offsets import in_hexadecimal
+    from ..io.recordings.writers import in_hexadecimal
 
     if name is None:
         if out or out_generator or shorten or puncture or extend:
@@ -73,7 +73,7 @@ def code(
     }
     facts["source"] = origin or "built in"
     if loaded.offset.any():
-        facts["offset"] = in_hexadecimal(loaded.offset)
+        [facts["offset"]] = in_hexadecimal(loaded.offset[None], "0x")
     if loaded.frozen is not None:
         facts["frozen"] = list(loaded.frozen) if layout == Layout.JSON else ",".join(map(str, loaded.frozen))
     if layout == Layout.TABLE:

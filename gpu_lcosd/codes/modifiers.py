@@ -1,7 +1,6 @@
 """What may follow a code's name or file, each after a plus: +crc..., +keep... and +offset..."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,14 +18,13 @@ _CRC_RANGE = re.compile(rf"(.+)\+crc({_HEX}):(?:([1-9][0-9]{{0,8}}):)?({_HEX})([
 MOST_CRCS = 10_000
 
 
-def split_modifier(text: str) -> tuple[str, Callable[[Code], Code]] | None:
-    """What stands before the last modifier, and what that modifier does."""
-    if not (parts := _LAST.fullmatch(text.strip())):
-        return None
-    return parts[1], lambda code: _modified(code, parts[2].lower())
+def split_modifier(text: str) -> tuple[str, str] | None:
+    """What stands before the last modifier, and that modifier."""
+    parts = _LAST.fullmatch(text.strip())
+    return (parts[1], parts[2].lower()) if parts else None
 
 
-def _modified(code: Code, modifier: str) -> Code:
+def with_modifier(code: Code, modifier: str) -> Code:
     if modifier.startswith("keep"):
         return _with_pattern(code, modifier.removeprefix("keep"))
     if modifier.startswith("offset"):

@@ -42,10 +42,6 @@ def _typed_bits(given: str, n: int) -> Bits:
     return number_as_bits(number, count)
 
 
-def in_hexadecimal(offset: Bits) -> str:
-    return f"0x{int(''.join(map(str, offset)), 2):0{-(-len(offset) // 4)}X}"
-
-
 def shortened_offset(checks: Bits, offset: Bits, kept: list[int]) -> Bits:
     """Of the words that are 0 outside `kept`, the one that is also 0 where their messages will stand."""
     word = gf2.null_space(np.column_stack([gf2.multiply(checks, offset), checks[:, kept]]))[0]

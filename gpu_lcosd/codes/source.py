@@ -8,7 +8,7 @@ from .._util.limits import MAX_LENGTH
 from . import files
 from .code import Code
 from .frozen import FrozenLike
-from .modifiers import split_modifier
+from .modifiers import split_modifier, with_modifier
 from .names import FROZEN_FAMILIES, is_name, named_code
 
 CodeLike = Code | str | os.PathLike[str]
@@ -63,8 +63,8 @@ def open_code(source: str | os.PathLike[str], request: files.Request, frozen: Fr
     lift = None if request.lift is None else check_integer("lift", request.lift, 1, MAX_LENGTH)
     if isinstance(source, str) and not _is_a_file(source):
         if modified := split_modifier(source):
-            parent, modify = modified
-            return modify(open_code(parent, request, frozen))
+            parent, modifier = modified
+            return with_modifier(open_code(parent, request, frozen), modifier)
         if is_name(source) or not (os.sep in source or "." in source):
             return named_code(source, frozen)
     if frozen is not None:

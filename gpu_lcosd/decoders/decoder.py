@@ -258,7 +258,8 @@ class Decoder:
             lists = self._backend.candidates(turned(array.reshape(-1, self.code.n), self.code.offset), size)
         except NanFound as found:
             raise _nan_error(found.frame, array.shape[:-1]) from None
-        lists ^= self.code.offset
+        if self._has_offset:
+            lists ^= self.code.offset
         return lists.reshape(*array.shape[:-1], size, self.code.n)
 
     def _decode(self, llr: LlrLike, settings: Settings) -> dict[str, Any]:

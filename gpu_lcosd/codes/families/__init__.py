@@ -18,12 +18,29 @@ from .small_blocks import LTEBLOCK, NRBLOCK
 
 FAMILIES = {
     f.name: f
-    for group in (
-        (BCH, EBCH, HAMMING, GOLAY, QR, CYCLIC, RS),
-        (RM, POLAR, CAPOLAR, PAC),
-        (CONV, TBCC),
-        (NRPOLAR, NRDCI, NRPBCH, NRBLOCK, NRLDPC, LTEBLOCK, LTECC),
-        (CCSDS, FT8, RANDOM),
+    for f in (
+        BCH,
+        EBCH,
+        HAMMING,
+        GOLAY,
+        QR,
+        CYCLIC,
+        RS,
+        RM,
+        POLAR,
+        CAPOLAR,
+        PAC,
+        CONV,
+        TBCC,
+        NRPOLAR,
+        NRDCI,
+        NRPBCH,
+        NRBLOCK,
+        NRLDPC,
+        LTEBLOCK,
+        LTECC,
+        CCSDS,
+        FT8,
+        RANDOM,
     )
-    for f in group
 }

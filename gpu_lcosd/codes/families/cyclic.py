@@ -1,11 +1,9 @@
 """Systematic cyclic codes of any generator polynomial, shortened or extended as their size asks."""
 
-import numpy as np
-
 from ..._util.errors import InputError
 from ..._util.limits import MAX_LENGTH
 from ..code import Code
-from ..crc import PRINTED_WITHOUT_TOP_BIT, crc_matrix
+from ..crc import PRINTED_WITHOUT_TOP_BIT, Crc
 from .family import HEXADECIMAL, Family
 
 
@@ -32,7 +30,7 @@ def cyclic(n: int, k: int, generator: str) -> Code:
             f"0x{polynomial:X} has degree {degree}, so N - K must be {degree}, or {degree + 1} with a parity"
             f" bit; try {' or '.join(names)}"
         )
-    code = Code.from_generator(np.hstack([np.eye(k, dtype=np.uint8), crc_matrix(k, polynomial)]))
+    code = Code.from_generator(Crc(generator, polynomial).encoder(k)[0])
     return code.extend() if n > code.n else code
 
 

@@ -10,7 +10,7 @@ from ..code import Code
 from ..gf2 import Bits
 from .family import Family
 from .nr_rate_matching import mother_length, rate_matching
-from .polar import CRC11, code_with_frozen_set, kronecker_rows, other_indices
+from .polar import CRC11, CRC_BITS, code_with_frozen_set, kronecker_rows, other_indices
 
 # Shorter messages get the block code, and longer ones are cut in two.
 LEAST_K, MOST_K = 12, 1012
@@ -19,7 +19,7 @@ CRC6 = 0x61
 
 def _protection(k: int) -> tuple[int, int, int]:
     """The CRC's polynomial and its width, and the number of parity-check bits."""
-    return (CRC6, 6, 3) if k < 20 else (CRC11, 11, 0)
+    return (CRC6, 6, 3) if k < 20 else (CRC11, CRC_BITS, 0)
 
 
 def triangle_interleaver(n: int) -> list[int]:

@@ -31,7 +31,7 @@ def _digits(bits: Bits, separator: str) -> list[str]:
     return text.tobytes().decode().splitlines()
 
 
-def _hexadecimal(bits: Bits, prefix: str = "") -> list[str]:
+def in_hexadecimal(bits: Bits, prefix: str = "") -> list[str]:
     """Each row as a number, so any spare bits of its digits are zeros in front."""
     width = bits.shape[1]
     packed = np.packbits(np.pad(bits, ((0, 0), (-width % 8, 0))), axis=1)
@@ -172,7 +172,7 @@ class DecisionsOutput:
     def _words(self, bits: Bits) -> list[str]:
         is_csv = self._layout == "csv"
         # The prefix keeps a spreadsheet from reading 0012 or 1E5 as a decimal number.
-        return _hexadecimal(bits, "0x" * is_csv) if self._is_hex else _digits(bits, "," * is_csv)
+        return in_hexadecimal(bits, "0x" * is_csv) if self._is_hex else _digits(bits, "," * is_csv)
 
 
 @contextmanager
